@@ -1,0 +1,188 @@
+package policy
+
+import (
+	"slices"
+	"strings"
+
+	"symadmin/internal/profile"
+	"symadmin/internal/text"
+	"symadmin/podapi"
+)
+
+// Request is a change to one account.
+type Request struct {
+	Before, After *podapi.Account
+	Needs         []Permission
+	ExtendsKey    bool // the one thing that may be done to the bot's own account
+}
+
+// Decision is the policy's answer. With neither Refusal nor SecondPerson, the change may go ahead.
+type Decision struct {
+	Refusal      string   // holds no profile data unless the requester may read the target
+	SecondPerson []string // why someone else must approve
+	Protected    bool
+	Needs        []Permission // what an approver's own allow list must cover
+}
+
+// Decide answers the person's request.
+func (r *Rights) Decide(request Request) Decision {
+	target := request.Before
+	decision := Decision{Needs: request.Needs}
+	if refusal := r.Refusal(request.Needs, target); refusal != "" {
+		return Decision{Refusal: refusal}
+	}
+	if target.System.ID == r.facts.Bot && !request.ExtendsKey {
+		return Decision{Refusal: "I never change my own account: use the Admin Portal"}
+	}
+	if why := r.protection(request); why != "" {
+		if !r.MayAsk(Privileged, target) {
+			return Decision{Refusal: "the account is protected (" + why + "), and you lack the permission privileged"}
+		}
+		decision.Protected = true
+		decision.Needs = append(slices.Clip(decision.Needs), Privileged)
+	}
+	if name := r.takenName(request); name != "" {
+		return Decision{Refusal: "the policy names " + name + ", so no other account may be given it: take it out of the config first"}
+	}
+	decision.SecondPerson = r.secondPerson(request, decision)
+	return decision
+}
+
+// Refusal names what the person lacks to ask for needs on the target, or is empty.
+func (r *Rights) Refusal(needs []Permission, target *podapi.Account) string {
+	missing := slices.DeleteFunc(slices.Clone(needs), func(need Permission) bool { return r.MayAsk(need, target) })
+	if len(missing) == 0 && !r.Allows(Read, target) {
+		missing = []Permission{Read}
+	}
+	if len(missing) == 0 {
+		return ""
+	}
+	return Lacks(missing...) + " for that user"
+}
+
+// Lacks words a refusal for missing permissions.
+func Lacks(missing ...Permission) string {
+	if len(missing) == 1 {
+		return "you lack the permission " + string(missing[0])
+	}
+	return "you lack the permissions " + text.List(missing, "and")
+}
+
+// protection says why someone else's account is protected, before or after the change.
+func (r *Rights) protection(request Request) string {
+	if request.Before.System.ID == r.holder {
+		return ""
+	}
+	if why := r.policy.protects(request.Before, r.facts); why != "" {
+		return "it " + why
+	}
+	if why := r.policy.protects(request.After, r.facts); why != "" {
+		return "after this change it " + why
+	}
+	return ""
+}
+
+func (p *Policy) protects(account *podapi.Account, facts Facts) string {
+	if profile.IsService(account) {
+		return "is a service account"
+	}
+	for _, role := range account.Roles {
+		if role != "INDIVIDUAL" {
+			return "holds the role " + role
+		}
+	}
+	for _, g := range p.groupsOf(account, facts) {
+		if !g.Everyone && (g.Writes() || slices.Contains(g.Allow, Freeze)) {
+			return "belongs to the group " + g.Name
+		}
+	}
+	return ""
+}
+
+// takenName finds a new username or address that the policy gives rights to
+// and that is not pinned to this account.
+func (r *Rights) takenName(request Request) string {
+	for _, field := range []string{profile.Username, profile.Email} {
+		name := profile.Read(request.After, field)
+		if name == profile.Read(request.Before, field) {
+			continue
+		}
+		named := slices.ContainsFunc(r.policy.Names(), func(n string) bool { return strings.EqualFold(PinKey(n), PinKey(name)) })
+		if owner, pinned := r.facts.Pins[PinKey(name)]; (named || pinned) && owner != request.Before.System.ID {
+			return name
+		}
+	}
+	return ""
+}
+
+func (r *Rights) secondPerson(request Request, decision Decision) []string {
+	var reasons []string
+	var onRequest, always []Permission
+	for _, need := range decision.Needs {
+		if !r.Allows(need, request.Before) {
+			onRequest = append(onRequest, need)
+		} else if anyCovers(r.policy.AlwaysApprove, need) {
+			always = append(always, need)
+		}
+	}
+	if len(onRequest) > 0 {
+		reasons = append(reasons, "the requester may only request "+text.List(onRequest, "and"))
+	}
+	if len(always) > 0 {
+		reasons = append(reasons, "the policy always asks for approval of "+text.List(always, "and"))
+	}
+	identity := slices.ContainsFunc(request.Needs, Permission.isIdentity)
+	if request.Before.System.ID == r.holder && (identity || slices.ContainsFunc(request.Needs, Permission.isRole)) {
+		reasons = append(reasons, "it changes the requester's own identity or roles")
+	}
+	if decision.Protected && identity {
+		reasons = append(reasons, "it changes a protected account's identity")
+	}
+	if r.policy.grantsNamedRole(request) {
+		reasons = append(reasons, "it grants a role that carries rights in this bot")
+	}
+	if r.widens(request) {
+		reasons = append(reasons, "it would give the requester more rights over this user")
+	}
+	return reasons
+}
+
+func (p *Policy) grantsNamedRole(request Request) bool {
+	gained := func(role string) bool {
+		return profile.Value(request.After.Roles).Has(role) && !profile.Value(request.Before.Roles).Has(role)
+	}
+	return slices.ContainsFunc(p.Groups, func(g Group) bool { return slices.ContainsFunc(g.PodRoles, gained) })
+}
+
+// widens reports whether the change moves its target under an `only` that gives the requester more.
+func (r *Rights) widens(request Request) bool {
+	gains := func(granted []Permission, had func(Permission, *podapi.Account) bool) bool {
+		return slices.ContainsFunc(granted, func(p Permission) bool {
+			return slices.ContainsFunc(p.expand(), func(need Permission) bool { return !had(need, request.Before) })
+		})
+	}
+	return r.inAny(func(g *Group) bool {
+		return !g.reaches(r.holder, request.Before) && g.reaches(r.holder, request.After) &&
+			(gains(g.Allow, r.Allows) || gains(g.Request, r.MayAsk))
+	})
+}
+
+// Covers reports whether the person's own allow list covers needs on the
+// target, as an approver's must. The missing permissions come back otherwise.
+func (r *Rights) Covers(needs []Permission, target *podapi.Account) (missing []Permission, ok bool) {
+	missing = slices.DeleteFunc(slices.Clone(needs), func(need Permission) bool { return r.Allows(need, target) })
+	return missing, len(missing) == 0
+}
+
+// Approvers names the groups that alone allow needs on the target.
+func (p *Policy) Approvers(needs []Permission, target *podapi.Account) []string {
+	var names []string
+	for i := range p.Groups {
+		g := &p.Groups[i]
+		lacks := func(need Permission) bool { return !anyCovers(g.Allow, need) }
+		if !g.OnlySelf && g.reaches(0, target) && !slices.ContainsFunc(needs, lacks) {
+			names = append(names, g.Name)
+		}
+	}
+	return names
+}

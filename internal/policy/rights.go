@@ -1,0 +1,103 @@
+package policy
+
+import (
+	"slices"
+	"strings"
+	"time"
+
+	"symadmin/internal/profile"
+	"symadmin/podapi"
+)
+
+// Pins ties each name in the config, by PinKey, to the account that it meant
+// when the bot first saw it.
+type Pins map[string]int64
+
+// PinKey is the spelling under which a configured name is pinned.
+func PinKey(name string) string {
+	return strings.ToLower(strings.TrimPrefix(strings.TrimSpace(name), "@"))
+}
+
+// Facts is what a decision depends on besides the accounts involved.
+type Facts struct {
+	Now     time.Time
+	Bot     int64
+	Pins    Pins
+	Members map[string][]int64 // of each of the policy's rooms
+}
+
+// Rights is what one person may do at one moment.
+type Rights struct {
+	policy *Policy
+	facts  Facts
+	holder int64
+	groups []*Group
+}
+
+// RightsOf works out a person's rights. A disabled or suspended account has none.
+func (p *Policy) RightsOf(person *podapi.Account, facts Facts) *Rights {
+	rights := &Rights{policy: p, facts: facts, holder: person.System.ID}
+	if profile.IsActive(person, facts.Now) {
+		rights.groups = p.groupsOf(person, facts)
+	}
+	return rights
+}
+
+func (p *Policy) groupsOf(person *podapi.Account, facts Facts) []*Group {
+	id := person.System.ID
+	var groups []*Group
+	for i := range p.Groups {
+		g := &p.Groups[i]
+		if g.Everyone ||
+			slices.ContainsFunc(g.Users, func(name string) bool { return id != 0 && facts.Pins[PinKey(name)] == id }) ||
+			slices.ContainsFunc(g.PodRoles, profile.Value(person.Roles).Has) ||
+			slices.ContainsFunc(g.RoomMembers, func(room string) bool { return slices.Contains(facts.Members[room], id) }) {
+			groups = append(groups, g)
+		}
+	}
+	return groups
+}
+
+// Groups lists the groups that the person belongs to.
+func (r *Rights) Groups() []*Group { return r.groups }
+
+// Allows reports whether the person may do this to the target on their own.
+func (r *Rights) Allows(need Permission, target *podapi.Account) bool {
+	return r.inAny(func(g *Group) bool { return anyCovers(g.Allow, need) && g.reaches(r.holder, target) })
+}
+
+// MayAsk reports whether the person may do this to the target, or request it.
+func (r *Rights) MayAsk(need Permission, target *podapi.Account) bool {
+	return r.inAny(func(g *Group) bool {
+		return (anyCovers(g.Allow, need) || anyCovers(g.Request, need)) && g.reaches(r.holder, target)
+	})
+}
+
+// Holds reports whether the person is allowed need on anyone at all.
+func (r *Rights) Holds(need Permission) bool {
+	return r.inAny(func(g *Group) bool {
+		// A freeze reaches every account, so a wildcard with an `only` does not imply it.
+		if need == Freeze && g.Scoped() {
+			return slices.Contains(g.Allow, Freeze)
+		}
+		return anyCovers(g.Allow, need)
+	})
+}
+
+// HoldsOverAll reports whether the person is allowed need whoever the target is.
+func (r *Rights) HoldsOverAll(need Permission) bool {
+	return r.inAny(func(g *Group) bool { return !g.Scoped() && anyCovers(g.Allow, need) })
+}
+
+// CanUse reports whether the person may do or request, on anyone, anything that family covers.
+func (r *Rights) CanUse(family Permission) bool {
+	if family == Read || family == Audit || family == Freeze {
+		return r.Holds(family)
+	}
+	overlaps := func(p Permission) bool { return slices.ContainsFunc(p.expand(), family.Covers) }
+	return r.inAny(func(g *Group) bool {
+		return slices.ContainsFunc(g.Allow, overlaps) || slices.ContainsFunc(g.Request, overlaps)
+	})
+}
+
+func (r *Rights) inAny(test func(*Group) bool) bool { return slices.ContainsFunc(r.groups, test) }

@@ -1,0 +1,30 @@
+package profile
+
+import (
+	"strings"
+	"time"
+
+	"symadmin/podapi"
+)
+
+// Read returns one field of an account as text.
+func Read(account *podapi.Account, field string) string {
+	return Named(field).Get(&account.Attributes).String()
+}
+
+// IsService reports whether the account is a bot's rather than a person's.
+func IsService(account *podapi.Account) bool {
+	return strings.EqualFold(Read(account, AccountType), podapi.AccountSystem)
+}
+
+// IsSuspended reports whether a suspension is in force. The pod's own flag
+// outlives the end date.
+func IsSuspended(account *podapi.Account, now time.Time) bool {
+	until := account.System.SuspendedUntil.Time()
+	return account.System.Suspended && (until.IsZero() || until.After(now))
+}
+
+// IsActive reports whether the account is enabled and not suspended.
+func IsActive(account *podapi.Account, now time.Time) bool {
+	return account.System.Status == podapi.StatusEnabled && !IsSuspended(account, now)
+}

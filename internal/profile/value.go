@@ -1,0 +1,44 @@
+package profile
+
+import (
+	"slices"
+	"strings"
+)
+
+// Value is what a field holds: no item when empty, one for text, several for a list.
+type Value []string
+
+// Text is the Value of a text field.
+func Text(s string) Value {
+	if s == "" {
+		return nil
+	}
+	return Value{s}
+}
+
+func (v Value) String() string { return strings.Join(v, ", ") }
+
+// Equal ignores order, which the pod does not promise to keep.
+func (v Value) Equal(other Value) bool {
+	if len(v) != len(other) {
+		return false
+	}
+	return slices.Equal(v, other) || slices.Equal(slices.Sorted(slices.Values(v)), slices.Sorted(slices.Values(other)))
+}
+
+// Has reports whether v holds item, in any case.
+func (v Value) Has(item string) bool {
+	return slices.ContainsFunc(v, func(held string) bool { return strings.EqualFold(held, item) })
+}
+
+// Show writes a value for chat, where a masked field gives away its last two characters at most.
+func (f *Field) Show(v Value) string {
+	if !f.Masked || len(v) == 0 {
+		return v.String()
+	}
+	const mask, shortest = "••••••", 7
+	if runes := []rune(v.String()); len(runes) >= shortest {
+		return mask + string(runes[len(runes)-2:])
+	}
+	return mask
+}
