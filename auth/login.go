@@ -1,0 +1,146 @@
+package auth
+
+import (
+	"bytes"
+	"context"
+	"crypto/rand"
+	"encoding/json"
+	"errors"
+	"fmt"
+	"io"
+	"net/http"
+	"time"
+
+	"github.com/golang-jwt/jwt/v5"
+)
+
+const (
+	// The pod allows five minutes; the spare one absorbs clock skew.
+	assertionLifetime = 240 * time.Second
+	// How long a login that can do without the key manager still waits for it.
+	keyManagerGrace = 5 * time.Second
+	maxAnswerSize   = 64 << 10
+	traceIDLength   = 6
+)
+
+// service is one of the two places to log in to.
+type service struct {
+	name   string
+	url    string
+	client *http.Client
+}
+
+type tokenBody struct {
+	Token string `json:"token"`
+}
+
+// LoginPod tries the pod's login once and discards the token. serverTime is the
+// pod's clock, known even when the login is refused; it is zero if the pod did
+// not tell.
+func (s *Session) LoginPod(ctx context.Context) (serverTime time.Time, err error) {
+	_, serverTime, err = s.login(ctx, s.pod)
+	return serverTime, err
+}
+
+// LoginKeyManager tries the key manager's login once and discards the token.
+func (s *Session) LoginKeyManager(ctx context.Context) error {
+	_, _, err := s.login(ctx, s.keyManager)
+	return err
+}
+
+func (s *Session) loginBoth(ctx context.Context) (Tokens, error) {
+	keyManagerCtx, abandonKeyManager := context.WithCancel(ctx)
+	defer abandonKeyManager()
+	var (
+		tokens                Tokens
+		podErr, keyManagerErr error
+	)
+	keyManagerDone := make(chan struct{})
+	go func() {
+		defer close(keyManagerDone)
+		tokens.KeyManager, _, keyManagerErr = s.login(keyManagerCtx, s.keyManager)
+	}()
+
+	tokens.Session, _, podErr = s.login(ctx, s.pod)
+	optional := hasSimplifiedKeyDelivery(tokens.Session)
+	if podErr != nil {
+		abandonKeyManager()
+	} else if optional {
+		defer time.AfterFunc(keyManagerGrace, abandonKeyManager).Stop()
+	}
+	<-keyManagerDone
+
+	switch {
+	case podErr != nil:
+		return Tokens{}, podErr
+	case keyManagerErr == nil, optional && unreachable(keyManagerErr) && ctx.Err() == nil:
+		return tokens, nil
+	default:
+		return Tokens{}, keyManagerErr
+	}
+}
+
+// unreachable counts every failure but the service's own refusal, because a
+// proxy with no route to it may answer with any other status.
+func unreachable(err error) bool {
+	refusal, answered := errors.AsType[*LoginError](err)
+	return !answered || refusal.Status != http.StatusUnauthorized
+}
+
+func hasSimplifiedKeyDelivery(sessionToken string) bool {
+	var claims struct {
+		jwt.RegisteredClaims
+		Simplified bool `json:"canUseSimplifiedKeyDelivery"`
+	}
+	// The token came straight from the pod, and only the pod can verify it.
+	_, _, err := jwt.NewParser().ParseUnverified(sessionToken, &claims)
+	return err == nil && claims.Simplified
+}
+
+func (s *Session) login(ctx context.Context, to service) (token string, serverTime time.Time, err error) {
+	assertion, err := jwt.NewWithClaims(jwt.SigningMethodRS512, jwt.RegisteredClaims{
+		Subject:   s.username,
+		ExpiresAt: jwt.NewNumericDate(time.Now().Add(assertionLifetime)),
+		// Without an id, two logins in one second would look like a replay.
+		ID: rand.Text(),
+	}).SignedString(s.key)
+	if err != nil {
+		return "", time.Time{}, fmt.Errorf("%s login: signing with the private key: %w", to.name, err)
+	}
+	traceID := rand.Text()[:traceIDLength]
+	response, err := to.post(ctx, assertion, traceID)
+	if err != nil {
+		return "", time.Time{}, fmt.Errorf("%s login: %w (trace %s)", to.name, err, traceID)
+	}
+	defer func() { _ = response.Body.Close() }()
+	if date, err := http.ParseTime(response.Header.Get("Date")); err == nil {
+		serverTime = date
+	}
+
+	body, err := io.ReadAll(io.LimitReader(response.Body, maxAnswerSize))
+	failure := &LoginError{Service: to.name, Status: response.StatusCode, RetryAfter: retryAfter(response.Header)}
+	var answer tokenBody
+	switch {
+	case response.StatusCode/100 != 2:
+		failure.Message = refusalMessage(response.StatusCode, body, assertion)
+	case err != nil || json.Unmarshal(body, &answer) != nil || answer.Token == "":
+		failure.Message = "the answer holds no token: check that the address is Symphony's and not a proxy's page"
+	default:
+		return answer.Token, serverTime, nil
+	}
+	return "", serverTime, failure
+}
+
+func (to service) post(ctx context.Context, assertion, traceID string) (*http.Response, error) {
+	body, err := json.Marshal(tokenBody{Token: assertion})
+	if err != nil {
+		return nil, err
+	}
+	request, err := http.NewRequestWithContext(ctx, http.MethodPost, to.url, bytes.NewReader(body))
+	if err != nil {
+		return nil, err
+	}
+	request.Header.Set("Content-Type", "application/json")
+	request.Header.Set("X-Trace-Id", traceID)
+	return to.client.Do(request)
+}

@@ -1,0 +1,75 @@
+package podapi
+
+import (
+	"errors"
+	"fmt"
+	"net/http"
+	"time"
+)
+
+var (
+	// ErrNotFound matches any 404, and User's error for an unknown id.
+	ErrNotFound = errors.New("not found")
+	// ErrTooLarge matches the error for an attachment or answer past its limit.
+	ErrTooLarge = errors.New("too large")
+)
+
+// Error is an answer with a status other than 2xx.
+type Error struct {
+	Method, Path string
+	Status       int
+	// Message is the server's own explanation, as one short line.
+	Message    string
+	TraceID    string
+	RetryAfter time.Duration // 0 unless the server asked for a pause
+}
+
+// Error names the request, the answer and the trace id.
+func (e *Error) Error() string {
+	return fmt.Sprintf("%s %s: HTTP %d: %s (trace %s)", e.Method, e.Path, e.Status, e.Message, e.TraceID)
+}
+
+// Is makes a 404 match ErrNotFound.
+func (e *Error) Is(target error) bool {
+	return target == ErrNotFound && e.Status == http.StatusNotFound
+}
+
+// StatusOf returns the status of the *Error in err, or 0 if there is none. A
+// refused login has none, as it says nothing about the call itself.
+func StatusOf(err error) int {
+	if refusal, ok := errors.AsType[*Error](err); ok {
+		return refusal.Status
+	}
+	return 0
+}
+
+// NotApplied reports whether a failed write certainly changed nothing, because
+// it was refused with a 4xx or never sent. Otherwise only reading the account
+// back can tell.
+func NotApplied(err error) bool {
+	if failure, ok := errors.AsType[*callError](err); ok {
+		return failure.unsent
+	}
+	return StatusOf(err)/100 == 4
+}
+
+// callError is a call that got no usable answer.
+type callError struct {
+	method, path, traceID string
+	unsent                bool
+	cause                 error
+}
+
+func (e *callError) Error() string {
+	return fmt.Sprintf("%s %s: %v (trace %s)", e.method, e.path, e.cause, e.traceID)
+}
+
+func (e *callError) Unwrap() error { return e.cause }
+
+func (r *request) unsent(cause error) error {
+	return &callError{method: r.method, path: r.path, traceID: r.traceID, unsent: true, cause: cause}
+}
+
+func (r *request) unanswered(cause error) error {
+	return &callError{method: r.method, path: r.path, traceID: r.traceID, cause: cause}
+}

@@ -1,0 +1,85 @@
+package podapi
+
+import (
+	"bytes"
+	"context"
+	"encoding/base64"
+	"errors"
+	"fmt"
+	"io"
+	"mime/multipart"
+	"net/http"
+	"net/url"
+)
+
+// Well above the 30 MB that Symphony allows, even as base64.
+const maxEncodedAttachmentSize = 256 << 20
+
+var errNotBase64 = errors.New("the attachment is not base64")
+
+// File is an attachment to send.
+type File struct {
+	Name    string
+	Content []byte
+}
+
+// SendMessage posts MessageML to a stream. Trying again is left to the caller,
+// as a failed attempt may have been delivered. If the agent accepts the message
+// but its answer cannot be read, the id is empty and there is no error.
+func (c *Client) SendMessage(ctx context.Context, stream, messageML string, files ...File) (messageID string, err error) {
+	body, contentType, err := messageForm(messageML, files)
+	if err != nil {
+		return "", fmt.Errorf("encoding the message: %w", err)
+	}
+	var sent struct {
+		MessageID string `json:"messageId"`
+	}
+	err = c.do(ctx, request{
+		operation: "send_message", to: c.agent, method: http.MethodPost,
+		path: "/agent/v4/stream/" + streamSegment(stream) + "/message/create",
+		body: body, contentType: contentType,
+		read: func(response *http.Response) error {
+			_ = into(&sent)(response) // an error would get the message sent twice
+			return nil
+		},
+	})
+	return URLSafeID(sent.MessageID), err
+}
+
+func messageForm(messageML string, files []File) (body []byte, contentType string, err error) {
+	var buffer bytes.Buffer
+	form := multipart.NewWriter(&buffer)
+	if err := form.WriteField("message", messageML); err != nil {
+		return nil, "", err
+	}
+	for _, file := range files {
+		part, err := form.CreateFormFile("attachment", file.Name)
+		if err != nil {
+			return nil, "", err
+		}
+		if _, err := part.Write(file.Content); err != nil {
+			return nil, "", err
+		}
+	}
+	if err := form.Close(); err != nil {
+		return nil, "", err
+	}
+	return buffer.Bytes(), form.FormDataContentType(), nil
+}
+
+// Attachment downloads a file of a message; fileID is AttachmentInfo.ID as it
+// came. Past limit bytes it stops reading and gives ErrTooLarge.
+func (c *Client) Attachment(ctx context.Context, stream, messageID, fileID string, limit int64) ([]byte, error) {
+	var content []byte
+	query := url.Values{"fileId": {fileID}, "messageId": {URLSafeID(messageID)}}
+	err := c.get(ctx, c.agent, "get_attachment", "/agent/v1/stream/"+streamSegment(stream)+"/attachment", query,
+		func(response *http.Response) (err error) {
+			encoded := io.LimitReader(response.Body, maxEncodedAttachmentSize)
+			content, err = readAtMost(base64.NewDecoder(base64.StdEncoding, encoded), min(limit, maxEncodedAttachmentSize/2))
+			if _, corrupt := errors.AsType[base64.CorruptInputError](err); corrupt {
+				return errNotBase64
+			}
+			return err
+		})
+	return content, err
+}

@@ -1,0 +1,108 @@
+package podapi
+
+import (
+	"bytes"
+	"cmp"
+	"encoding/json"
+	"fmt"
+	"html"
+	"io"
+	"net/http"
+	"regexp"
+	"strconv"
+	"strings"
+	"time"
+	"unicode"
+
+	"symadmin/auth"
+)
+
+const (
+	maxRefusalSize   = 64 << 10
+	maxMessageLength = 500
+	// One absurd header must not silence the client for good.
+	maxRetryAfter = time.Hour
+)
+
+var (
+	htmlTitle  = regexp.MustCompile(`(?is)<title[^>]*>(.*?)</title>`)
+	htmlMarkup = regexp.MustCompile(`(?is)<script.*?</script>|<style.*?</style>|<[^>]*>`)
+)
+
+// refused turns an answer other than 2xx into an *Error.
+func (r *request) refused(response *http.Response, tokens auth.Tokens) error {
+	// The status is the answer; whatever arrives of the body only explains it.
+	body, _ := io.ReadAll(io.LimitReader(response.Body, maxRefusalSize))
+	message := explanation(bytes.TrimSpace(body))
+	if location, err := response.Location(); err == nil && response.StatusCode/100 == 3 {
+		message = fmt.Sprintf("redirected to %s://%s%s, and redirects are not followed: configure the final address",
+			location.Scheme, location.Host, location.Path)
+	}
+	for _, token := range []string{tokens.Session, tokens.KeyManager} {
+		if token != "" {
+			message = strings.ReplaceAll(message, token, "[redacted]")
+		}
+	}
+	return &Error{
+		Method:     r.method,
+		Path:       r.path,
+		Status:     response.StatusCode,
+		Message:    cmp.Or(shortLine(message), http.StatusText(response.StatusCode), "no explanation given"),
+		TraceID:    r.traceID,
+		RetryAfter: retryAfter(response.Header),
+	}
+}
+
+// explanation finds the words in an error body, which may come from Symphony
+// or from any proxy on the way.
+func explanation(body []byte) string {
+	var refusal struct {
+		Code    scalar          `json:"code"`
+		Message scalar          `json:"message"`
+		Error   scalar          `json:"error"`
+		Details json.RawMessage `json:"details"`
+	}
+	if json.Unmarshal(body, &refusal) == nil {
+		parts := []string{string(cmp.Or(refusal.Message, refusal.Error))}
+		// A numeric code only repeats the status.
+		if _, err := strconv.Atoi(string(refusal.Code)); err != nil && refusal.Code != "" {
+			parts = append(parts, "["+string(refusal.Code)+"]")
+		}
+		if isSet(refusal.Details) {
+			parts = append(parts, "("+textOrJSON(refusal.Details)+")")
+		}
+		if text := strings.Join(parts, " "); text != "" || refusal.Code != "" {
+			return text
+		}
+	}
+	if !bytes.HasPrefix(body, []byte("<")) {
+		return string(body)
+	}
+	if title := htmlTitle.FindSubmatch(body); title != nil && len(bytes.TrimSpace(title[1])) > 0 {
+		body = title[1]
+	}
+	return html.UnescapeString(htmlMarkup.ReplaceAllString(string(body), " "))
+}
+
+func shortLine(text string) string {
+	words := strings.FieldsFunc(text, func(r rune) bool { return r == ' ' || !unicode.IsPrint(r) })
+	line := []rune(strings.Join(words, " "))
+	if len(line) > maxMessageLength {
+		return string(line[:maxMessageLength]) + "…"
+	}
+	return string(line)
+}
+
+func retryAfter(header http.Header) time.Duration {
+	var wait time.Duration
+	if seconds, err := strconv.ParseInt(header.Get("Retry-After"), 10, 32); err == nil {
+		wait = time.Duration(seconds) * time.Second
+	} else if until, err := http.ParseTime(header.Get("Retry-After")); err == nil {
+		wait = time.Until(until)
+		// The date is on the server's clock, which may differ from ours.
+		if now, err := http.ParseTime(header.Get("Date")); err == nil {
+			wait = until.Sub(now)
+		}
+	}
+	return min(max(wait, 0), maxRetryAfter)
+}
