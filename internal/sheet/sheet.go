@@ -1,0 +1,94 @@
+// Package sheet reads tables of users as people really save them, and writes
+// tables that are safe to open in a spreadsheet.
+package sheet
+
+import (
+	"bytes"
+	"fmt"
+
+	"symadmin/internal/profile"
+	"symadmin/internal/text"
+)
+
+// The limits on what is read.
+const (
+	MaxBytes         = 25 << 20  // of a file
+	MaxUnpackedBytes = 200 << 20 // of the parts of a workbook that are read
+	MaxTextBytes     = 64 << 20  // of all cells together
+	MaxColumns       = 256
+	MaxCellLength    = 16_000 // characters
+)
+
+// Sheet is a table of wanted values, one row for each user.
+type Sheet struct {
+	Rows    []Row
+	Ignored []string // the columns that are no field's
+	Notes   []string // whole sentences for the preview
+}
+
+// Row is one user's line. The user is found by ID, else Username, else Email;
+// the others only cross-check.
+type Row struct {
+	Line     int // as the person sees it in their spreadsheet
+	ID       int64
+	Username string
+	Email    string
+	Cells    []Cell // the values that are not empty; none if there is a Problem
+	Problem  string // why the row cannot be used
+}
+
+// Cell is a wanted value, not yet checked against its field.
+type Cell struct {
+	Field *profile.Field
+	Text  string // empty if Clear
+	Clear bool
+}
+
+// Read reads a CSV, TSV or .xlsx file. The content decides the format; name
+// only appears in errors, which are written for the person who sent the file.
+func Read(name string, data []byte, maxRows int) (*Sheet, error) {
+	sheet, err := readFile(data, maxRows)
+	if err != nil {
+		return nil, fmt.Errorf("cannot read %s: %w", quote(text.Line(name)), err)
+	}
+	return sheet, nil
+}
+
+func readFile(data []byte, maxRows int) (*Sheet, error) {
+	if len(data) > MaxBytes {
+		return nil, fmt.Errorf("it is larger than the limit of %d MB: split it into smaller files", MaxBytes>>20)
+	}
+	if bytes.HasPrefix(data, []byte(zipSignature)) {
+		return readWorkbook(data, maxRows)
+	}
+	if err := refuseOtherFormat(data); err != nil {
+		return nil, err
+	}
+	return readDelimited(data, maxRows)
+}
+
+// FromCells reads a table that was pasted into a message.
+func FromCells(cells [][]string, maxRows int) (*Sheet, error) {
+	sheet, err := readTable(pastedRecords(cells), maxRows)
+	if err != nil {
+		return nil, fmt.Errorf("cannot read the table: %w", err)
+	}
+	return sheet, nil
+}
+
+func pastedRecords(rows [][]string) records {
+	return func(yield func(*record, error) bool) {
+		for i, row := range rows {
+			rec := &record{line: i + 1, width: len(row)}
+			for column, raw := range row {
+				rec.put(column, rawCell{text: raw})
+			}
+			if !yield(rec, nil) {
+				return
+			}
+		}
+	}
+}
+
+// quote shows a piece of the file in a message.
+func quote(s string) string { return `"` + text.Truncate(s, 60) + `"` }
