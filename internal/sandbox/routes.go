@@ -1,0 +1,94 @@
+package sandbox
+
+import (
+	"net/http"
+	"slices"
+)
+
+// endpoint handles one request. Returning the answer, rather than writing it,
+// lets it be encoded outside the lock and replaced by a fault.
+type endpoint func(*call) answer
+
+// access is what a caller must show.
+type access int
+
+const (
+	anyone       access = iota
+	session             // a session token
+	provisioning        // that, and the USER_PROVISIONING role
+	agent               // a session token and a key manager token
+)
+
+func (p *Pod) routes() *http.ServeMux {
+	mux := http.NewServeMux()
+	route := func(pattern string, needs access, handle endpoint) {
+		mux.HandleFunc(pattern, func(w http.ResponseWriter, r *http.Request) {
+			c, ok := w.(*call)
+			if !ok {
+				return
+			}
+			c.Request = r
+			if refused := p.authorise(r.Header, needs); refused != nil {
+				c.answer = refused.answer()
+				return
+			}
+			c.answer = handle(c)
+		})
+	}
+	route("POST /login/pubkey/authenticate", anyone, p.login(sessionToken))
+	route("POST /relay/pubkey/authenticate", anyone, p.login(keyManagerToken))
+
+	route("GET /pod/v2/admin/user/list", provisioning, p.locked(p.listUsers))
+	route("GET /pod/v2/admin/user/{uid}", provisioning, p.locked(p.getUser))
+	route("GET /pod/v1/admin/system/roles/list", provisioning, listRoles)
+	route("POST /pod/v2/admin/user/{uid}/update", provisioning, p.userWrite(updateAttributes, answerDetail))
+	route("POST /pod/v1/admin/user/{uid}/status/update", provisioning, p.userWrite(updateStatus, answerOK))
+	route("PUT /pod/v1/admin/user/{uid}/suspension/update", provisioning, p.userWrite(updateSuspension, answerOK))
+	route("POST /pod/v1/admin/user/{uid}/roles/add", provisioning, p.userWrite(addRole, answerOK))
+	route("POST /pod/v1/admin/user/{uid}/roles/remove", provisioning, p.userWrite(removeRole, answerOK))
+
+	route("GET /pod/v2/sessioninfo", session, p.locked(p.sessionInfo))
+	route("GET /pod/v2/user", session, p.locked(p.lookUpUser))
+	route("GET /pod/v3/users", session, p.locked(p.lookUpUsers))
+	route("POST /pod/v1/user/search", session, p.locked(p.searchUsers))
+	route("GET /pod/v2/room/{id}/membership/list", session, p.locked(p.roomMembers))
+	route("GET /pod/v3/room/{id}/info", session, p.locked(p.roomInfo))
+	route("GET /pod/v2/streams/{id}/info", session, p.locked(p.streamInfo))
+	route("POST /pod/v1/im/create", session, p.locked(p.createIM))
+	route("GET /pod/v1/user/manifest/own", session, p.locked(p.getManifest))
+	route("POST /pod/v1/user/manifest/own", session, p.locked(p.saveManifest))
+	route("GET /pod/v1/files/allowedTypes", session, p.locked(p.listAllowedTypes))
+
+	route("GET /agent/v1/info", anyone, agentInfo)
+	route("GET /agent/v5/datafeeds", agent, p.locked(p.listFeeds))
+	route("POST /agent/v5/datafeeds", agent, p.locked(p.createFeed))
+	route("DELETE /agent/v5/datafeeds/{id}", agent, p.locked(p.deleteFeed))
+	route("POST /agent/v5/datafeeds/{id}/read", agent, p.readFeed)
+	route("POST /agent/v4/stream/{id}/message/create", agent, p.createMessage)
+	route("GET /agent/v1/stream/{id}/attachment", agent, p.locked(p.downloadAttachment))
+	return mux
+}
+
+// locked runs an endpoint that neither waits nor calls back under mu.
+func (p *Pod) locked(handle endpoint) endpoint {
+	return func(c *call) answer {
+		p.mu.Lock()
+		defer p.mu.Unlock()
+		return handle(c)
+	}
+}
+
+func (p *Pod) authorise(header http.Header, needs access) *refusal {
+	if needs == anyone {
+		return nil
+	}
+	p.mu.Lock()
+	defer p.mu.Unlock()
+	if !p.hasToken(header, sessionToken) || needs == agent && !p.hasToken(header, keyManagerToken) {
+		return refuse(http.StatusUnauthorized, "Invalid session")
+	}
+	if needs == provisioning && !slices.Contains(p.users.byID[Bot].Roles, "USER_PROVISIONING") {
+		return refuse(http.StatusForbidden, "The user lacks the required entitlement to perform this operation")
+	}
+	return nil
+}
