@@ -1,0 +1,63 @@
+package grammar
+
+import (
+	"regexp"
+	"strings"
+	"unicode"
+
+	"symadmin/internal/text"
+)
+
+var base64Line = regexp.MustCompile(`^[A-Za-z0-9+/=]+$`)
+
+// mayBeBase64 tells a line of a key that happens to start with a slash from a command.
+func mayBeBase64(line string) bool {
+	first, rest, _ := strings.Cut(strings.TrimSpace(line), " ")
+	if before, _, armoured := strings.Cut(first, "---"); armoured {
+		first, rest = before, "---"
+	}
+	isLowerCaseWord := !strings.ContainsFunc(first[1:], func(r rune) bool { return !unicode.IsLower(r) })
+	return base64Line.MatchString(first) && (!isLowerCaseWord || strings.HasPrefix(rest, "---"))
+}
+
+// isArmourAt reports whether a PEM header or footer starts at i, whatever a phone made of its dashes.
+func (p *parser) isArmourAt(i int) bool {
+	if !isDash(p.src.at(i)) {
+		return false
+	}
+	word := text.Key(p.src.token(i))
+	return word == "begin" || word == "end"
+}
+
+// isOptionAt reports whether reason= or a flag starts at i.
+func (p *parser) isOptionAt(i int) bool {
+	if head, ok := p.pairAt(i); ok && p.spec.Writes {
+		if _, near := text.Nearest(p.src.text(i, head.nameEnd), []string{reasonName}); near {
+			return true
+		}
+	}
+	return p.isFlagAt(i) && !p.isArmourAt(i)
+}
+
+func (p *parser) isRawStart() bool {
+	return p.args.Raw == "" && !p.isOptionAt(p.pos) && (len(p.args.Words) > 0 || p.isArmourAt(p.pos))
+}
+
+// raw takes the text up to the next option as it stands.
+func (p *parser) raw() *fault {
+	start := p.pos
+	for p.pos < len(p.src) && !p.isOptionAt(p.pos) {
+		end := p.src.skip(p.pos, isInToken)
+		switch token := p.src.text(p.pos, end); {
+		case strings.Contains(token, mark):
+			return faultf("%s is for one account at a time. Please mention only that one.", p.command)
+		case p.spec.Writes && hidesDryRun(token):
+			return p.gluedDryRun(p.pos, end)
+		case p.spec.Writes && strings.Contains(fold(token), "-"+reasonName+"="):
+			return faultf("reason= is stuck to the pasted text. Put a space or a new line before it.")
+		}
+		p.pos = p.src.skip(end, unicode.IsSpace)
+	}
+	p.args.Raw = strings.TrimSpace(p.src.text(start, p.pos))
+	return nil
+}

@@ -1,0 +1,92 @@
+package grammar
+
+import (
+	"fmt"
+	"regexp"
+	"strconv"
+	"strings"
+	"time"
+
+	"symadmin/internal/text"
+)
+
+const maxYearsAhead = 100
+
+// ParseUntil reads a future moment: a span such as 3d, or a date with an
+// optional time. A date alone is the start of that day in zone, and days are
+// calendar days there. The error is written for whoever typed s.
+func ParseUntil(s string, now time.Time, zone *time.Location) (time.Time, error) {
+	typed := text.Truncate(strings.Join(strings.Fields(text.Clean(s)), " "), 80)
+	now = now.In(zone)
+	read := readDate
+	if wholeSpan.MatchString(fold(typed)) {
+		read = readSpan
+	}
+	until, err := read(typed, now)
+	switch {
+	case err != nil:
+		return time.Time{}, err
+	case !until.After(now):
+		return time.Time{}, fmt.Errorf("%s is not in the future: it is now %s; give a later time, such as 3d",
+			text.Moment(until, zone), text.Moment(now, zone))
+	case until.After(now.AddDate(maxYearsAhead, 0, 0)):
+		return time.Time{}, tooFar(typed)
+	}
+	return until.In(zone), nil
+}
+
+func tooFar(typed string) error {
+	return fmt.Errorf("%s is more than %d years ahead; give an earlier time", typed, maxYearsAhead)
+}
+
+func unreadable(typed string) error {
+	return fmt.Errorf(`I can't read %q as a time; give a span like 3d or 12h, or a date like 2027-01-04 or "4 Jan 2027 09:00"`, typed)
+}
+
+var (
+	wholeSpan = regexp.MustCompile(`^(?:in |for |\+)?(?:\d+ ?(?:m|mins?|minutes?|h|hrs?|hours?|d|days?|w|wks?|weeks?|mo|months?|y|yrs?|years?) ?)+$`)
+	spanPart  = regexp.MustCompile(`(\d+) ?([a-z]+)`)
+	capitalM  = regexp.MustCompile(`\d ?M\b`)
+)
+
+func readSpan(typed string, now time.Time) (time.Time, error) {
+	if capitalM.MatchString(typed) {
+		return time.Time{}, fmt.Errorf("the M in %s could be minutes or months; write min or months", typed)
+	}
+	var months, days, minutes int64
+	for _, part := range spanPart.FindAllStringSubmatch(fold(typed), -1) {
+		n, err := strconv.ParseInt(part[1], 10, 32)
+		if err != nil {
+			return time.Time{}, tooFar(typed)
+		}
+		switch unit := part[2]; {
+		case strings.HasPrefix(unit, "mo"):
+			months += n
+		case unit[0] == 'y':
+			months += 12 * n
+		case unit[0] == 'w':
+			days += 7 * n
+		case unit[0] == 'd':
+			days += n
+		case unit[0] == 'h':
+			minutes += 60 * n
+		default:
+			minutes += n
+		}
+	}
+	if months/12+days/365+minutes/(365*24*60) > maxYearsAhead { // before a Duration can overflow
+		return time.Time{}, tooFar(typed)
+	}
+	if months > 0 {
+		// A month from 31 January is the end of February, not early March.
+		later := now.AddDate(0, int(months), 0)
+		if later.Day() != now.Day() {
+			later = later.AddDate(0, 0, -later.Day())
+		}
+		now = later
+	}
+	if days > 0 {
+		now = now.AddDate(0, 0, int(days))
+	}
+	return now.Add(time.Duration(minutes) * time.Minute), nil
+}
