@@ -42,6 +42,9 @@ func (v *view) pemMarkers() []marker {
 	var markers []marker
 	for _, match := range pemMarker.FindAllStringSubmatchIndex(v.text, -1) {
 		text := v.text[match[0]:match[1]]
+		if !strings.Contains(text, "-") && text != strings.ToUpper(text) {
+			continue // prose, such as "in the end the private key stays with you"
+		}
 		markers = append(markers, marker{
 			span:    span{match[0], match[1]},
 			opens:   strings.EqualFold(v.text[match[2]:match[3]], "BEGIN"),

@@ -17,6 +17,7 @@ import (
 
 const (
 	maxPublicInput = 64 << 10
+	maxDERSize     = 8 << 10
 	maxDERHeader   = 5
 )
 
@@ -96,7 +97,7 @@ func (v *view) publicKeys() ([]Public, error) {
 	for i := 0; i < len(v.words); i++ {
 		header, _ := v.decode(i, maxDERHeader)
 		content, length, ok := enter(header, tagSequence)
-		if !ok || length > len(v.text) {
+		if !ok || length > maxDERSize {
 			continue
 		}
 		der, last := v.decode(i, len(header)-len(content)+length)

@@ -62,8 +62,8 @@ func newView(source string, dropTags bool) *view {
 func nextRune(s string, dropTags bool) (r rune, size int) {
 	switch s[0] {
 	case '\\':
-		if strings.HasPrefix(s, `\/`) || strings.HasPrefix(s, `\\`) || strings.HasPrefix(s, `\"`) {
-			return '\u200b', 1 // drops the backslash alone
+		if strings.HasPrefix(s, `\/`) || strings.HasPrefix(s, `\"`) {
+			return rune(s[1]), 2
 		}
 		if strings.HasPrefix(s, `\n`) || strings.HasPrefix(s, `\r`) || strings.HasPrefix(s, `\t`) || strings.HasPrefix(s, `\u`) {
 			if r, _, rest, err := strconv.UnquoteChar(s, '"'); err == nil {
