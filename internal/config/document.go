@@ -6,6 +6,7 @@ import (
 	"errors"
 	"fmt"
 	"io"
+	"regexp"
 	"strings"
 	"unicode"
 	"unicode/utf8"
@@ -14,6 +15,15 @@ import (
 	"golang.org/x/text/encoding"
 	utf "golang.org/x/text/encoding/unicode"
 	"golang.org/x/text/transform"
+
+	"symadmin/internal/text"
+)
+
+var (
+	// Text pasted from a web page has no-break spaces in its indentation and after
+	// its keys. YAML takes them for letters, which would move a key to another level.
+	lineStart = regexp.MustCompile(`(?m)^[\p{Zs}\p{Cf}-]*(\w+:\p{Zs})?`)
+	jsonStart = regexp.MustCompile(`^\s*(\{|//|/\*)`)
 )
 
 // parseDocument turns a file's bytes into a tree that remembers its lines.
@@ -25,7 +35,11 @@ func parseDocument(data []byte) (*yaml.Node, error) {
 	if err != nil {
 		return nil, err
 	}
-	looksJSON := bytes.HasPrefix(bytes.TrimSpace(data), []byte("{"))
+	data = lineStart.ReplaceAllFunc(data, func(start []byte) []byte { return []byte(text.Clean(string(start))) })
+	if bytes.HasPrefix(bytes.TrimSpace(data), []byte("```")) {
+		return nil, errors.New("the config starts with a Markdown fence: remove the lines of ```")
+	}
+	looksJSON := jsonStart.Match(data)
 	if looksJSON && json.Valid(data) {
 		return parseJSON(data)
 	}

@@ -117,6 +117,8 @@ func (l link) endpoint() Endpoint {
 		l.hostSource.fail("is required: your pod's name, such as acme.symphony.com")
 	case l.scheme == "http" && !isLoopback(l.host):
 		l.schemeSource.fail("plain http would send the bot's tokens to " + l.host + " unencrypted: use https (http is for localhost only)")
+	case l.scheme == "http" && l.Proxy != nil && l.Proxy.Host != "" && !isLoopback(l.Proxy.Host):
+		l.schemeSource.fail("plain http would send the bot's tokens to the proxy unencrypted: use https, or give this service no proxy")
 	case l.scheme == "http":
 		port = cmp.Or(l.port, 80)
 	}

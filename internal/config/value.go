@@ -8,6 +8,7 @@ import (
 	"strconv"
 	"strings"
 	"time"
+	"unicode"
 
 	"go.yaml.in/yaml/v3"
 
@@ -53,7 +54,13 @@ func (v value) raw() string {
 }
 
 // text is the scalar without the padding and invisible characters that pasting adds.
-func (v value) text() string { return text.Line(v.raw()) }
+func (v value) text() string {
+	s := strings.TrimSpace(v.raw())
+	if strings.ContainsFunc(s, unicode.IsControl) {
+		v.fail("holds a line break, tab or control character: write it as one line of text")
+	}
+	return text.Line(s)
+}
 
 // secret drops only the line end that a file of secrets leaves in a variable.
 func (v value) secret() Secret { return Secret(strings.TrimRight(v.raw(), "\r\n")) }
