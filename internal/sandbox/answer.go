@@ -9,7 +9,7 @@ import (
 )
 
 // OffContractHeader marks an answer that departs from Symphony's OpenAPI files
-// on purpose: an injected fault, or behaviour documented only elsewhere.
+// on purpose: an injected fault or event, or behaviour documented only elsewhere.
 const OffContractHeader = "X-Sandbox-Off-Contract"
 
 // answer is what an endpoint has to say, not yet encoded.
@@ -47,7 +47,13 @@ func badRequest(format string, args ...any) *refusal {
 	return refuse(http.StatusBadRequest, format, args...)
 }
 
-// withStatusIf gives the refusal a status that the OpenAPI files do not list.
+// undocumented marks a refusal whose status the OpenAPI files do not list.
+func (r *refusal) undocumented() *refusal {
+	r.offContract = true
+	return r
+}
+
+// withStatusIf lets a quirk give the refusal another, undocumented status.
 func (r *refusal) withStatusIf(quirk bool, status int) *refusal {
 	if quirk {
 		r.Code, r.offContract = status, true

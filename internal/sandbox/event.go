@@ -1,6 +1,7 @@
 package sandbox
 
 import (
+	"bytes"
 	"encoding/json"
 	"strconv"
 )
@@ -112,4 +113,10 @@ func (p *Pod) encodeEvent(event wireEvent, initiator *User) Event {
 		event.ID += strconv.FormatUint(p.next(), 10)
 	}
 	return mustJSON(event)
+}
+
+// isHandMade reports whether an event is one that the Pod would not have written.
+func isHandMade(event Event) bool {
+	var decoded wireEvent
+	return json.Unmarshal(event, &decoded) != nil || !bytes.Equal(mustJSON(decoded), event)
 }

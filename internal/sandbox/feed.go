@@ -144,13 +144,14 @@ func (p *Pod) WaitAcked(ctx context.Context) error {
 // Deliver puts events on every feed, to be read as one batch in this order.
 // They may be any valid JSON, or events delivered before.
 func (p *Pod) Deliver(events ...Event) error {
+	p.mu.Lock()
+	defer p.mu.Unlock()
 	for _, event := range events {
 		if !json.Valid(event) {
 			return fmt.Errorf("event is not JSON: %.80s", event)
 		}
+		p.handMadeEvents = p.handMadeEvents || isHandMade(event)
 	}
-	p.mu.Lock()
-	defer p.mu.Unlock()
 	p.deliver(slices.Clone(events)...)
 	return nil
 }

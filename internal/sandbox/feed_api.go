@@ -27,7 +27,7 @@ func (f *feed) wire() wireFeed { return wireFeed{f.id, millis(f.created), f.kind
 func noSuchFeed(id string) *refusal { return badRequest("Datafeed %s not found", id) }
 
 func tooManyFeeds() *refusal {
-	return refuse(http.StatusForbidden, "The maximum of %d datafeeds has been reached", maxFeeds).withStatusIf(true, http.StatusForbidden)
+	return refuse(http.StatusForbidden, "The maximum of %d datafeeds has been reached", maxFeeds).undocumented()
 }
 
 func (p *Pod) listFeeds(c *call) answer {
@@ -135,7 +135,7 @@ func (p *Pod) poll(feedID string, deadline time.Time) (reply answer, changed <-c
 	switch {
 	case len(events) > 0:
 		f.unacked = append(f.unacked, batch{ackID, events, now.Add(redeliverAfter)})
-		return okAnswer(wireBatch{events, ackID}), nil, now
+		return answer{status: http.StatusOK, value: wireBatch{events, ackID}, offContract: p.handMadeEvents}, nil, now
 	case p.quirks.IdleRead204:
 		return answer{status: http.StatusNoContent, offContract: true}, nil, now
 	}

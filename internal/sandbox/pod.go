@@ -51,21 +51,22 @@ type Pod struct {
 	afterWrite  subscribers[Write]
 
 	// mu guards what follows. It is never held across a wait or a callback.
-	mu           sync.Mutex
-	changed      chan struct{} // closed by wake; nil while nobody waits
-	serial       uint64
-	quirks       Quirks
-	users        directory
-	streams      streams
-	chat         chat
-	feeds        []*feed
-	tokens       map[string]issuedToken
-	usedJWTs     map[string]bool
-	faults       []*Fault
-	requests     []Request
-	writes       []Write
-	allowedTypes []string
-	manifest     string
+	mu             sync.Mutex
+	changed        chan struct{} // closed by wake; nil while nobody waits
+	serial         uint64
+	quirks         Quirks
+	users          directory
+	streams        streams
+	chat           chat
+	feeds          []*feed
+	handMadeEvents bool // once true, datafeed answers are off contract
+	tokens         map[string]issuedToken
+	usedJWTs       map[string]bool
+	faults         []*Fault
+	requests       []Request
+	writes         []Write
+	allowedTypes   []string
+	manifest       string
 }
 
 // New returns a Pod that holds the sample company, with dates relative to now.

@@ -30,7 +30,7 @@ type wireManifest struct {
 }
 
 func noManifestEndpoint() answer {
-	return badRequest("Not Found").withStatusIf(true, http.StatusNotFound).answer()
+	return refuse(http.StatusNotFound, "Not Found").undocumented().answer()
 }
 
 func (p *Pod) getManifest(*call) answer {
