@@ -41,7 +41,7 @@ func Detect(t messageml.Typed, bot int64) (Invocation, bool) {
 	if !ok {
 		return Invocation{}, false
 	}
-	in.Name, in.Rest.Text = name, strings.TrimSpace(rest)
+	in.Name, in.Rest.Text = name, strings.TrimLeftFunc(rest, isBlank)
 	return in, true
 }
 

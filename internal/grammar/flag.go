@@ -19,6 +19,7 @@ const (
 var (
 	exactDryRun = regexp.MustCompile(`^-+dry-*run$`)
 	innerDryRun = regexp.MustCompile(`-dry[-_]*run|--dry`)
+	gluedFlag   = regexp.MustCompile(`--\pL[\pL-]*$`)
 	finalDryRun = regexp.MustCompile(`(?i)\p{Pd}*dry[\p{Pd}_]*run$`)
 )
 
@@ -81,7 +82,6 @@ func (p *parser) isFlagAt(i int) bool {
 func (p *parser) flag() *fault {
 	start := p.pos
 	p.pos = p.src.skip(start, isInWord)
-	typed := p.excerpt(start, p.pos)
 	if exactDryRun.MatchString(fold(p.src.text(start, p.pos))) {
 		if !p.spec.Writes {
 			return faultf("%s does not take --dry-run. Nothing was done.", p.command)
@@ -89,9 +89,13 @@ func (p *parser) flag() *fault {
 		p.args.DryRun = true
 		return nil
 	}
+	typed := p.excerpt(start, p.pos)
 	end, isDryRun := p.dryRunEnd(start)
 	if !isDryRun && p.spec.Writes && strings.HasPrefix(text.Key(fold(typed)), "dry") && !strings.ContainsFunc(typed, isEquals) {
 		end, isDryRun = p.pos, true
+	}
+	if isDryRun && beforeDryRun(p.src.text(start, end)) != "" && !isDash(p.src[start]) {
+		return p.gluedDryRun(start, end)
 	}
 	if isDryRun {
 		return faultf("%s looks like --dry-run, so I changed nothing. Type it exactly so for a preview; "+
@@ -111,9 +115,17 @@ func (p *parser) flag() *fault {
 func (p *parser) gluedDryRun(start, end int) *fault {
 	f := faultf("%s seems to hold --dry-run, so I changed nothing. For a preview, type --dry-run with a space on each side; "+
 		"if it is part of the text, put that in quotes.", p.excerpt(start, end))
-	token := p.src.text(start, end)
-	if before := finalDryRun.ReplaceAllString(token, ""); before != token && before != "" {
+	// In a pasted key there is no telling which dashes are the flag's.
+	if before := beforeDryRun(p.src.text(start, end)); before != "" && !p.spec.Raw {
 		return f.replacing(start, end, before+" "+dryRunFlag)
 	}
 	return f
+}
+
+// beforeDryRun returns what a final --dry-run is stuck to, if anything.
+func beforeDryRun(token string) string {
+	if found := finalDryRun.FindStringIndex(token); found != nil {
+		return token[:found[0]]
+	}
+	return ""
 }

@@ -106,7 +106,8 @@ func checkWhole(t messageml.Typed, spec Spec) *fault {
 		return faultf("Part of that command is struck through, so I can't tell whether you meant it. " +
 			"Please send it again with only what you mean.")
 	}
-	for line := range strings.Lines(t.Text) {
+	_, laterLines, _ := strings.Cut(t.Text, "\n")
+	for line := range strings.Lines(laterLines) {
 		line = strings.TrimLeft(line, " :,`"+mark)
 		name, _, ok := cutCommand(line)
 		if ok && (!spec.Raw || !mayBeBase64(line)) {

@@ -22,7 +22,7 @@ var (
 
 // readDate reads a date and an optional time, in now's zone unless it has an offset.
 func readDate(typed string, now time.Time) (time.Time, error) {
-	date := fold(typed)
+	date := strings.NewReplacer("a.m.", "am", "p.m.", "pm").Replace(fold(typed))
 	clock := clockSuffix.FindStringSubmatch(date)
 	if clock != nil {
 		date = clock[1]

@@ -23,7 +23,7 @@ func (p *parser) value(name string, head pairHead) (string, *fault) {
 func (p *parser) bareValue(name string) (string, *fault) {
 	start := p.pos
 	firstEnd, end := p.src.skip(start, isInToken), p.phraseEnd(start)
-	if next := p.src.skip(firstEnd, isBlank); len(p.args.Words) == 0 && p.isPersonAt(next) {
+	if next := p.src.skip(firstEnd, isBlank); len(p.args.Words) == 0 && p.isPersonAt(next) && !p.isReason(name) {
 		end = firstEnd // what follows is who the command is for, and is refused as out of place
 	}
 	if f := p.checkBare(name, start, end); f != nil {
@@ -75,6 +75,8 @@ func (p *parser) checkBare(name string, start, end int) *fault {
 	case p.src.isDashedAt(start) || isPlus(value[0]) && unicode.IsLetter(value.at(1)):
 		return faultf("The value of %[1]s starts with %[2]c. To add to a list write %[1]s+=…, to take from it %[1]s-=…, "+
 			"and if the %[2]c is part of the value put it in quotes.", name, value[0])
+	case p.spec.Writes && gluedFlag.MatchString(string(value)):
+		return faultf("The value of %s seems to end in a flag. The only flag is --dry-run; if the dashes belong to the value, put it in quotes.", name)
 	}
 	return nil
 }
