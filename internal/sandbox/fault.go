@@ -10,7 +10,7 @@ import (
 	"time"
 )
 
-// Forever, as a Fault's Times, keeps the fault until it is cleared.
+// Forever is the Times of a fault that stays until it is cleared.
 const Forever = -1
 
 // Fault makes matching requests go wrong.

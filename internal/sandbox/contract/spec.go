@@ -3,8 +3,8 @@ package contract
 import (
 	"encoding/json"
 	"fmt"
+	"io/fs"
 	"os"
-	"path/filepath"
 	"strings"
 	"sync"
 
@@ -26,10 +26,10 @@ type specs map[string]*openapi3.T
 var loadSpecs = sync.OnceValues(func() (specs, error) {
 	loaded := specs{}
 	for _, service := range []string{"login", "pod", "agent"} {
-		file := filepath.Join(os.Getenv(SpecDirVariable), service+"-api-public.yaml")
-		spec, err := loadSpec(file)
+		file := service + "-api-public.yaml"
+		spec, err := loadSpec(os.DirFS(os.Getenv(SpecDirVariable)), file)
 		if err != nil {
-			return nil, fmt.Errorf("loading %s: %w", file, err)
+			return nil, fmt.Errorf("loading %s from %s: %w", file, SpecDirVariable, err)
 		}
 		forbidUnknownProperties(spec)
 		loaded[service] = spec
@@ -38,8 +38,8 @@ var loadSpecs = sync.OnceValues(func() (specs, error) {
 	return loaded, nil
 })
 
-func loadSpec(file string) (*openapi3.T, error) {
-	text, err := os.ReadFile(filepath.Clean(file))
+func loadSpec(dir fs.FS, file string) (*openapi3.T, error) {
+	text, err := fs.ReadFile(dir, file)
 	if err != nil {
 		return nil, err
 	}
