@@ -40,8 +40,8 @@ func chooseDelimiter(content, candidates string) byte {
 	chosen, best := candidates[0], header{}
 	for _, delimiter := range []byte(candidates) {
 		t := &table{}
-		for rec := range splitRecords(content, delimiter) {
-			if t.add(rec) != nil || t.header.isUsable() {
+		for rec, err := range splitRecords(content, delimiter) {
+			if err != nil || t.add(rec) != nil || t.header.isUsable() {
 				break
 			}
 		}

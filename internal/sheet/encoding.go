@@ -2,6 +2,7 @@ package sheet
 
 import (
 	"bytes"
+	"errors"
 	"fmt"
 	"strings"
 	"unicode/utf8"
@@ -20,6 +21,7 @@ const (
 // decode returns a file's text, with a note if its encoding was a guess.
 func decode(data []byte) (content, note string, err error) {
 	charset, guess := detectEncoding(data)
+	isMisread := charset == charmap.Windows1252 && hasOtherScript(data)
 	if charset != nil {
 		if data, err = charset.NewDecoder().Bytes(data); err != nil {
 			return "", "", fmt.Errorf("its text cannot be decoded (%w): save it as CSV UTF-8", err)
@@ -28,6 +30,10 @@ func decode(data []byte) (content, note string, err error) {
 	content = strings.TrimRight(strings.TrimLeft(string(data), byteOrderMark), "\x00")
 	if isBinary(content) {
 		return "", "", unsupported("neither text nor a workbook")
+	}
+	if isMisread {
+		return "", "", errors.New("its text is in a local encoding that it does not name, such as a Cyrillic or Chinese one: " +
+			"save it as CSV UTF-8 or .xlsx")
 	}
 	if guess != "" {
 		note = "The file does not state its encoding, so I read it as " + guess + "."
@@ -78,6 +84,23 @@ func isMostlyUTF8(data []byte) bool {
 		data = data[size:]
 	}
 	return good >= bad
+}
+
+// hasOtherScript finds a longer run of accented letters and signs than Western words have.
+func hasOtherScript(data []byte) bool {
+	const longestWesternRun, noBreakSpace = 3, 0xa0
+	run := 0
+	for i, b := range data {
+		switch {
+		case b <= noBreakSpace:
+			run = 0
+		case run == 0 || b != data[i-1]: // a repeated sign is only a ruled line
+			if run++; run > longestWesternRun {
+				return true
+			}
+		}
+	}
+	return false
 }
 
 func isBinary(content string) bool {

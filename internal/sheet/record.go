@@ -43,6 +43,9 @@ func (r *record) put(column int, cell rawCell) {
 		cell = rawCell{fault: "holds more than " + text.Count(MaxCellLength, "character") + ": shorten it"}
 	}
 	cell.text = text.Line(strings.ToValidUTF8(cell.text, replacementCharacter))
+	if strings.HasPrefix(cell.text, "=") && unguard(cell.text) == "" {
+		cell.text = ""
+	}
 	switch {
 	case cell.isEmpty():
 	case column >= MaxColumns:

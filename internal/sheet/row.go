@@ -2,6 +2,7 @@ package sheet
 
 import (
 	"fmt"
+	"iter"
 	"regexp"
 	"slices"
 	"strconv"
@@ -24,23 +25,13 @@ var (
 	zeroCents  = regexp.MustCompile(`[.,]00?$`)
 )
 
+// readRow checks a record and says who it is about; its Cells come from unpackValues.
 func (h header) readRow(rec *record) Row {
 	row := Row{Line: rec.line, Problem: h.shapeProblem(rec)}
-	values := make([]Cell, 0, 32)
-	for i, cell := range rec.cells[:min(len(rec.cells), len(h.columns))] {
-		c := h.columns[i]
-		if c.role == ignored || cell.isEmpty() {
-			continue
-		}
+	for c, cell := range h.filledCells(rec) {
 		fault := c.fault(cell)
-		switch {
-		case fault != "":
-		case c.role == fieldValue && isClear(cell.text):
-			values = append(values, Cell{Field: c.field, Clear: true})
-		case c.role == fieldValue:
-			values = append(values, Cell{Field: c.field, Text: unguard(cell.text)})
-		default:
-			fault = row.identify(c.role, unguard(cell.text))
+		if fault == "" && c.role.identifies() {
+			fault = row.identify(c.role, strings.Clone(unguard(cell.text)))
 		}
 		if fault != "" && row.Problem == "" {
 			row.Problem = c.String() + " " + fault
@@ -49,10 +40,45 @@ func (h header) readRow(rec *record) Row {
 	if row.Problem == "" && row.ID == 0 && row.Username == "" && row.Email == "" {
 		row.Problem = "it does not say who it is about: fill in " + h.identifyingColumns()
 	}
-	if row.Problem == "" && len(values) > 0 {
-		row.Cells = slices.Clone(values)
-	}
 	return row
+}
+
+func (h header) filledCells(rec *record) iter.Seq2[column, rawCell] {
+	return func(yield func(column, rawCell) bool) {
+		for i, cell := range rec.cells[:min(len(rec.cells), len(h.columns))] {
+			if c := h.columns[i]; c.role != ignored && !cell.isEmpty() && !yield(c, cell) {
+				return
+			}
+		}
+	}
+}
+
+// packValues keeps a row's values as lines that each start with their column, in one byte.
+// The heap peaks at twice what is held while parsing, and Cells take three times this room.
+func (h header) packValues(rec *record) string {
+	packed := make([]byte, 0, 1024)
+	for c, cell := range h.filledCells(rec) {
+		if c.role == fieldValue {
+			packed = append(append(append(packed, byte(c.index)), cell.text...), '\n')
+		}
+	}
+	return string(packed)
+}
+
+func (h header) unpackValues(packed string) []Cell {
+	if packed == "" {
+		return nil
+	}
+	cells := make([]Cell, 0, 32)
+	for packed != "" {
+		cell := Cell{Field: h.columns[packed[0]].field}
+		value, rest, _ := strings.Cut(packed[1:], "\n")
+		if cell.Clear = isClear(value); !cell.Clear {
+			cell.Text = unguard(value)
+		}
+		cells, packed = append(cells, cell), rest
+	}
+	return slices.Clone(cells)
 }
 
 // shapeProblem says why the row's cells may not be under their own titles.

@@ -15,8 +15,8 @@ const (
 	MaxBytes         = 25 << 20  // of a file
 	MaxUnpackedBytes = 200 << 20 // of the parts of a workbook that are read
 	MaxTextBytes     = 64 << 20  // of all cells together
-	MaxColumns       = 256
-	MaxCellLength    = 16_000 // characters
+	MaxColumns       = 256       // so that a column's number fits a byte
+	MaxCellLength    = 16_000    // characters
 )
 
 // Sheet is a table of wanted values, one row for each user.

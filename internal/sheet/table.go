@@ -12,6 +12,7 @@ type table struct {
 	maxRows int
 	header  header // the best candidate so far, until it is usable
 	rows    []Row
+	values  []string // of each row, packed
 	size    int
 
 	rowsBeforeData int
@@ -120,6 +121,7 @@ func (t *table) addRow(rec *record) {
 		t.multiline.add(rec.line)
 	}
 	t.rows = append(t.rows, t.header.readRow(rec))
+	t.values = append(t.values, t.header.packValues(rec))
 	t.widths = append(t.widths, rec.width)
 }
 
@@ -134,6 +136,11 @@ func (t *table) finish() (*Sheet, error) {
 		return nil, fmt.Errorf("it has a header in row %d and nothing below it: add a row for each user", t.header.line)
 	}
 	t.refuseShiftedRows()
+	for i := range t.rows {
+		if t.rows[i].Problem == "" {
+			t.rows[i].Cells = t.header.unpackValues(t.values[i])
+		}
+	}
 	return &Sheet{Rows: t.rows, Ignored: t.ignoredColumns(), Notes: t.notes()}, nil
 }
 
@@ -145,7 +152,7 @@ func (t *table) refuseShiftedRows() {
 	}
 	for i, width := range t.widths {
 		if row := &t.rows[i]; width > t.header.width && row.Problem == "" {
-			row.Cells, row.Problem = nil, t.header.overrun(width)
+			row.Problem = t.header.overrun(width)
 		}
 	}
 }
