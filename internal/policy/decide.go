@@ -36,7 +36,7 @@ func (r *Rights) Decide(request Request) Decision {
 	}
 	if why := r.protection(request); why != "" {
 		if !r.MayAsk(Privileged, target) {
-			return Decision{Refusal: "the account is protected (" + why + "), and you lack the permission privileged"}
+			return Decision{Refusal: "the account is protected (" + why + "), and you lack the permission privileged", Protected: true}
 		}
 		decision.Protected = true
 		decision.Needs = append(slices.Clip(decision.Needs), Privileged)

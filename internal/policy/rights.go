@@ -94,7 +94,7 @@ func (r *Rights) CanUse(family Permission) bool {
 	if family == Read || family == Audit || family == Freeze {
 		return r.Holds(family)
 	}
-	overlaps := func(p Permission) bool { return slices.ContainsFunc(p.expand(), family.Covers) }
+	overlaps := func(p Permission) bool { return p.Covers(family) || slices.ContainsFunc(p.expand(), family.Covers) }
 	return r.inAny(func(g *Group) bool {
 		return slices.ContainsFunc(g.Allow, overlaps) || slices.ContainsFunc(g.Request, overlaps)
 	})
