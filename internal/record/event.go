@@ -1,0 +1,156 @@
+// Package record defines what the bot keeps in its store. The JSON names are
+// the stored format, so they can be added to but never changed.
+package record
+
+import (
+	"strconv"
+	"time"
+
+	"symadmin/internal/messageml"
+	"symadmin/internal/profile"
+	"symadmin/podapi"
+)
+
+// Person names an account. Only the id counts; the names are for readers.
+type Person struct {
+	ID       int64  `json:"id,string"`
+	Username string `json:"username,omitzero"`
+	Name     string `json:"name,omitzero"`
+}
+
+// PersonOf names an account as it is now.
+func PersonOf(account *podapi.Account) Person {
+	return Person{
+		ID:       account.System.ID,
+		Username: profile.Read(account, profile.Username),
+		Name:     profile.Read(account, profile.DisplayName),
+	}
+}
+
+func (p Person) String() string {
+	if p.Name != "" && p.Username != "" && p.Name != p.Username {
+		return p.Name + " (" + p.Username + ")"
+	}
+	return p.Handle()
+}
+
+// Handle is what to type for this person in a command.
+func (p Person) Handle() string {
+	switch {
+	case p.Username != "":
+		return p.Username
+	case p.ID != 0:
+		return strconv.FormatInt(p.ID, 10)
+	}
+	return p.Name
+}
+
+// Event is a command or a button press, waiting in the inbox.
+type Event struct {
+	Key       string    `json:"key"` // the same for every delivery
+	Seq       int64     `json:"seq"` // order of arrival
+	Sent      time.Time `json:"sent"`
+	Sender    Person    `json:"sender"`
+	Stream    string    `json:"stream"`
+	External  bool      `json:"external,omitzero"`
+	MessageID string    `json:"messageId,omitzero"`
+	// PrivateKey says that the event held one, and that its content was dropped.
+	PrivateKey bool `json:"privateKey,omitzero"`
+
+	Command *Command `json:"command,omitzero"`
+	Press   *Press   `json:"press,omitzero"`
+}
+
+// Command is a typed command.
+type Command struct {
+	Name        string       `json:"name"`
+	Addressed   bool         `json:"addressed,omitzero"`
+	Text        string       `json:"text,omitzero"`
+	Mentions    []Person     `json:"mentions,omitzero"`
+	Table       [][]string   `json:"table,omitzero"`
+	Struck      bool         `json:"struck,omitzero"`
+	Attachments []Attachment `json:"attachments,omitzero"`
+	Derived     string       `json:"derived,omitzero"` // what the message was, if not fresh
+}
+
+// SetRest keeps what followed the command's name.
+func (c *Command) SetRest(rest messageml.Typed) {
+	c.Text, c.Table, c.Struck, c.Mentions = rest.Text, rest.Table, rest.Struck, nil
+	for _, mention := range rest.Mentions {
+		c.Mentions = append(c.Mentions, Person{ID: mention.UserID, Name: mention.Name})
+	}
+}
+
+// Rest returns what followed the command's name.
+func (c *Command) Rest() messageml.Typed {
+	rest := messageml.Typed{Text: c.Text, Table: c.Table, Struck: c.Struck}
+	for _, mention := range c.Mentions {
+		rest.Mentions = append(rest.Mentions, messageml.Mention{UserID: mention.ID, Name: mention.Name})
+	}
+	return rest
+}
+
+// Attachment points to a file that the agent holds.
+type Attachment struct {
+	ID   string `json:"id"`
+	Name string `json:"name"`
+	Size int64  `json:"size"`
+}
+
+// Press is a submitted form.
+type Press struct {
+	FormID string              `json:"formId"`
+	Button string              `json:"button"`
+	Values map[string][]string `json:"values,omitzero"`
+}
+
+// Action names what the event asks for, for logs and the audit chain.
+func (e *Event) Action() string {
+	if e.Press != nil {
+		return e.Press.Button
+	}
+	return e.Command.Name
+}
+
+// Message is a reply waiting in the outbox.
+type Message struct {
+	ID     int64  `json:"-"`
+	Stream string `json:"stream,omitzero"`
+	// User is who gets the message one-to-one, when there is no Stream.
+	User int64 `json:"user,omitzero,string"`
+	// Thread keeps messages in order: those that share one go out one at a time.
+	Thread int64 `json:"thread,omitzero,string"`
+	// Body is MessageML. Without one the message is just its Line, and may share a post with others.
+	Body string `json:"body,omitzero"`
+	// Line is plain text, sent instead if the agent rejects Body.
+	Line     string `json:"line"`
+	FileName string `json:"fileName,omitzero"`
+	File     []byte `json:"-"`
+}
+
+// Form is an open /edit-user form, with the values that it showed.
+type Form struct {
+	ID        string                   `json:"id"`
+	Requester int64                    `json:"requester,string"`
+	Target    int64                    `json:"target,string"`
+	Expires   time.Time                `json:"expires"`
+	Shown     map[string]profile.Value `json:"shown"`
+	Reason    string                   `json:"reason,omitzero"`
+	DryRun    bool                     `json:"dryRun,omitzero"`
+}
+
+// Freeze is the latest stop on all writes.
+type Freeze struct {
+	Active bool      `json:"active"`
+	By     Person    `json:"by"`
+	Reason string    `json:"reason,omitzero"`
+	Since  time.Time `json:"since"`
+	// Latest is when the last /freeze or /unfreeze that counted was sent.
+	Latest time.Time `json:"latest"`
+}
+
+// Stops reports whether a command sent at that time may not write. One that
+// was sent during a freeze stays refused after it.
+func (f Freeze) Stops(sent time.Time) bool {
+	return f.Active || sent.After(f.Since) && sent.Before(f.Latest)
+}

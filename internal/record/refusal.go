@@ -1,0 +1,48 @@
+package record
+
+import "fmt"
+
+// Cause says why a command was not run.
+type Cause string
+
+// The causes of a Refusal.
+const (
+	Denied      Cause = "denied"      // the policy says no
+	Mistake     Cause = "invalid"     // it cannot be understood or done
+	Late        Cause = "late"        // too old, or overtaken
+	Unavailable Cause = "unavailable" // frozen, or the pod could not be read
+)
+
+// Refusal is the error of a command that is answered and audited instead of run.
+type Refusal struct {
+	Cause   Cause
+	Message string
+	// Suggestion is a command to type instead.
+	Suggestion string
+	// Choices are users or values that may have been meant.
+	Choices []string
+
+	// The rest goes to the audit log only.
+	Change int64
+	Target Person
+	Edits  []Edit
+}
+
+// Refuse builds a Refusal.
+func Refuse(cause Cause, format string, args ...any) *Refusal {
+	return &Refusal{Cause: cause, Message: fmt.Sprintf(format, args...)}
+}
+
+// Suggest adds a command to type instead.
+func (r *Refusal) Suggest(command string) *Refusal {
+	r.Suggestion = command
+	return r
+}
+
+// About ties the refusal to a Change in the audit log.
+func (r *Refusal) About(c *Change) *Refusal {
+	r.Change, r.Target = c.ID, c.Target
+	return r
+}
+
+func (r *Refusal) Error() string { return r.Message }

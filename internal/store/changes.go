@@ -1,0 +1,61 @@
+package store
+
+import (
+	"context"
+
+	"symadmin/internal/record"
+)
+
+// SaveChange stores a new Change, or a known one as it now is.
+func (tx *Tx) SaveChange(c *record.Change) {
+	open := 0
+	if c.State.Waits() || c.State == record.Draft || c.State == record.Running || c.State == record.Stopping {
+		open = 1
+	}
+	tx.exec(`INSERT INTO changes (id, state, is_open, requester_id, undoes, written, body) VALUES ($1, $2, $3, $4, $5, $6, $7)
+		ON CONFLICT (id) DO UPDATE SET state = excluded.state, is_open = excluded.is_open, written = excluded.written, body = excluded.body`,
+		c.ID, string(c.State), open, c.Requester.ID, c.Undoes, c.Tally.Written(), encode(tx, c))
+}
+
+// State returns a Change's present state, or "" if it is not stored.
+func (tx *Tx) State(change int64) record.State {
+	return record.State(tx.text(`SELECT state FROM changes WHERE id = $1`, change))
+}
+
+// DropDraft removes a Change whose rows were never all stored. Nobody has seen it.
+func (tx *Tx) DropDraft(change int64) {
+	if tx.State(change) == record.Draft {
+		tx.exec(`DELETE FROM change_rows WHERE change_id = $1`, change)
+		tx.exec(`DELETE FROM changes WHERE id = $1`, change)
+	}
+}
+
+// Change returns a Change by its number.
+func (s *Store) Change(ctx context.Context, id int64) (*record.Change, error) {
+	return firstBody[record.Change](ctx, s, `SELECT body FROM changes WHERE id = $1 AND state <> $2`, id, string(record.Draft))
+}
+
+// OpenChanges returns the Changes that have not ended, oldest first.
+func (s *Store) OpenChanges(ctx context.Context) ([]*record.Change, error) {
+	return bodies[record.Change](ctx, s, `SELECT body FROM changes WHERE is_open = 1 ORDER BY id`)
+}
+
+// LastChangeBy returns the requester's latest Change that wrote something.
+func (s *Store) LastChangeBy(ctx context.Context, requester int64) (*record.Change, error) {
+	return firstBody[record.Change](ctx, s, `SELECT body FROM changes WHERE requester_id = $1 AND written > 0 ORDER BY id DESC LIMIT 1`, requester)
+}
+
+// UndoOf returns the latest Change that has undone the given one.
+func (s *Store) UndoOf(ctx context.Context, change int64) (*record.Change, error) {
+	return firstBody[record.Change](ctx, s, `SELECT body FROM changes WHERE undoes > 0 AND undoes = $1 AND written > 0 ORDER BY id DESC LIMIT 1`, change)
+}
+
+// CountWaiting counts the requester's open Changes.
+func (s *Store) CountWaiting(ctx context.Context, requester int64) (int64, error) {
+	return s.number(ctx, `SELECT count(*) FROM changes WHERE is_open = 1 AND requester_id = $1`, requester)
+}
+
+// CountApproving counts the Changes that wait for an approver.
+func (s *Store) CountApproving(ctx context.Context) (int64, error) {
+	return s.number(ctx, `SELECT count(*) FROM changes WHERE is_open = 1 AND state = $1`, string(record.Approving))
+}

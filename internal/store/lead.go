@@ -1,0 +1,172 @@
+package store
+
+import (
+	"context"
+	"database/sql"
+	"database/sql/driver"
+	"errors"
+	"fmt"
+	"path/filepath"
+	"sync/atomic"
+
+	"github.com/gofrs/flock"
+
+	"symadmin/internal/record"
+)
+
+// ErrTaken is returned by Lead while another bot leads.
+var ErrTaken = errors.New("another symadmin is running on this store")
+
+// ErrDeposed is returned by Do once the leader has resigned or lost its lock.
+var ErrDeposed = errors.New("this replica no longer leads")
+
+// The lock is per database and schema, as the tables are.
+const takeLock = `SELECT pg_try_advisory_lock(1937337697, hashtext(current_schema()))`
+
+// With these the server drops a leader that has gone silent, and so frees its
+// lock. A server that lacks one of them still has the others.
+var silenceLimits = []string{
+	`SET idle_session_timeout = '6s'`, `SET idle_in_transaction_session_timeout = '6s'`,
+	`SET tcp_keepalives_idle = 3`, `SET tcp_keepalives_interval = 1`, `SET tcp_keepalives_count = 3`, `SET tcp_user_timeout = 6000`,
+}
+
+// Hooks tell the leader's owner what happens in the store. They run on the writer and must not block.
+type Hooks struct {
+	// Queued gets each message once it is safely in the outbox.
+	Queued func(record.Message)
+	// Committed gets the result of each attempt to write.
+	Committed func(error)
+}
+
+// Leader is the right to write. Every write goes over the one connection that
+// holds the lock, so a leader that has lost it can commit nothing.
+type Leader struct {
+	*Store
+	hooks      Hooks
+	fileLock   *flock.Flock
+	conn       *sql.Conn
+	statements map[string]*sql.Stmt
+
+	lastChange atomic.Int64
+	tail       tail
+
+	work   chan *operation
+	resign chan struct{}
+	ended  chan struct{}
+}
+
+// tail is where the tables that only grow end.
+type tail struct {
+	auditSeq  int64
+	auditHash string
+	message   int64
+}
+
+// Lead takes the lock without waiting, and brings the schema up to date.
+func (s *Store) Lead(ctx context.Context, hooks Hooks) (*Leader, error) {
+	if _, err := s.version(ctx); err != nil {
+		return nil, err
+	}
+	l := &Leader{
+		Store: s, hooks: hooks, statements: map[string]*sql.Stmt{},
+		work: make(chan *operation), resign: make(chan struct{}), ended: make(chan struct{}),
+	}
+	if err := l.takeOver(ctx); err != nil {
+		l.release()
+		return nil, err
+	}
+	go l.write()
+	return l, nil
+}
+
+func (l *Leader) takeOver(ctx context.Context) (err error) {
+	if l.conn, err = l.db.Conn(ctx); err != nil {
+		return fmt.Errorf("cannot reach the store: %w", err)
+	}
+	lock := l.lockFile
+	if l.Shared() {
+		lock = l.lockDatabase
+	}
+	if err := lock(ctx); err != nil {
+		return err
+	}
+	version, err := l.version(ctx)
+	if err == nil && version < format {
+		err = l.migrate(ctx)
+	}
+	if err != nil {
+		return err
+	}
+	if l.Shared() {
+		for _, limit := range silenceLimits {
+			_, _ = l.conn.ExecContext(ctx, limit)
+		}
+	}
+	return l.findTail(ctx)
+}
+
+func (l *Leader) lockFile(ctx context.Context) error {
+	path, err := filepath.EvalSymlinks(l.path)
+	if err != nil {
+		return err
+	}
+	l.fileLock = flock.New(path + ".lock")
+	locked, err := l.fileLock.TryLock()
+	if err != nil {
+		return fmt.Errorf("cannot lock the store: %w", err)
+	}
+	if !locked {
+		return fmt.Errorf("%w (%s): stop it first, or use a postgres:// store to run replicas", ErrTaken, l.path)
+	}
+	_, err = l.conn.ExecContext(ctx, `PRAGMA journal_mode = WAL`)
+	return err
+}
+
+func (l *Leader) lockDatabase(ctx context.Context) error {
+	var locked bool
+	if err := l.conn.QueryRowContext(ctx, takeLock).Scan(&locked); err != nil {
+		return fmt.Errorf("cannot lock the store: %w", err)
+	}
+	if !locked {
+		// This connection holds nothing, so it can serve the next try.
+		_ = l.conn.Close()
+		l.conn = nil
+		return ErrTaken
+	}
+	return nil
+}
+
+func (l *Leader) findTail(ctx context.Context) error {
+	var lastChange int64
+	err := l.conn.QueryRowContext(ctx, `SELECT
+		(SELECT coalesce(max(id), 0) FROM changes), (SELECT coalesce(max(id), 0) FROM outbox),
+		(SELECT coalesce(max(seq), 0) FROM audit), coalesce((SELECT hash FROM audit ORDER BY seq DESC LIMIT 1), '')`,
+	).Scan(&lastChange, &l.tail.message, &l.tail.auditSeq, &l.tail.auditHash)
+	l.lastChange.Store(lastChange)
+	return err
+}
+
+// NextChangeID hands out the number of a new Change.
+func (l *Leader) NextChangeID() int64 { return l.lastChange.Add(1) }
+
+// Ended is closed when the leader has lost its lock, or resigned.
+func (l *Leader) Ended() <-chan struct{} { return l.ended }
+
+// Resign gives up the lock. Call it once.
+func (l *Leader) Resign() {
+	close(l.resign)
+	<-l.ended
+}
+
+func (l *Leader) release() {
+	for _, statement := range l.statements {
+		_ = statement.Close()
+	}
+	if l.conn != nil {
+		// Discarding the connection, rather than pooling it, is what frees PostgreSQL's lock.
+		_ = l.conn.Raw(func(any) error { return driver.ErrBadConn })
+	}
+	if l.fileLock != nil {
+		_ = l.fileLock.Close()
+	}
+}

@@ -1,0 +1,115 @@
+// Package store keeps the inbox, the outbox, Changes and the audit chain, in
+// SQLite or PostgreSQL. Anyone may read; only the one Leader writes.
+package store
+
+import (
+	"context"
+	"database/sql"
+	"errors"
+	"fmt"
+	"io/fs"
+	"net/url"
+	"os"
+	"path/filepath"
+	"strings"
+	"time"
+
+	"github.com/jackc/pgx/v5"
+	"github.com/jackc/pgx/v5/stdlib"
+	_ "modernc.org/sqlite" // registers the driver
+)
+
+// ErrMissing is returned by Inspect for a store that no bot has run on.
+var ErrMissing = errors.New("the store does not exist yet: `symadmin run` creates it")
+
+// ErrNotFound is returned for a Change, form or message that the store does not hold.
+var ErrNotFound = errors.New("not in the store")
+
+const (
+	connections    = 4 // one is the leader's
+	connectTimeout = 5 * time.Second
+)
+
+// Store is an open database.
+type Store struct {
+	db   *sql.DB
+	path string // empty for PostgreSQL
+}
+
+// IsPostgres reports whether location is a PostgreSQL URL rather than a file.
+func IsPostgres(location string) bool {
+	return strings.HasPrefix(location, "postgres://") || strings.HasPrefix(location, "postgresql://")
+}
+
+// Open opens a store to run a bot on, creating an SQLite file if need be.
+func Open(location string) (*Store, error) {
+	if IsPostgres(location) {
+		return openPostgres(location)
+	}
+	// Closing any descriptor of a file drops the process's locks on it, so an existing one is left shut.
+	file, err := os.OpenFile(filepath.Clean(location), os.O_CREATE|os.O_EXCL|os.O_WRONLY, 0o600)
+	if err == nil {
+		err = file.Close()
+	}
+	if err != nil && !errors.Is(err, fs.ErrExist) {
+		return nil, fmt.Errorf("cannot create the store: %w; set `store` to a file in a folder that this user can write to", err)
+	}
+	return openSQLite(location)
+}
+
+// Inspect opens an existing store for reading, also while a bot runs on it.
+func Inspect(ctx context.Context, location string) (*Store, error) {
+	var s *Store
+	var err error
+	if IsPostgres(location) {
+		s, err = openPostgres(location)
+	} else if _, err = os.Stat(location); errors.Is(err, fs.ErrNotExist) {
+		return nil, ErrMissing
+	} else {
+		s, err = openSQLite(location)
+	}
+	if err != nil {
+		return nil, err
+	}
+	version, err := s.version(ctx)
+	if err == nil && version == 0 {
+		err = ErrMissing
+	}
+	if err != nil {
+		return nil, errors.Join(err, s.Close())
+	}
+	return s, nil
+}
+
+func openSQLite(path string) (*Store, error) {
+	query := url.Values{"mode": {"rw"}, "_pragma": {"busy_timeout(5000)", "synchronous(FULL)", "cache_size(-1024)"}}
+	db, err := sql.Open("sqlite", "file:"+(&url.URL{Path: filepath.ToSlash(path)}).EscapedPath()+"?"+query.Encode())
+	if err != nil {
+		return nil, fmt.Errorf("open %s: %w", path, err)
+	}
+	return newStore(db, path), nil
+}
+
+func openPostgres(location string) (*Store, error) {
+	config, err := pgx.ParseConfig(location)
+	if err != nil {
+		// The driver's own message may quote the password.
+		return nil, errors.New("`store` is not a usable PostgreSQL URL: write postgres://user:password@host:5432/database, with special characters percent-encoded, and check any files that it names")
+	}
+	if config.ConnectTimeout == 0 {
+		config.ConnectTimeout = connectTimeout
+	}
+	return newStore(stdlib.OpenDB(*config), ""), nil
+}
+
+func newStore(db *sql.DB, path string) *Store {
+	db.SetMaxOpenConns(connections)
+	db.SetMaxIdleConns(connections)
+	return &Store{db: db, path: path}
+}
+
+// Shared reports whether other replicas can use the store.
+func (s *Store) Shared() bool { return s.path == "" }
+
+// Close releases the store. A Leader must resign first.
+func (s *Store) Close() error { return s.db.Close() }

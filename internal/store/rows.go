@@ -1,0 +1,83 @@
+package store
+
+import (
+	"context"
+	"database/sql"
+	"time"
+
+	"symadmin/internal/record"
+)
+
+const rowsPerPage = 500
+
+// SaveRow stores one row of a Change as it now is.
+func (tx *Tx) SaveRow(c *record.Change, row *record.Row) {
+	var writtenAt int64
+	if row.State.Wrote() {
+		writtenAt = c.Started.UnixMilli()
+	}
+	tx.exec(`INSERT INTO change_rows (change_id, place, target_id, state, written_at, body) VALUES ($1, $2, $3, $4, $5, $6)
+		ON CONFLICT (change_id, place) DO UPDATE SET state = excluded.state, written_at = excluded.written_at, body = excluded.body`,
+		c.ID, row.Position, row.Target.ID, string(row.State), writtenAt, encode(tx, row))
+}
+
+// OnlyRow returns the row of a Change to one user.
+func (s *Store) OnlyRow(ctx context.Context, change int64) (*record.Row, error) {
+	return firstBody[record.Row](ctx, s, `SELECT body FROM change_rows WHERE change_id = $1 AND place = 0`, change)
+}
+
+// RowsIn returns the rows of a Change that are in one state.
+func (s *Store) RowsIn(ctx context.Context, change int64, state record.RowState) ([]*record.Row, error) {
+	return bodies[record.Row](ctx, s, `SELECT body FROM change_rows WHERE change_id = $1 AND state = $2 ORDER BY place`, change, string(state))
+}
+
+// EachRow visits a Change's rows in order. It reads a page at a time and holds
+// no connection during a visit, which may therefore take long.
+func (s *Store) EachRow(ctx context.Context, change int64, visit func(*record.Row) error) error {
+	for from := 0; ; from += rowsPerPage {
+		page, err := bodies[record.Row](ctx, s,
+			`SELECT body FROM change_rows WHERE change_id = $1 AND place >= $2 AND place < $3 ORDER BY place`, change, from, from+rowsPerPage)
+		if err != nil {
+			return err
+		}
+		for _, row := range page {
+			if err := visit(row); err != nil {
+				return err
+			}
+		}
+		if len(page) < rowsPerPage {
+			return nil
+		}
+	}
+}
+
+// Tally counts a Change's rows as they now are.
+func (s *Store) Tally(ctx context.Context, change int64) (record.Tally, error) {
+	tally := record.Tally{}
+	err := s.each(ctx, func(rows *sql.Rows) error {
+		var state record.RowState
+		var n int
+		err := rows.Scan(&state, &n)
+		tally[state] = n
+		return err
+	}, `SELECT state, count(*) FROM change_rows WHERE change_id = $1 GROUP BY state`, change)
+	return tally, err
+}
+
+// Written is a row that changed its target.
+type Written struct {
+	Change int64
+	Row    record.Row
+}
+
+// WrittenSince returns what commands sent after the given time have done to a target.
+func (s *Store) WrittenSince(ctx context.Context, target int64, sent time.Time) ([]Written, error) {
+	var all []Written
+	err := s.each(ctx, func(rows *sql.Rows) error {
+		var written Written
+		err := rows.Scan(&written.Change, jsonInto(&written.Row))
+		all = append(all, written)
+		return err
+	}, `SELECT change_id, body FROM change_rows WHERE target_id = $1 AND written_at > 0 AND written_at > $2`, target, sent.UnixMilli())
+	return all, err
+}

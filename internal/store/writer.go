@@ -1,0 +1,230 @@
+package store
+
+import (
+	"context"
+	"database/sql"
+	"encoding/json"
+	"fmt"
+	"time"
+
+	"symadmin/internal/record"
+)
+
+const (
+	largestGroup       = 128
+	heartbeat          = time.Second
+	heartbeatTimeout   = 4 * time.Second
+	transactionTimeout = 30 * time.Second
+)
+
+// Tx is a transaction. Its first database error sticks, makes the later calls
+// do nothing, and is what Do returns.
+type Tx struct {
+	leader *Leader
+	ctx    context.Context
+	tail   tail
+	queued []record.Message
+	writes int
+	err    error
+}
+
+type operation struct {
+	run  func(*Tx) error
+	err  error
+	done chan struct{}
+}
+
+// Do runs fn in a durable transaction, and undoes it if fn fails. Callers that
+// arrive together share one commit, so fn may be run again when another fails.
+func (l *Leader) Do(ctx context.Context, fn func(*Tx) error) error {
+	op := &operation{run: fn, done: make(chan struct{})}
+	select {
+	case l.work <- op:
+		<-op.done
+		return op.err
+	case <-l.ended:
+		return ErrDeposed
+	case <-ctx.Done():
+		return ctx.Err()
+	}
+}
+
+// Write is Do for writes that have no condition to check.
+func (l *Leader) Write(ctx context.Context, fn func(*Tx)) error {
+	return l.Do(ctx, func(tx *Tx) error {
+		fn(tx)
+		return nil
+	})
+}
+
+func (l *Leader) write() {
+	defer close(l.ended)
+	defer l.release()
+	var beat <-chan time.Time
+	if l.Shared() {
+		ticker := time.NewTicker(heartbeat)
+		defer ticker.Stop()
+		beat = ticker.C
+	}
+	for leads := true; leads; {
+		select {
+		case op := <-l.work:
+			leads = l.commitGroup(l.gather(op))
+		case <-beat:
+			leads = l.holdsLock()
+		case <-l.resign:
+			return
+		}
+	}
+}
+
+func (l *Leader) gather(first *operation) []*operation {
+	group := []*operation{first}
+	for len(group) < largestGroup {
+		select {
+		case op := <-l.work:
+			group = append(group, op)
+		default:
+			return group
+		}
+	}
+	return group
+}
+
+// commitGroup reports whether the lock is still held.
+func (l *Leader) commitGroup(group []*operation) bool {
+	err := l.commit(group)
+	leads := err == nil || l.holdsLock()
+	for _, op := range group {
+		switch {
+		case err == nil:
+		case !leads:
+			op.err = fmt.Errorf("%w: %w", ErrDeposed, err)
+		case len(group) == 1:
+			op.err = err
+		default:
+			leads = l.commitGroup([]*operation{op})
+			continue
+		}
+		close(op.done)
+	}
+	return leads
+}
+
+func (l *Leader) commit(group []*operation) error {
+	tx := &Tx{leader: l, ctx: context.Background(), tail: l.tail}
+	begin := `BEGIN IMMEDIATE`
+	if l.Shared() {
+		ctx, cancel := context.WithTimeout(tx.ctx, transactionTimeout)
+		defer cancel()
+		tx.ctx, begin = ctx, `BEGIN`
+	}
+	tx.exec(begin)
+	err := tx.runAll(group)
+	if err == nil {
+		tx.exec(`COMMIT`)
+		err = tx.err
+	}
+	if err != nil {
+		_, _ = l.conn.ExecContext(tx.ctx, `ROLLBACK`)
+	}
+	if l.hooks.Committed != nil {
+		l.hooks.Committed(tx.err)
+	}
+	if err != nil {
+		return err
+	}
+	l.tail = tx.tail
+	for _, message := range tx.queued {
+		if l.hooks.Queued != nil {
+			l.hooks.Queued(message)
+		}
+	}
+	return nil
+}
+
+func (tx *Tx) runAll(group []*operation) (err error) {
+	defer func() {
+		if cause := recover(); cause != nil {
+			err = fmt.Errorf("panic in a transaction: %v", cause)
+		}
+	}()
+	for _, op := range group {
+		writes := tx.writes
+		op.err = op.run(tx)
+		if tx.err != nil {
+			return tx.err
+		}
+		// One that backs out before writing leaves nothing to undo.
+		if op.err != nil && tx.writes > writes {
+			return op.err
+		}
+	}
+	return nil
+}
+
+func (l *Leader) holdsLock() bool {
+	if !l.Shared() {
+		return true
+	}
+	ctx, cancel := context.WithTimeout(context.Background(), heartbeatTimeout)
+	defer cancel()
+	_, err := l.conn.ExecContext(ctx, `SELECT 1`)
+	return err == nil
+}
+
+func (tx *Tx) fail(err error) {
+	if tx.err == nil && err != nil {
+		tx.err = fmt.Errorf("store: %w", err)
+	}
+}
+
+func (tx *Tx) prepared(query string) *sql.Stmt {
+	if tx.err != nil {
+		return nil
+	}
+	if statement := tx.leader.statements[query]; statement != nil {
+		return statement
+	}
+	statement, err := tx.leader.conn.PrepareContext(tx.ctx, query)
+	if err != nil {
+		tx.fail(err)
+		return nil
+	}
+	tx.leader.statements[query] = statement
+	return statement
+}
+
+// exec returns how many rows it touched.
+func (tx *Tx) exec(query string, args ...any) int64 {
+	statement := tx.prepared(query)
+	if statement == nil {
+		return 0
+	}
+	result, err := statement.ExecContext(tx.ctx, args...)
+	if err != nil {
+		tx.fail(err)
+		return 0
+	}
+	touched, err := result.RowsAffected()
+	tx.fail(err)
+	if touched > 0 {
+		tx.writes++
+	}
+	return touched
+}
+
+// text returns a query's one value, or "" if it has no row.
+func (tx *Tx) text(query string, args ...any) string {
+	var value string
+	if statement := tx.prepared(query); statement != nil {
+		tx.fail(ignoreNoRows(statement.QueryRowContext(tx.ctx, args...).Scan(&value)))
+	}
+	return value
+}
+
+func encode[T any](tx *Tx, value T) string {
+	body, err := json.Marshal(value)
+	tx.fail(err)
+	return string(body)
+}
