@@ -1,0 +1,97 @@
+package change
+
+import (
+	"context"
+	"errors"
+	"fmt"
+	"strings"
+
+	"symadmin/internal/directory"
+	"symadmin/internal/policy"
+	"symadmin/internal/record"
+	"symadmin/podapi"
+)
+
+// authority is the people behind a Change, as just read. One who is gone or inactive is nil.
+type authority struct {
+	requester *directory.Caller
+	approver  *directory.Caller
+}
+
+func (e *Engine) readAuthority(ctx context.Context, c *record.Change) (*authority, error) {
+	requester, err := e.activeCaller(ctx, c.Requester.ID)
+	if err != nil || c.Approver.ID == 0 {
+		return &authority{requester: requester}, err
+	}
+	approver, err := e.activeCaller(ctx, c.Approver.ID)
+	return &authority{requester: requester, approver: approver}, err
+}
+
+func (e *Engine) activeCaller(ctx context.Context, id int64) (*directory.Caller, error) {
+	caller, err := e.Directory.Caller(ctx, id)
+	if errors.Is(err, directory.ErrOutsider) || err == nil && !caller.Active() {
+		return nil, nil
+	}
+	return caller, err
+}
+
+// objection is the gate that every write passes at the moment it is sent. It
+// says why the row may not be written to the account as it now is, or is empty.
+func (e *Engine) objection(c *record.Change, row *record.Row, account *podapi.Account, a *authority) string {
+	if a.requester == nil {
+		return "the requester's account is no longer active"
+	}
+	decision := a.requester.Decide(request(c, row, account))
+	switch {
+	case decision.Protected && !row.Protected:
+		return "the account has become protected since this was asked"
+	case decision.Refusal != "":
+		return "the requester no longer has the right (" + strings.Replace(decision.Refusal, "you lack", "they lack", 1) + ")"
+	}
+	for _, edit := range stepsOf[c.Kind](row)[row.Step].edits {
+		if now := read(account, edit.Field); !now.Equal(edit.Before) {
+			return fmt.Sprintf("%s has changed since this was planned: it is now %s, and was %s",
+				edit.Field, e.Say.Value(edit.Field, now), e.Say.Value(edit.Field, edit.Before))
+		}
+	}
+	if why := unsendable(c, row); why != "" {
+		return why
+	}
+	if c.Approver.ID == 0 {
+		if len(decision.SecondPerson) > 0 {
+			return "it now needs approval: " + decision.SecondPerson[0]
+		}
+		return ""
+	}
+	if c.Approver.ID == row.Target.ID {
+		return "this is the approver's own row, and nobody approves a change to themselves"
+	}
+	if a.approver != nil {
+		if _, covered := a.approver.Covers(decision.Needs, account); covered {
+			return ""
+		}
+	}
+	return "the approver's rights no longer cover it"
+}
+
+// overridesFreeze reports whether this is incident work by people who hold `freeze`.
+func (a *authority) overridesFreeze(c *record.Change, row *record.Row) bool {
+	return !c.Several && contains(c, row) && a.requester.Holds(policy.Freeze) && (a.approver == nil || a.approver.Holds(policy.Freeze))
+}
+
+func (e *Engine) frozen(freeze record.Freeze, c *record.Change) *record.Refusal {
+	since := freeze.By.String() + " on " + e.Say.Moment(freeze.Since)
+	if freeze.Reason != "" {
+		since += " (" + freeze.Reason + ")"
+	}
+	refusal := record.Refuse(record.Unavailable, "all writes were frozen by %s. This will not run later: send it again after /unfreeze", since)
+	if !freeze.Active {
+		refusal.Message = "this was sent while all writes were frozen. The freeze is over, so send it again if it is still wanted"
+	}
+	return refusal.About(c)
+}
+
+func isRefusal(err error) bool {
+	var refusal *record.Refusal
+	return errors.As(err, &refusal)
+}

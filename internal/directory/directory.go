@@ -1,0 +1,117 @@
+// Package directory reads people and rooms from the pod. It never writes.
+package directory
+
+import (
+	"context"
+	"errors"
+	"fmt"
+	"slices"
+	"sync"
+	"time"
+
+	"symadmin/internal/policy"
+	"symadmin/internal/profile"
+	"symadmin/podapi"
+)
+
+// ErrOutsider is returned for someone who is not of this company.
+var ErrOutsider = errors.New("not a user of this company")
+
+// Directory answers questions about the company's accounts.
+type Directory struct {
+	pod    *podapi.Client
+	policy *policy.Policy
+	rooms  []string
+	bot    int64
+	pins   policy.Pins
+
+	// Neither a user's company nor a stream's kind can change, so these are kept.
+	locals  memo[int64, bool]
+	streams memo[string, podapi.Stream]
+}
+
+// New returns a directory that judges by the policy, with its names tied to pins.
+func New(pod *podapi.Client, rules *policy.Policy, bot int64, pins policy.Pins) *Directory {
+	return &Directory{pod: pod, policy: rules, rooms: rules.Rooms(), bot: bot, pins: pins}
+}
+
+// Bot is the id of the bot's own account.
+func (d *Directory) Bot() int64 { return d.bot }
+
+// Pinned returns the account that a configured name stands for.
+func (d *Directory) Pinned(name string) (int64, bool) {
+	id, ok := d.pins[policy.PinKey(name)]
+	return id, ok
+}
+
+// Caller is a person and their rights, as just read.
+type Caller struct {
+	Account *podapi.Account
+	*policy.Rights
+}
+
+// ID is the caller's user id.
+func (c *Caller) ID() int64 { return c.Account.System.ID }
+
+// Active reports whether the caller is neither disabled nor suspended.
+func (c *Caller) Active() bool { return profile.IsActive(c.Account, time.Now()) }
+
+// Caller reads someone's status, roles and room memberships afresh, all at once.
+func (d *Directory) Caller(ctx context.Context, id int64) (*Caller, error) {
+	var reads sync.WaitGroup
+	members := make([][]int64, len(d.rooms))
+	failures := make([]error, len(d.rooms))
+	for i, room := range d.rooms {
+		reads.Go(func() { members[i], failures[i] = d.pod.RoomMembers(ctx, room) })
+	}
+	var localErr error
+	if !d.locals.has(id) {
+		reads.Go(func() { localErr = d.checkLocal(ctx, id) })
+	}
+	account, err := d.pod.User(ctx, id)
+	reads.Wait()
+	switch {
+	case localErr != nil:
+		return nil, localErr
+	case errors.Is(err, podapi.ErrNotFound):
+		return nil, ErrOutsider
+	case err != nil:
+		return nil, err
+	}
+	facts := policy.Facts{Now: time.Now(), Bot: d.bot, Pins: d.pins, Members: make(map[string][]int64, len(d.rooms))}
+	for i, room := range d.rooms {
+		if failures[i] != nil {
+			return nil, fmt.Errorf("the members of room %s: %w", room, failures[i])
+		}
+		facts.Members[room] = members[i]
+	}
+	return &Caller{Account: &account, Rights: d.policy.RightsOf(&account, facts)}, nil
+}
+
+func (d *Directory) checkLocal(ctx context.Context, id int64) error {
+	_, err := d.locals.get(ctx, id, func() (bool, error) {
+		people, err := d.pod.PeopleByID(ctx, []int64{id})
+		if err == nil && !slices.ContainsFunc(people, func(p podapi.Person) bool { return p.ID == id }) {
+			err = ErrOutsider
+		}
+		return true, err
+	})
+	return err
+}
+
+// Account reads one account afresh.
+func (d *Directory) Account(ctx context.Context, id int64) (*podapi.Account, error) {
+	account, err := d.pod.User(ctx, id)
+	if err != nil {
+		return nil, err
+	}
+	return &account, nil
+}
+
+// Stream tells what kind a stream is, and whether outsiders can join it.
+func (d *Directory) Stream(ctx context.Context, id string) (podapi.Stream, error) {
+	return d.streams.get(ctx, id, func() (podapi.Stream, error) { return d.pod.Stream(ctx, id) })
+}
+
+// KnowsStream reports whether Stream would answer without a call.
+func (d *Directory) KnowsStream(id string) bool { return d.streams.has(id) }

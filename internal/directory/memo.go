@@ -1,0 +1,66 @@
+package directory
+
+import (
+	"context"
+	"sync"
+)
+
+const memoSize = 10_000
+
+// memo keeps successful answers, and lets callers who ask at once share one read.
+type memo[K comparable, V any] struct {
+	mu      sync.Mutex
+	known   map[K]V
+	reading map[K]*reading[V]
+}
+
+type reading[V any] struct {
+	done  chan struct{}
+	value V
+	err   error
+}
+
+func (m *memo[K, V]) has(key K) bool {
+	m.mu.Lock()
+	defer m.mu.Unlock()
+	_, ok := m.known[key]
+	return ok
+}
+
+func (m *memo[K, V]) get(ctx context.Context, key K, read func() (V, error)) (V, error) {
+	m.mu.Lock()
+	value, known := m.known[key]
+	r, shared := m.reading[key]
+	if !known && !shared {
+		if m.reading == nil {
+			m.known, m.reading = map[K]V{}, map[K]*reading[V]{}
+		}
+		r = &reading[V]{done: make(chan struct{})}
+		m.reading[key] = r
+	}
+	m.mu.Unlock()
+	if known {
+		return value, nil
+	}
+	if shared {
+		select {
+		case <-r.done:
+			return r.value, r.err
+		case <-ctx.Done():
+			return value, ctx.Err()
+		}
+	}
+
+	r.value, r.err = read()
+	m.mu.Lock()
+	defer m.mu.Unlock()
+	if r.err == nil {
+		if len(m.known) >= memoSize {
+			clear(m.known)
+		}
+		m.known[key] = r.value
+	}
+	delete(m.reading, key)
+	close(r.done)
+	return r.value, r.err
+}

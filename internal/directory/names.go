@@ -1,0 +1,140 @@
+package directory
+
+import (
+	"context"
+	"errors"
+	"fmt"
+	"slices"
+	"strconv"
+	"strings"
+
+	"golang.org/x/sync/errgroup"
+
+	"symadmin/internal/policy"
+	"symadmin/internal/profile"
+	"symadmin/podapi"
+)
+
+// ErrAmbiguous is returned for a name that is one account's username and another's address.
+var ErrAmbiguous = errors.New("more than one account has that name")
+
+// ParseID reads bare digits as a user id.
+func ParseID(name string) (int64, bool) {
+	id, err := strconv.ParseUint(name, 10, 63)
+	return int64(id), err == nil && id > 0
+}
+
+// Find returns the one account of this company whose username or address is
+// exactly name, in any case. Without one the error is podapi.ErrNotFound.
+func Find(ctx context.Context, pod *podapi.Client, name string) (int64, error) {
+	found, err := FindAll(ctx, pod, []string{name})
+	if err != nil {
+		return 0, err
+	}
+	switch ids := found[strings.ToLower(name)]; len(ids) {
+	case 0:
+		return 0, podapi.ErrNotFound
+	case 1:
+		return ids[0], nil
+	}
+	return 0, ErrAmbiguous
+}
+
+// FindAll maps each name, in lower case, to the accounts whose username or address it is.
+func FindAll(ctx context.Context, pod *podapi.Client, names []string) (map[string][]int64, error) {
+	var byUsername, byEmail []podapi.Person
+	var reads errgroup.Group
+	if addresses := slices.DeleteFunc(slices.Clone(names), func(n string) bool { return !profile.IsEmail(n) }); len(addresses) > 0 {
+		reads.Go(func() (err error) {
+			byEmail, err = pod.PeopleByEmail(ctx, addresses)
+			return err
+		})
+	}
+	if len(names) > 0 {
+		reads.Go(func() (err error) {
+			byUsername, err = pod.PeopleByUsername(ctx, names)
+			return err
+		})
+	}
+	if err := reads.Wait(); err != nil {
+		return nil, err
+	}
+	found := map[string][]int64{}
+	for _, person := range slices.Concat(byUsername, byEmail) {
+		for _, name := range []string{strings.ToLower(person.Username), strings.ToLower(person.EmailAddress)} {
+			if !slices.Contains(found[name], person.ID) {
+				found[name] = append(found[name], person.ID)
+			}
+		}
+	}
+	return found, nil
+}
+
+// Pin ties each name to an account. A name keeps the pin that it has; the
+// names that have none and match no single account come back as unresolved.
+func Pin(ctx context.Context, pod *podapi.Client, names []string, known policy.Pins) (pins policy.Pins, unresolved []string, err error) {
+	pins = policy.Pins{}
+	var fresh []string
+	for _, name := range names {
+		key := policy.PinKey(name)
+		if id, ok := ParseID(key); ok {
+			pins[key] = id
+		} else if id, ok := known[key]; ok {
+			pins[key] = id
+		} else {
+			fresh = append(fresh, strings.TrimPrefix(strings.TrimSpace(name), "@"))
+		}
+	}
+	found, err := FindAll(ctx, pod, fresh)
+	if err != nil {
+		return nil, nil, fmt.Errorf("look up the users that the config names: %w", err)
+	}
+	for _, name := range fresh {
+		if ids := found[policy.PinKey(name)]; len(ids) == 1 {
+			pins[policy.PinKey(name)] = ids[0]
+		} else {
+			unresolved = append(unresolved, name)
+		}
+	}
+	return pins, unresolved, nil
+}
+
+const (
+	searchPage = 50
+	// searchDepth bounds the reads of one search, each match of which is read to see who may see it.
+	searchDepth = 200
+)
+
+// Search returns up to limit accounts that resemble the query and that the
+// caller may read, and whether the pod may hold more.
+func (d *Directory) Search(ctx context.Context, caller *Caller, query string, limit int) (matches []*podapi.Account, more bool, err error) {
+	for skip := 0; skip < searchDepth; {
+		people, err := d.pod.Search(ctx, query, skip, searchPage)
+		if err != nil {
+			return nil, false, err
+		}
+		for chunk := range slices.Chunk(people, limit+1) {
+			ids := make([]int64, len(chunk))
+			for i, person := range chunk {
+				ids[i] = person.ID
+			}
+			accounts, err := d.Accounts(ctx, ids)
+			if err != nil {
+				return nil, false, err
+			}
+			for _, account := range accounts {
+				if account != nil && caller.Allows(policy.Read, account) {
+					matches = append(matches, account)
+				}
+			}
+			if len(matches) > limit {
+				return matches[:limit], true, nil
+			}
+		}
+		if len(people) < searchPage {
+			return matches, false, nil
+		}
+		skip += len(people)
+	}
+	return matches, true, nil
+}
