@@ -1,0 +1,115 @@
+package commands
+
+import (
+	"context"
+	"slices"
+
+	"symadmin/internal/change"
+	"symadmin/internal/directory"
+	"symadmin/internal/policy"
+	"symadmin/internal/record"
+	"symadmin/internal/sheet"
+	"symadmin/internal/text"
+	"symadmin/podapi"
+)
+
+var bulkCommand = &command{
+	name: "bulk-update", summary: "Change many profiles from an attached sheet or a pasted table", example: `/bulk-update reason="Reorganisation"`,
+	detail: "The sheet needs an id, username or email column, and a column for each field. An empty cell leaves a field alone, and (clear) clears it. " +
+		"You get a preview, and nothing is written before it is confirmed or approved.",
+	family: policy.Bulk, who: "`bulk`, and each row's own", spec: writes,
+	run: bulkUpdate,
+}
+
+func bulkUpdate(ctx context.Context, r *request) error {
+	files, table := r.event.Command.Attachments, r.event.Command.Table
+	switch sheets := len(files) + min(len(table), 1); {
+	case sheets == 0:
+		return r.misused("attach a .csv or .xlsx file to the command, or paste a table under it")
+	case sheets > 1:
+		return r.misused("send one sheet at a time: one file, or one pasted table")
+	}
+	if err := r.noWords(); err != nil {
+		return err
+	}
+	background, done, err := r.enterLong(ctx)
+	if err != nil {
+		return err
+	}
+	defer done()
+	parsed, err := r.readSheet(ctx)
+	if err != nil {
+		return err
+	}
+	h := r.header(record.KindProfile)
+	h.Sheet, h.Notes = true, parsed.Notes
+	if len(parsed.Ignored) > 0 {
+		h.Notes = append(h.Notes, "Ignored, because they name no field: the columns "+text.Truncate(text.List(parsed.Ignored, "and"), 2000))
+	}
+	plan := newSheetPlan(r.Draft(r.event, r.caller, h), parsed.Rows)
+	if err := r.matchRows(background, plan); err != nil {
+		return change.Unreadable("the sheet's users", err)
+	}
+	plan.rejectUnmatched()
+	return r.Submit(ctx, plan.draft)
+}
+
+func (r *request) readSheet(ctx context.Context) (parsed *sheet.Sheet, err error) {
+	if typed := r.event.Command; len(typed.Attachments) == 0 {
+		parsed, err = sheet.FromCells(typed.Table, r.Config.Limits.BulkRows)
+	} else {
+		var data []byte
+		if data, err = r.download(ctx, typed.Attachments[0], sheet.MaxBytes); err != nil {
+			return nil, err
+		}
+		parsed, err = sheet.Read(typed.Attachments[0].Name, data, r.Config.Limits.BulkRows)
+	}
+	if err != nil {
+		return nil, record.Refuse(record.Mistake, "%s", err)
+	}
+	if len(parsed.Rows) == 0 {
+		return nil, record.Refuse(record.Mistake, "the sheet has no rows under its header")
+	}
+	// A workbook is packed, so a key in its cells shows only now.
+	for rows := range slices.Chunk(parsed.Rows, 1000) {
+		var pieces []string
+		for _, row := range rows {
+			pieces = append(pieces, row.Username, row.Email, row.Problem)
+			for _, cell := range row.Cells {
+				pieces = append(pieces, cell.Text)
+			}
+		}
+		if r.event.PrivateKey = holdsPrivateKey(pieces); r.event.PrivateKey {
+			return nil, exposedKey()
+		}
+	}
+	return parsed, nil
+}
+
+func (r *request) matchRows(ctx context.Context, plan *sheetPlan) error {
+	visit := func(account *podapi.Account) error {
+		plan.add(account)
+		return nil
+	}
+	if len(plan.waiting) > directory.FewAccounts {
+		return r.Directory.Each(ctx, plan.wants, visit)
+	}
+	var ids []int64
+	var names []string
+	for key := range plan.waiting {
+		if key.id != 0 {
+			ids = append(ids, key.id)
+		} else {
+			names = append(names, key.username+key.email)
+		}
+	}
+	found, err := directory.FindAll(ctx, r.Pod, names)
+	if err != nil {
+		return err
+	}
+	for _, name := range names {
+		ids = append(ids, found[name]...)
+	}
+	slices.Sort(ids)
+	return r.Directory.EachOf(ctx, slices.Compact(ids), visit)
+}

@@ -1,0 +1,70 @@
+// Package commands is what people type and press: which commands there are,
+// how each is read, and how it is answered.
+package commands
+
+import (
+	"context"
+	"slices"
+
+	"symadmin/internal/grammar"
+	"symadmin/internal/policy"
+)
+
+// command declares one chat command. /help, the reference in docs/ and the
+// client's / menu are all made from these declarations.
+type command struct {
+	name    string
+	args    string
+	summary string
+	example string
+	detail  string
+	// family is the permission, or wildcard, of which the caller needs some part. Empty means anyone.
+	family policy.Permission
+	// who says in the reference who may run it, where family does not say it all.
+	who string
+
+	spec grammar.Spec
+	run  func(context.Context, *request) error
+	// decides admits the command to the approvals, reminders and audit rooms.
+	decides bool
+}
+
+// writes is the grammar of a command that takes only reason= and --dry-run besides its words.
+var writes = grammar.Spec{Writes: true}
+
+// catalogue lists every command in the order of /help.
+type catalogue []*command
+
+func newCatalogue() catalogue {
+	return catalogue{
+		userCommand, findCommand, updateCommand, editCommand,
+		suspendCommand, unsuspendCommand, disableCommand, enableCommand, addRoleCommand, removeRoleCommand,
+		keysCommand, saveKeyCommand, extendKeyCommand, revokeKeyCommand,
+		bulkCommand, exportCommand,
+		confirmCommand, cancelCommand, approveCommand, rejectCommand, pendingCommand,
+		undoCommand, historyCommand, freezeCommand, unfreezeCommand,
+		whoamiCommand, helpCommand,
+	}
+}
+
+func (c catalogue) find(name string) *command {
+	if at := slices.IndexFunc(c, func(cmd *command) bool { return cmd.name == name }); at >= 0 {
+		return c[at]
+	}
+	return nil
+}
+
+func (c catalogue) names() []string {
+	names := make([]string, len(c))
+	for i, cmd := range c {
+		names[i] = cmd.name
+	}
+	return names
+}
+
+func (c *command) usage() string {
+	if c.args == "" {
+		return "/" + c.name
+	}
+	return "/" + c.name + " " + c.args
+}

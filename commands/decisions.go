@@ -1,0 +1,131 @@
+package commands
+
+import (
+	"context"
+	"errors"
+	"fmt"
+	"regexp"
+	"strconv"
+	"strings"
+
+	"symadmin/internal/change"
+	"symadmin/internal/grammar"
+	"symadmin/internal/record"
+	"symadmin/internal/reply"
+	"symadmin/internal/store"
+	"symadmin/internal/text"
+)
+
+// buttons holds what each button does. A press is authorised like its typed twin.
+var buttons = map[string]func(context.Context, *request) error{
+	reply.ButtonConfirm: confirmCommand.run,
+	reply.ButtonCancel:  cancelCommand.run,
+	reply.ButtonApprove: approveCommand.run,
+	reply.ButtonReject:  rejectCommand.run,
+	reply.ButtonUndo:    undoCommand.run,
+	reply.ButtonSave:    saveForm,
+	reply.ButtonExtend:  pressExtend,
+}
+
+const approverOnly = "someone whose own `allow` covers the Change, and who is neither its requester nor its target"
+
+var confirmCommand = &command{
+	name: "confirm", args: "CHG-n", summary: "Run a Change of yours that waits for a second look", example: "/confirm CHG-12",
+	who: "the requester", decides: true, spec: reasonOnly, run: deciding((*change.Engine).Confirm),
+}
+
+var cancelCommand = &command{
+	name: "cancel", args: "CHG-n", summary: "Withdraw a Change of yours, or stop its job", example: "/cancel CHG-12",
+	who: "the requester", decides: true, spec: reasonOnly, run: deciding((*change.Engine).Cancel),
+}
+
+var approveCommand = &command{
+	name: "approve", args: "CHG-n", summary: "Approve someone else's Change", example: "/approve CHG-12",
+	who: approverOnly, decides: true, spec: reasonOnly, run: deciding((*change.Engine).Approve),
+}
+
+var rejectCommand = &command{
+	name: "reject", args: "CHG-n [reason=TEXT]", summary: "Reject someone else's Change", example: `/reject CHG-12 reason="No ticket"`,
+	who: approverOnly, decides: true, spec: reasonOnly, run: deciding((*change.Engine).Reject),
+}
+
+// reasonOnly is the grammar of a command that takes a reason but has no dry run.
+var reasonOnly = grammar.Spec{Phrases: []string{reasonField}, Pairs: func(name string) (string, error) {
+	if text.Key(name) != reasonField {
+		return "", fmt.Errorf("this command takes reason=, not %s=", text.Truncate(name, 60))
+	}
+	return reasonField, nil
+}}
+
+func (r *request) reason() string {
+	if len(r.args.Pairs) > 0 {
+		r.args.Reason = text.Truncate(r.args.Pairs[0].Value, longestReason)
+	}
+	return r.args.Reason
+}
+
+func deciding(decide func(*change.Engine, context.Context, change.Decision) error) func(context.Context, *request) error {
+	return func(ctx context.Context, r *request) error {
+		reason := r.reason()
+		c, err := r.namedChange(ctx)
+		if err != nil {
+			return err
+		}
+		if c, err = r.claimChange(ctx, c); err != nil {
+			return err
+		}
+		return decide(r.Engine, ctx, change.Decision{Event: r.event, Caller: r.caller, Change: c, Reason: reason})
+	}
+}
+
+var changeRef = regexp.MustCompile(`(?i)^#?(?:chg[\p{Pd}−_ ]?)?(\d{1,18})\.?$`)
+
+func parseRef(typed string) (int64, bool) {
+	match := changeRef.FindStringSubmatch(typed)
+	if match == nil {
+		return 0, false
+	}
+	id, err := strconv.ParseInt(match[1], 10, 64)
+	return id, err == nil
+}
+
+// namedChange loads the Change that the command's word or the button's form names.
+func (r *request) namedChange(ctx context.Context) (*record.Change, error) {
+	press := r.event.Press
+	typed := r.phrase(0)
+	if press != nil {
+		typed = press.FormID[:max(strings.LastIndex(press.FormID, "-"), 0)]
+	}
+	id, ok := parseRef(typed)
+	if !ok && press == nil {
+		return nil, r.misused("say which Change, by its number; /pending lists those that wait")
+	}
+	c, err := r.Store.Change(ctx, id)
+	switch missing := errors.Is(err, store.ErrNotFound); {
+	case press != nil && (missing || err == nil && c.FormID() != press.FormID):
+		return nil, unknownButton()
+	case missing:
+		return nil, record.Refuse(record.Mistake, "there is no %s", record.Ref(id)).Suggest("/pending")
+	}
+	return c, err
+}
+
+func unknownButton() error {
+	return record.Refuse(record.Mistake, "that button belongs to nothing that I know of. Type the command instead")
+}
+
+// claimChange waits for a Change's turn, admits the caller, and returns the Change as it then is.
+func (r *request) claimChange(ctx context.Context, c *record.Change) (*record.Change, error) {
+	r.aimedAt = c.Target.ID
+	if err := r.turn.Claim(ctx, change.Claim(c)); err != nil {
+		return nil, err
+	}
+	if c.Several {
+		// Reading a sheet's users may take long. The store decides who was first.
+		r.turn.Leave()
+	}
+	if err := r.admit(ctx); err != nil {
+		return nil, err
+	}
+	return r.Store.Change(ctx, c.ID)
+}

@@ -1,0 +1,65 @@
+package commands
+
+import (
+	"maps"
+	"sync"
+	"time"
+
+	"symadmin/internal/record"
+)
+
+// How many refusals of one sender are answered in a minute. Without a bound,
+// two bots could answer each other for ever. Slips by people with rights are
+// no such risk, and get more room.
+const (
+	deniedPerMinute = 12
+	slipsPerMinute  = 120
+)
+
+type floodGate struct {
+	mu      sync.Mutex
+	minutes map[int64]*minute
+	swept   time.Time
+}
+
+type minute struct {
+	ends          time.Time
+	denied, slips int
+}
+
+type floodVerdict struct {
+	last      bool      // this is the last one answered
+	floodEnds time.Time // zero unless it is only counted
+}
+
+func (g *floodGate) count(sender int64, cause record.Cause, trusted bool) floodVerdict {
+	// A late command was sent before any reply of ours, so it is no part of a loop.
+	if cause == record.Late && trusted {
+		return floodVerdict{}
+	}
+	g.mu.Lock()
+	defer g.mu.Unlock()
+	m := g.minuteOf(sender, time.Now())
+	count, limit := &m.denied, deniedPerMinute
+	if trusted && cause != record.Denied {
+		count, limit = &m.slips, slipsPerMinute
+	}
+	if *count++; *count > limit {
+		return floodVerdict{floodEnds: m.ends}
+	}
+	return floodVerdict{last: *count == limit}
+}
+
+func (g *floodGate) minuteOf(sender int64, now time.Time) *minute {
+	if g.minutes == nil {
+		g.minutes = map[int64]*minute{}
+	}
+	if now.Sub(g.swept) > time.Minute {
+		maps.DeleteFunc(g.minutes, func(_ int64, m *minute) bool { return !now.Before(m.ends) })
+		g.swept = now
+	}
+	if m := g.minutes[sender]; m == nil || !now.Before(m.ends) {
+		g.minutes[sender] = &minute{ends: now.Add(time.Minute)}
+	}
+	return g.minutes[sender]
+}

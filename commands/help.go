@@ -1,0 +1,143 @@
+package commands
+
+import (
+	"context"
+	"encoding/json"
+	"strconv"
+	"strings"
+
+	ml "symadmin/internal/messageml"
+	"symadmin/internal/policy"
+	"symadmin/internal/profile"
+	"symadmin/internal/record"
+	"symadmin/internal/reply"
+	"symadmin/internal/text"
+)
+
+const (
+	whoHelp    = "WHO is a mention, @username, a username, an email address, a user id or me."
+	writesHelp = `Any write takes reason="…" and --dry-run.`
+	helpLine   = "The agent would not take my help text. The commands are in symadmin's manual."
+)
+
+var helpCommand = &command{
+	name: "help", args: "[COMMAND]", summary: "List your commands, or explain one", example: "/help update-user",
+	run: help,
+}
+
+func help(ctx context.Context, r *request) error {
+	if err := r.enter(ctx); err != nil {
+		return err
+	}
+	if len(r.args.Words) > 0 {
+		return explain(ctx, r, r.phrase(0))
+	}
+	var rows [][]ml.Node
+	for _, c := range r.commands {
+		if r.offers(c) {
+			rows = append(rows, []ml.Node{ml.Code(c.usage()), ml.Text(c.summary)})
+		}
+	}
+	notes := "Type /help and a command for more."
+	if r.caller.Holds(policy.Read) {
+		notes = whoHelp + " " + writesHelp + " " + notes
+	}
+	return r.answer(ctx, reply.New(helpLine, ml.P(ml.Bold("What you can ask me")), ml.Table([]string{"Command", "What it does"}, rows...), ml.P(ml.Text(notes))))
+}
+
+// offers reports whether the command could do anything for the caller.
+func (r *request) offers(c *command) bool {
+	switch {
+	case c.family != "":
+		return r.caller.CanUse(c.family)
+	case c.who != "":
+		return r.caller.CanUse(policy.UpdateAny) || r.caller.CanUse(policy.Status) || r.caller.CanUse(policy.RoleAny) || r.caller.CanUse(policy.Keys)
+	}
+	return true
+}
+
+func explain(ctx context.Context, r *request, typed string) error {
+	near, ok := text.Nearest(typed, r.commands.names())
+	if !ok {
+		return record.Refuse(record.Mistake, "there is no command “%s”", text.Truncate(typed, longestName)).Suggest("/help")
+	}
+	c := r.commands.find(near)
+	nodes := []ml.Node{
+		ml.P(ml.Code(c.usage())), ml.P(ml.Text(strings.TrimSpace(c.summary + ". " + c.detail))),
+		ml.P(ml.Text("Example: "), ml.Code(c.example)), ml.P(ml.Text("Who may: " + strings.ReplaceAll(c.permitted(), "`", "") + ".")),
+	}
+	if strings.Contains(c.args, "WHO") {
+		nodes = append(nodes, ml.P(ml.Text(whoHelp)))
+	}
+	if c.spec.Writes {
+		nodes = append(nodes, ml.P(ml.Text(writesHelp)))
+	}
+	if c.family == policy.UpdateAny || c.family == policy.Bulk {
+		rows := make([][]ml.Node, len(profile.Fields))
+		for i, f := range profile.Fields {
+			rows[i] = ml.Cells(fieldHelp(f)...)
+		}
+		nodes = append(nodes, ml.Expandable(ml.Text("Fields"), ml.Table(fieldHelpHeader, rows...)))
+	}
+	return r.answer(ctx, reply.New(helpLine, nodes...))
+}
+
+func (c *command) permitted() string {
+	switch {
+	case c.who != "":
+		return c.who
+	case c.family != "":
+		return "`" + string(c.family) + "`"
+	}
+	return "any active user of the company"
+}
+
+var fieldHelpHeader = []string{"Field", "Also", "Holds"}
+
+func fieldHelp(f *profile.Field) []string {
+	holds := []string{"up to " + strconv.Itoa(f.Limit) + " characters"}
+	if f.IsList() {
+		holds[0] = "any of " + strings.Join(f.Values, ", ")
+	} else if len(f.Values) > 0 {
+		holds[0] = "one of " + strings.Join(f.Values, ", ")
+	}
+	if f.Identity {
+		holds = append(holds, "identity")
+	}
+	if f.Masked {
+		holds = append(holds, "masked")
+	}
+	if f.Required || f.Unclearable {
+		holds = append(holds, "cannot be cleared")
+	}
+	aliases := make([]string, len(f.Aliases))
+	for i, alias := range f.Aliases {
+		aliases[i] = strings.ReplaceAll(alias, " ", "-")
+	}
+	return []string{f.Name, strings.Join(aliases, ", "), strings.Join(holds, "; ")}
+}
+
+// Manifest lists the commands for the Symphony client's / menu.
+func (h *Handler) Manifest() (string, error) {
+	type argument struct {
+		Name string `json:"name"`
+	}
+	type entry struct {
+		Name    string     `json:"name"`
+		Desc    string     `json:"desc"`
+		Example string     `json:"example"`
+		Args    []argument `json:"args,omitzero"`
+	}
+	var manifest struct {
+		Commands []entry `json:"commands"`
+	}
+	for _, c := range h.commands {
+		e := entry{Name: c.name, Desc: c.summary, Example: c.example}
+		for name := range strings.FieldsSeq(c.args) {
+			e.Args = append(e.Args, argument{name})
+		}
+		manifest.Commands = append(manifest.Commands, e)
+	}
+	body, err := json.Marshal(manifest)
+	return string(body), err
+}

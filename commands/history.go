@@ -1,0 +1,155 @@
+package commands
+
+import (
+	"context"
+	"slices"
+	"strings"
+
+	"symadmin/internal/change"
+	ml "symadmin/internal/messageml"
+	"symadmin/internal/policy"
+	"symadmin/internal/record"
+	"symadmin/internal/reply"
+	"symadmin/internal/store"
+	"symadmin/internal/text"
+)
+
+const (
+	historyShown = 20
+	historyPage  = 100
+	// historyDepth bounds the search for entries that the caller may see.
+	historyDepth = 1000
+)
+
+var historyCommand = &command{
+	name: "history", args: "[WHO|CHG-n]", summary: "Show who changed what, and why", example: "/history @jane",
+	detail: "Shows the latest entries about users that you may read. Bare digits are a user id here, so write a Change with its CHG-.",
+	family: policy.Audit, run: showHistory,
+}
+
+func showHistory(ctx context.Context, r *request) error {
+	filter, title, err := r.historyFilter(ctx)
+	if err != nil {
+		return err
+	}
+	entries, more, err := r.visibleHistory(ctx, filter)
+	if err != nil {
+		return err
+	}
+	if len(entries) == 0 {
+		return r.answer(ctx, reply.Say(reply.Note, "The audit log has no such entry that you may read."))
+	}
+	rows := make([][]ml.Node, len(entries))
+	for i, entry := range entries {
+		rows[i] = r.historyRow(entry)
+	}
+	var footer ml.Node
+	if more {
+		footer = ml.P(ml.Text("There is more. The whole log comes from "), ml.Code("symadmin audit export"))
+	}
+	return r.answer(ctx, reply.New("The agent would not take this history. The whole log comes from symadmin audit export.",
+		ml.P(ml.Bold(title), ml.Text(", newest first")),
+		ml.Table([]string{"When", "Change", "Who", "What", "User", "Details", "Reason"}, rows...), footer))
+}
+
+func (r *request) historyFilter(ctx context.Context) (filter store.HistoryFilter, title string, err error) {
+	words, typed := r.args.Words, r.phrase(0)
+	if len(words) == 0 {
+		return filter, "History", r.enter(ctx)
+	}
+	if id, ok := parseRef(typed); ok && !words[0].Mention && strings.Contains(strings.ToLower(typed), "chg") {
+		return store.HistoryFilter{Change: max(id, 1)}, "History of " + record.Ref(id), r.enter(ctx)
+	} else if ok && !words[0].Mention {
+		// Digits that are no user's id can only mean a Change.
+		if found, err := r.Directory.Accounts(ctx, []int64{id}); err == nil && found[0] == nil && id > 0 {
+			return store.HistoryFilter{Change: id}, "History of " + record.Ref(id), r.enter(ctx)
+		}
+	}
+	account, err := r.readable(ctx, policy.Audit)
+	if err != nil {
+		return filter, "", err
+	}
+	return store.HistoryFilter{Target: account.System.ID}, "History of " + record.PersonOf(account).String(), nil
+}
+
+func (r *request) visibleHistory(ctx context.Context, filter store.HistoryFilter) (shown []*record.Entry, more bool, err error) {
+	view := historyView{request: r, readable: map[int64]bool{}, ended: map[string]bool{}}
+	for searched := 0; searched < historyDepth && len(shown) <= historyShown; searched += historyPage {
+		page, err := r.Store.History(ctx, filter, historyPage)
+		if err != nil {
+			return nil, false, err
+		}
+		if more = len(page) == historyPage; more {
+			filter.Before = page[historyPage-1].Seq
+		}
+		if page, err = view.keep(ctx, page); err != nil {
+			return nil, false, err
+		}
+		if shown = append(shown, page...); !more {
+			break
+		}
+	}
+	if len(shown) > historyShown {
+		shown, more = shown[:historyShown], true
+	}
+	if filter.Change == 0 || !more {
+		return shown, more, nil
+	}
+	// A job's rows would otherwise hide who asked for it and who approved.
+	decisions, err := r.Store.Decisions(ctx, filter.Change, historyShown)
+	if err == nil {
+		decisions, err = view.keep(ctx, decisions)
+	}
+	for _, decision := range decisions {
+		if len(shown) == 0 || decision.Seq < shown[len(shown)-1].Seq {
+			shown = append(shown, decision)
+		}
+	}
+	return shown, more, err
+}
+
+// historyView decides which entries one caller sees.
+type historyView struct {
+	*request
+	readable map[int64]bool
+	ended    map[string]bool
+}
+
+func (v historyView) keep(ctx context.Context, entries []*record.Entry) ([]*record.Entry, error) {
+	seesAll := v.caller.HoldsOverAll(policy.Audit) && v.caller.HoldsOverAll(policy.Read)
+	var unknown []int64
+	for _, entry := range entries {
+		if _, known := v.readable[entry.Target.ID]; !known && !seesAll && entry.Target.ID != 0 {
+			unknown, v.readable[entry.Target.ID] = append(unknown, entry.Target.ID), false
+		}
+	}
+	accounts, err := v.Directory.Accounts(ctx, unknown)
+	if err != nil {
+		return nil, change.Unreadable("the users in the history", err)
+	}
+	for _, account := range accounts {
+		if account != nil {
+			_, v.readable[account.System.ID] = v.caller.Covers([]policy.Permission{policy.Audit, policy.Read}, account)
+		}
+	}
+	return slices.DeleteFunc(entries, func(entry *record.Entry) bool {
+		// An intent says nothing that its outcome does not.
+		superseded := entry.Outcome == record.OutcomeStarted && v.ended[entry.Change]
+		v.ended[entry.Change] = v.ended[entry.Change] || entry.Outcome != record.OutcomeRefused
+		own := entry.Target.ID == 0 && entry.Actor.ID == v.caller.ID()
+		return superseded || !seesAll && !own && !v.readable[entry.Target.ID]
+	}), nil
+}
+
+func (r *request) historyRow(entry *record.Entry) []ml.Node {
+	who := entry.Actor.Handle()
+	if entry.Approver.ID != 0 && entry.Approver.ID != entry.Actor.ID {
+		who += ", approved by " + entry.Approver.Handle()
+	}
+	what := "/" + entry.Action + " " + entry.Outcome
+	if entry.Count > 0 {
+		what += " ×" + text.Number(entry.Count)
+	}
+	details := strings.TrimSpace(reply.Sentence(r.Say.Edits(entry.Edits, false)) + " " + entry.Detail)
+	return ml.Cells(r.Say.Moment(entry.Time), entry.Change, who, what, entry.Target.Handle(), text.Truncate(details, 1500), entry.Reason)
+}

@@ -1,0 +1,136 @@
+package commands
+
+import (
+	"crypto/sha256"
+	"encoding/hex"
+	"fmt"
+	"regexp"
+	"slices"
+	"strings"
+	"time"
+
+	"symadmin/internal/grammar"
+	"symadmin/internal/messageml"
+	"symadmin/internal/record"
+	"symadmin/internal/rsakey"
+	"symadmin/internal/text"
+	"symadmin/podapi"
+)
+
+const (
+	oneToOne = "IM"
+	wallPost = "POST"
+
+	longestName = 64
+	// longestKept is past every length that the grammar takes, so cutting there changes no answer.
+	longestKept     = 250_000
+	mostFormValues  = 200
+	mostAttachments = 25
+)
+
+// No command takes a password, but people try. The rest of its line is dropped.
+var password = regexp.MustCompile(`(?i)((?:^|\s)[\w-]*(?:password|passwd|pwd)\s*[=:＝])[^\n]*`)
+
+// Recognise returns what the inbox should keep of a datafeed event, or nil if
+// it is neither a command nor a press of one of the bot's buttons.
+func (h *Handler) Recognise(e podapi.Event) *record.Event {
+	if e.UserID == h.gate.Directory.Bot() || e.StreamType == wallPost || e.Message == nil && e.Form == nil {
+		return nil
+	}
+	event := &record.Event{
+		Sent: e.Timestamp.Time(), Sender: record.Person{ID: e.UserID, Username: text.Truncate(text.Line(e.Username), 256)},
+		Stream: e.StreamID, External: e.External, MessageID: e.MessageID,
+	}
+	identity := e.MessageID
+	if e.Form != nil {
+		if !recognisePress(event, e.Form) {
+			return nil
+		}
+		// Presses of one form may share a message id.
+		identity = fmt.Sprint(e.MessageID, "|", e.UserID, "|", int64(e.Timestamp), "|", e.Form.FormID, "|", e.Form.Action)
+	} else if !h.recogniseCommand(event, e) {
+		return nil
+	}
+	sum := sha256.Sum256([]byte(identity))
+	event.Key = hex.EncodeToString(sum[:16])
+	if event.Sent.IsZero() {
+		event.Sent = time.Now().Truncate(time.Millisecond)
+	}
+	return event
+}
+
+func (h *Handler) recogniseCommand(event *record.Event, e podapi.Event) bool {
+	typed := messageml.Read(e.Message.PresentationML, e.Message.Data)
+	in, ok := grammar.Detect(typed, h.gate.Directory.Bot())
+	if !ok {
+		return false
+	}
+	command := &record.Command{Name: text.Truncate(in.Name, longestName), Addressed: in.Addressed, Derived: e.Message.Derived}
+	if e.StreamType != "" && !h.concerns(command, e.StreamType) {
+		return false
+	}
+	event.Command = command
+	pieces := []string{typed.Text}
+	for _, row := range typed.Table {
+		pieces = append(pieces, row...)
+	}
+	if event.PrivateKey = holdsPrivateKey(pieces); event.PrivateKey && h.commands.find(command.Name) == nil {
+		command.Name = "unknown"
+	}
+	// What will not run is not kept: a reply or forward quotes other chat.
+	if event.PrivateKey || command.Derived != "" || h.commands.find(command.Name) == nil {
+		return true
+	}
+	in.Rest.Text = password.ReplaceAllString(text.Truncate(in.Rest.Text, longestKept), "${1}removed")
+	if command.Name != bulkCommand.name && len(in.Rest.Table) > 0 {
+		in.Rest.Table = [][]string{{}}
+	}
+	command.SetRest(in.Rest)
+	for _, a := range e.Message.Attachments[:min(len(e.Message.Attachments), mostAttachments)] {
+		command.Attachments = append(command.Attachments, record.Attachment{ID: a.ID, Name: text.Truncate(text.Line(a.Name), 200), Size: a.Size})
+	}
+	return true
+}
+
+// concerns reports whether a command is this bot's to answer. Rooms hold other bots.
+func (h *Handler) concerns(command *record.Command, streamType string) bool {
+	if h.commands.find(command.Name) != nil || command.Addressed || streamType == oneToOne {
+		return true
+	}
+	_, near := text.Nearest(command.Name, h.commands.names())
+	return near
+}
+
+func recognisePress(event *record.Event, form *podapi.FormAction) bool {
+	if buttons[form.Action] == nil {
+		return false
+	}
+	event.Press = &record.Press{FormID: text.Truncate(form.FormID, longestName), Button: form.Action}
+	pieces := []string{form.FormID}
+	for _, values := range form.Values {
+		pieces = append(pieces, values...)
+	}
+	if event.PrivateKey = holdsPrivateKey(pieces); event.PrivateKey {
+		event.Press.FormID = ""
+		return true
+	}
+	for name, values := range form.Values {
+		if isFormField(name) {
+			if event.Press.Values == nil {
+				event.Press.Values = map[string][]string{}
+			}
+			event.Press.Values[name] = slices.Clone(values[:min(len(values), mostFormValues)])
+		}
+	}
+	return true
+}
+
+func holdsPrivateKey(pieces []string) bool {
+	_, found := rsakey.Redact(strings.Join(pieces, "\n"))
+	return found
+}
+
+func exposedKey() *record.Refusal {
+	return record.Refuse(record.Mistake, "that holds a PRIVATE key. I have kept none of it, but it is now in the chat's history, so treat it as exposed: "+
+		"make a new pair, send me only the public key, and if the exposed key is in use, revoke it with /revoke-key")
+}

@@ -1,0 +1,178 @@
+package commands
+
+import (
+	"context"
+	"errors"
+	"slices"
+	"strings"
+	"time"
+
+	"symadmin/internal/change"
+	"symadmin/internal/grammar"
+	"symadmin/internal/policy"
+	"symadmin/internal/profile"
+	"symadmin/internal/record"
+	"symadmin/internal/reply"
+	"symadmin/internal/rsakey"
+	"symadmin/internal/text"
+	"symadmin/podapi"
+)
+
+const (
+	keyBits        = 4096
+	largestKeyFile = 64 << 10
+)
+
+var keysCommand = &command{
+	name: "keys", args: "[WHO]", summary: "List service accounts' keys by what falls due first", example: "/keys svc-pricing",
+	detail: "With WHO, shows the fingerprint, size and dates of each key.", family: policy.Read,
+	run: showKeys,
+}
+
+func showKeys(ctx context.Context, r *request) error {
+	if len(r.args.Words) == 0 {
+		return listKeys(ctx, r)
+	}
+	account, err := r.readable(ctx)
+	if err != nil {
+		return err
+	}
+	if !profile.IsService(account) {
+		return record.Refuse(record.Mistake, "%s", change.ErrNotService)
+	}
+	ring, err := r.keys.Ring(ctx, account)
+	if err != nil {
+		return err
+	}
+	return r.answer(ctx, r.Say.KeyRing(ring))
+}
+
+func listKeys(ctx context.Context, r *request) error {
+	background, done, err := r.enterLong(ctx)
+	if err != nil {
+		return err
+	}
+	defer done()
+	var rings []*record.KeyRing
+	unread, err := r.keys.Survey(background, true, func(account *podapi.Account, ring *record.KeyRing) error {
+		if r.caller.Allows(policy.Read, account) {
+			rings = append(rings, ring)
+		}
+		return nil
+	})
+	if err != nil {
+		return change.Unreadable("the directory", err)
+	}
+	now := time.Now()
+	due := func(ring *record.KeyRing) time.Time {
+		if next := ring.NextDeadline(now); !next.IsZero() && !ring.Disabled {
+			return next
+		}
+		return now.AddDate(1000, 0, 0)
+	}
+	slices.SortStableFunc(rings, func(a, b *record.KeyRing) int { return due(a).Compare(due(b)) })
+	return r.answer(ctx, r.Say.KeyList(rings, len(unread)))
+}
+
+var saveKeyCommand = &command{
+	name: "save-key", args: "WHO PUBLIC-KEY", summary: "Rotate a service account to a new key",
+	example: "/save-key svc-reports -----BEGIN PUBLIC KEY----- …",
+	detail:  "Paste or attach an RSA 4096 public key or its certificate. The old key works for 72 hours more. Never send a private key.",
+	family:  policy.Keys, spec: grammar.Spec{Writes: true, Raw: true},
+	run: saveKey,
+}
+
+func saveKey(ctx context.Context, r *request) error {
+	files, pasted := r.event.Command.Attachments, strings.TrimSpace(r.args.Raw)
+	data := []byte(pasted)
+	account, targetErr := r.target(ctx)
+	if err := r.admit(ctx); err != nil {
+		return err
+	}
+	// An exposed key is worth a warning whatever else is wrong.
+	for _, file := range files {
+		var err error
+		if data, err = r.download(ctx, file, largestKeyFile); err != nil {
+			return err
+		}
+	}
+	switch {
+	case targetErr != nil:
+		return targetErr
+	case len(files) == 0 && pasted == "":
+		return r.misused("paste the public key after the account's name, or attach it")
+	case len(files) > 1 || len(files) == 1 && pasted != "":
+		return r.misused("send one key: either pasted, or as one attached file with no other text")
+	}
+	key, err := rsakey.ParsePublic(data)
+	switch {
+	case errors.Is(err, rsakey.ErrPrivate):
+		r.event.PrivateKey = true
+		return exposedKey()
+	case err != nil:
+		return record.Refuse(record.Mistake, "%s", err)
+	case key.Bits != keyBits:
+		return record.Refuse(record.Mistake, "that key has %d bits, and Symphony needs RSA %d. Make a new pair with: openssl genrsa -out key.pem %d; "+
+			"then send me the output of: openssl rsa -in key.pem -pubout", key.Bits, keyBits, keyBits)
+	}
+	return r.submit(ctx, r.header(record.KindSaveKey), account, change.SaveKey(key))
+}
+
+// download fetches an attachment into memory, where a private key goes no further.
+func (r *request) download(ctx context.Context, file record.Attachment, limit int64) ([]byte, error) {
+	tooLarge := record.Refuse(record.Mistake, "the attachment is too large: /%s takes a file of up to %s KB", r.command.name, text.Number(int(limit>>10)))
+	if file.Size > limit {
+		return nil, tooLarge
+	}
+	data, err := r.Pod.Attachment(ctx, r.event.Stream, r.event.MessageID, file.ID, limit)
+	switch {
+	case errors.Is(err, podapi.ErrTooLarge):
+		return nil, tooLarge
+	case err != nil:
+		return nil, change.Unreadable("the attachment", err)
+	case rsakey.HoldsPrivate(data):
+		r.event.PrivateKey = true
+		return nil, exposedKey()
+	}
+	return data, nil
+}
+
+var extendKeyCommand = &command{
+	name: "extend-key", args: "WHO", summary: "Let the previous key work 72 hours longer", example: "/extend-key svc-pricing",
+	family: policy.Keys, spec: writes,
+	run: func(ctx context.Context, r *request) error {
+		return r.changeOne(ctx, record.KindExtendKey, change.ExtendKey(time.Time{}))
+	},
+}
+
+func pressExtend(ctx context.Context, r *request) error {
+	id, expires, ok := reply.ParseExtendFormID(r.event.Press.FormID)
+	if !ok {
+		return unknownButton()
+	}
+	r.needs = []policy.Permission{policy.Keys}
+	found, err := r.claim(ctx, []who{{id: id, shown: "of this reminder"}}, false)
+	if err != nil {
+		return err
+	}
+	return r.submit(ctx, change.Header{Kind: record.KindExtendKey, Command: extendKeyCommand.name}, found[0].account, change.ExtendKey(expires))
+}
+
+var revokeKeyCommand = &command{
+	name: "revoke-key", args: "WHO current|previous|both", summary: "Stop a key from working", example: "/revoke-key svc-pricing previous",
+	detail: "Waits for your /confirm. Revoking the current key revives an unexpired previous one; both locks the account out.",
+	family: policy.Keys, spec: writes,
+	run: revokeKey,
+}
+
+func revokeKey(ctx context.Context, r *request) error {
+	slots := change.Slots(strings.ToLower(r.phrase(1)))
+	if slots != change.Current && slots != change.Previous && slots != change.Both {
+		return r.misused("say which key: current, previous or both")
+	}
+	account, err := r.target(ctx)
+	if err != nil {
+		return err
+	}
+	return r.submit(ctx, r.header(record.KindRevokeKey), account, change.RevokeKey(slots))
+}

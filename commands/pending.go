@@ -1,0 +1,140 @@
+package commands
+
+import (
+	"context"
+	"errors"
+	"time"
+
+	"symadmin/internal/change"
+	ml "symadmin/internal/messageml"
+	"symadmin/internal/policy"
+	"symadmin/internal/record"
+	"symadmin/internal/reply"
+	"symadmin/internal/text"
+	"symadmin/podapi"
+)
+
+const mostPending = 30
+
+var pendingCommand = &command{
+	name: "pending", args: "[CHG-n]", summary: "List what waits for you, or for your approver", example: "/pending",
+	detail: "With a number, shows that Change's card again.", who: "anyone, for the Changes that they asked for or may approve",
+	decides: true, run: listPending,
+}
+
+func listPending(ctx context.Context, r *request) error {
+	if err := r.enter(ctx); err != nil {
+		return err
+	}
+	r.turn.Leave()
+	if len(r.args.Words) > 0 {
+		return showPending(ctx, r)
+	}
+	open, err := r.Store.OpenChanges(ctx)
+	if err != nil {
+		return err
+	}
+	var rows [][]ml.Node
+	var footer ml.Node
+	for _, c := range open {
+		concerned, err := r.concernedBy(ctx, c)
+		if err != nil {
+			return err
+		}
+		if !concerned {
+			continue
+		}
+		if len(rows) == mostPending {
+			footer = ml.P(ml.Text("More are waiting. They show here once these are decided."))
+			break
+		}
+		cells, err := r.pendingRow(ctx, c)
+		if err != nil {
+			return err
+		}
+		rows = append(rows, cells)
+	}
+	if len(rows) == 0 {
+		return r.answer(ctx, reply.Say(reply.Note, "Nothing is waiting for you, and nothing of yours is waiting."))
+	}
+	return r.answer(ctx, reply.New("The agent would not take the list. Type /pending and a number to see one Change.",
+		ml.P(ml.Bold(text.Count(len(rows), "Change")), ml.Text(" open")),
+		ml.Table([]string{"Change", "Asked by", "What", "Reason", "Waits for", "To act"}, rows...), footer))
+}
+
+// concernedBy reports whether the Change is open, and the caller's own or theirs to approve.
+func (r *request) concernedBy(ctx context.Context, c *record.Change) (bool, error) {
+	own := c.Requester.ID == r.caller.ID()
+	if !c.State.Waits() || time.Now().After(c.Expires) {
+		return own && c.Several && c.State == record.Running, nil
+	}
+	if own || c.State != record.Approving {
+		return own, nil
+	}
+	why, err := r.Ineligible(ctx, r.caller, c)
+	return why == "", err
+}
+
+// shownRow returns the row of a Change to one user, or nil if the caller may not read that user.
+func (r *request) shownRow(ctx context.Context, c *record.Change) (*record.Row, error) {
+	if !r.caller.HoldsOverAll(policy.Read) {
+		account, err := r.Directory.Account(ctx, c.Target.ID)
+		if err != nil && !errors.Is(err, podapi.ErrNotFound) {
+			return nil, change.Unreadable("the user of "+c.Ref(), err)
+		}
+		if err != nil || !r.caller.Allows(policy.Read, account) {
+			return nil, nil
+		}
+	}
+	return r.Store.OnlyRow(ctx, c.ID)
+}
+
+func (r *request) pendingRow(ctx context.Context, c *record.Change) ([]ml.Node, error) {
+	what := "/" + c.Command + " on " + text.Count(c.Tally[record.Planned], "user")
+	if !c.Several {
+		row, err := r.shownRow(ctx, c)
+		if err != nil {
+			return nil, err
+		}
+		if row != nil {
+			what = c.Target.String() + ": " + text.Truncate(r.Say.Edits(row.Edits, false), 600)
+		}
+	}
+	waits, action := "approval until "+r.Say.Moment(c.Expires), "/approve "
+	switch {
+	case c.State == record.Running:
+		waits, action = "its job to end", "/cancel "
+	case c.State == record.Confirming:
+		waits, action = "your confirmation until "+r.Say.Moment(c.Expires), "/confirm "
+	case c.Requester.ID == r.caller.ID():
+		action = "/cancel "
+	}
+	return append(ml.Cells(c.Ref(), c.Requester.Handle(), what, text.Truncate(c.Reason, 200), waits), ml.Code(action+c.Ref())), nil
+}
+
+func showPending(ctx context.Context, r *request) error {
+	c, err := r.namedChange(ctx)
+	if err != nil {
+		return err
+	}
+	hidden := record.Refuse(record.Denied, "%s is not waiting, or is not yours to see", c.Ref()).About(c)
+	if concerned, err := r.concernedBy(ctx, c); err != nil {
+		return err
+	} else if !concerned || !c.State.Waits() {
+		return hidden
+	}
+	if c.Several {
+		if c.Requester.ID == r.caller.ID() && !r.caller.HoldsOverAll(policy.Read) {
+			return record.Refuse(record.Mistake, "the plan of %s is attached to its card, in the chat where you asked", c.Ref()).About(c)
+		}
+		return r.answer(ctx, r.PreviewAgain(ctx, c, r.caller.ID()))
+	}
+	row, err := r.shownRow(ctx, c)
+	if err != nil {
+		return err
+	}
+	if row == nil {
+		return hidden
+	}
+	return r.answer(ctx, r.Say.Request(c, row))
+}

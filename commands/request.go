@@ -1,0 +1,167 @@
+package commands
+
+import (
+	"context"
+	"errors"
+	"slices"
+	"sync"
+	"time"
+
+	"symadmin/internal/change"
+	"symadmin/internal/directory"
+	"symadmin/internal/grammar"
+	"symadmin/internal/order"
+	"symadmin/internal/policy"
+	"symadmin/internal/record"
+	"symadmin/internal/reply"
+	"symadmin/internal/store"
+	"symadmin/internal/text"
+	"symadmin/podapi"
+)
+
+// request is one event being handled.
+type request struct {
+	*Handler
+	*change.Engine
+	event   *record.Event
+	turn    *order.Ticket
+	command *command // nil for a press
+	args    grammar.Args
+
+	// needs narrows the command's family to what this request asks for.
+	needs []policy.Permission
+	// aimedAt is the one target, once it is known.
+	aimedAt int64
+
+	admitted bool
+	barred   error
+	caller   *directory.Caller // set by admit
+}
+
+func (h *Handler) newRequest(event *record.Event, turn *order.Ticket) *request {
+	return &request{Handler: h, Engine: h.gate, event: event, turn: turn}
+}
+
+// admit reads who is asking and where, and refuses a sender, a place or an age that no command is run for.
+func (r *request) admit(ctx context.Context) error {
+	if !r.admitted {
+		r.admitted, r.barred = true, r.readCaller(ctx)
+	}
+	return r.barred
+}
+
+func (r *request) readCaller(ctx context.Context) error {
+	event := r.event
+	outside := record.Refuse(record.Denied, "I do not work in chats that people outside the company can join. Message me one-to-one, or in an internal room")
+	if event.External {
+		return outside
+	}
+	var stream podapi.Stream
+	var streamErr error
+	var reading sync.WaitGroup
+	if read := func() { stream, streamErr = r.Directory.Stream(ctx, event.Stream) }; r.Directory.KnowsStream(event.Stream) {
+		read()
+	} else {
+		reading.Go(read)
+	}
+	caller, err := r.Directory.Caller(ctx, event.Sender.ID)
+	reading.Wait()
+	switch {
+	case streamErr == nil && (stream.External || stream.Type == wallPost):
+		return outside
+	case errors.Is(err, directory.ErrOutsider), err == nil && !caller.Active():
+		return record.Refuse(record.Denied, "I only take commands from active users of this company")
+	case streamErr != nil:
+		return change.Unreadable("whether this chat is internal", streamErr)
+	case err != nil:
+		return change.Unreadable("your rights", err)
+	}
+	r.caller = caller
+	if stream.Type != oneToOne && !r.worksIn(event.Stream) {
+		return record.Refuse(record.Denied, "I do not take commands in this room. Message me one-to-one")
+	}
+	if age, limit := time.Since(event.Sent), r.Config.Limits.CommandMaxAge; age > limit {
+		return record.Refuse(record.Late, "your /%s is %s old, and I run nothing older than %s. Send it again if it is still wanted",
+			event.Action(), text.Span(age), text.Span(limit))
+	}
+	return nil
+}
+
+func (r *request) worksIn(room string) bool {
+	rooms := r.Config.Rooms
+	decides := r.event.Press != nil || r.command != nil && r.command.decides
+	return len(rooms.Commands) == 0 || slices.Contains(rooms.Commands, room) || decides && slices.Contains(rooms.All(), room)
+}
+
+// mayUse refuses an admitted caller who could not run the command on anyone.
+func (r *request) mayUse() error {
+	needs := r.needs
+	if needs == nil && r.command != nil && r.command.family != "" {
+		needs = []policy.Permission{r.command.family}
+	}
+	if missing := slices.DeleteFunc(slices.Clone(needs), r.caller.CanUse); len(missing) > 0 {
+		return record.Refuse(record.Denied, "%s", policy.Lacks(missing...))
+	}
+	return nil
+}
+
+// enter admits a command that has no target to wait for.
+func (r *request) enter(ctx context.Context) error {
+	r.turn.Pass()
+	if err := r.admit(ctx); err != nil {
+		return err
+	}
+	return r.mayUse()
+}
+
+// enterLong admits a command that may read the whole directory, and takes it
+// out of the queue so that it holds up nobody. Call done when it has.
+func (r *request) enterLong(ctx context.Context) (background context.Context, done func(), err error) {
+	if err := r.enter(ctx); err != nil {
+		return nil, nil, err
+	}
+	r.turn.Leave()
+	select {
+	case r.long <- struct{}{}:
+		return podapi.Background(ctx), func() { <-r.long }, nil
+	case <-ctx.Done():
+		return nil, nil, ctx.Err()
+	}
+}
+
+func (r *request) answer(ctx context.Context, content reply.Content) error {
+	message := content.To(r.event.Stream, r.aimedAt)
+	return r.Store.Write(ctx, func(tx *store.Tx) { tx.Answer(r.event, message) })
+}
+
+// misused refuses a command of the wrong shape, with its usage and an example.
+func (r *request) misused(problem string) error {
+	return record.Refuse(record.Mistake, "%s. Usage: %s", problem, r.command.usage()).Suggest(r.command.example)
+}
+
+func (r *request) noWords() error {
+	if len(r.args.Words) > 0 {
+		return r.misused("/" + r.command.name + " does not take “" + text.Truncate(r.args.Words[0].Text, 60) + "”")
+	}
+	return nil
+}
+
+func (r *request) header(kind record.Kind) change.Header {
+	return change.Header{Kind: kind, Reason: r.args.Reason, DryRun: r.args.DryRun}
+}
+
+// submit plans a Change to one account and takes it through the gate.
+func (r *request) submit(ctx context.Context, h change.Header, account *podapi.Account, wish change.Wish) error {
+	draft := r.Draft(r.event, r.caller, h)
+	draft.Add(1, "", account, wish)
+	return r.Submit(ctx, draft)
+}
+
+// changeOne is the whole of a command that names one user and nothing else.
+func (r *request) changeOne(ctx context.Context, kind record.Kind, wish change.Wish) error {
+	account, err := r.onlyTarget(ctx)
+	if err != nil {
+		return err
+	}
+	return r.submit(ctx, r.header(kind), account, wish)
+}

@@ -1,0 +1,84 @@
+package commands
+
+import (
+	"context"
+	"slices"
+	"strings"
+
+	"symadmin/internal/change"
+	"symadmin/internal/policy"
+	"symadmin/internal/record"
+	"symadmin/internal/text"
+	"symadmin/podapi"
+)
+
+const roleDetail = "ROLE is an id or a name from the pod's own list, in any case."
+
+var addRoleCommand = &command{
+	name: "add-role", args: "WHO ROLE", summary: "Give a role", example: "/add-role @jane L1_SUPPORT", detail: roleDetail,
+	family: policy.RoleAny, who: "`role:ROLE`", spec: writes,
+	run: func(ctx context.Context, r *request) error { return changeRole(ctx, r, change.AddRole) },
+}
+
+var removeRoleCommand = &command{
+	name: "remove-role", args: "WHO ROLE", summary: "Take a role away", example: "/remove-role @jane L1_SUPPORT", detail: roleDetail,
+	family: policy.RoleAny, who: "`role:ROLE`", spec: writes,
+	run: func(ctx context.Context, r *request) error { return changeRole(ctx, r, change.RemoveRole) },
+}
+
+func changeRole(ctx context.Context, r *request, wish func(podapi.Role) change.Wish) error {
+	typed := r.phrase(1)
+	if typed == "" {
+		return r.misused("say which user and which role")
+	}
+	account, err := r.target(ctx)
+	if err != nil {
+		return err
+	}
+	listed, err := r.Pod.Roles(ctx)
+	if err != nil {
+		return change.Unreadable("the pod's roles", err)
+	}
+	role, err := findRole(typed, withActions(listed), account)
+	if err != nil {
+		return err
+	}
+	return r.submit(ctx, r.header(record.KindRole), account, wish(role))
+}
+
+// withActions adds each role's optional actions, which are granted like roles.
+func withActions(roles []podapi.Role) []podapi.Role {
+	all := slices.Clone(roles)
+	for _, role := range roles {
+		for _, action := range role.OptionalActions {
+			all = append(all, podapi.Role{ID: role.ID + "." + strings.TrimPrefix(action, role.ID+"."), UserTypes: role.UserTypes})
+		}
+	}
+	return all
+}
+
+func findRole(typed string, roles []podapi.Role, account *podapi.Account) (podapi.Role, error) {
+	key := text.Key(typed)
+	if at := slices.IndexFunc(roles, func(role podapi.Role) bool { return text.Key(role.ID) == key }); at >= 0 {
+		return roles[at], nil
+	}
+	named := slices.DeleteFunc(slices.Clone(roles), func(role podapi.Role) bool { return key == "" || text.Key(role.Name) != key })
+	if len(named) == 1 {
+		return named[0], nil
+	}
+	// An account can hold a role that the pod no longer lists.
+	if at := slices.IndexFunc(account.Roles, func(held string) bool { return text.Key(held) == key }); at >= 0 {
+		return podapi.Role{ID: account.Roles[at]}, nil
+	}
+	refusal := record.Refuse(record.Mistake, "the pod has no single role “%s”. It has these:", text.Truncate(typed, 80))
+	var ids []string
+	for _, role := range roles {
+		if ids = append(ids, role.ID); role.Name != "" {
+			refusal.Choices = append(refusal.Choices, role.ID+" ("+role.Name+")")
+		}
+	}
+	if near, ok := text.Nearest(typed, ids); ok {
+		return podapi.Role{}, record.Refuse(record.Mistake, "the pod has no role “%s”. Did you mean %s?", text.Truncate(typed, 80), near)
+	}
+	return podapi.Role{}, refusal
+}

@@ -1,0 +1,69 @@
+package commands
+
+import (
+	"context"
+	"fmt"
+	"time"
+
+	"symadmin/internal/change"
+	"symadmin/internal/grammar"
+	"symadmin/internal/policy"
+	"symadmin/internal/profile"
+	"symadmin/internal/record"
+	"symadmin/internal/text"
+	"symadmin/podapi"
+)
+
+const untilPair = "until"
+
+var suspendCommand = &command{
+	name: "suspend-user", args: "WHO until=WHEN reason=TEXT", summary: "Suspend an account until a date",
+	example: `/suspend-user @jane until=3d reason="Block leave"`,
+	detail:  "WHEN is like 3d, 12h, 2027-01-04, 2027-01-04 09:00 or 4 Jan 2027, in the configured time zone. A date alone is the start of that day.",
+	family:  policy.Status,
+	spec:    grammar.Spec{Writes: true, Pairs: untilName, Phrases: []string{untilPair}},
+	run:     suspendUser,
+}
+
+func untilName(typed string) (string, error) {
+	if text.Key(typed) != untilPair {
+		return "", fmt.Errorf("/suspend-user takes until= and reason=, not %s=", text.Truncate(typed, 60))
+	}
+	return untilPair, nil
+}
+
+func suspendUser(ctx context.Context, r *request) error {
+	switch pairs := r.args.Pairs; {
+	case len(pairs) != 1 || pairs[0].Operator != profile.Set:
+		return r.misused("say when the suspension ends, with until=; /disable-user has no end")
+	case r.args.Reason == "":
+		return r.misused("Symphony needs a reason for a suspension: add reason=")
+	}
+	until, err := grammar.ParseUntil(r.args.Pairs[0].Value, time.Now(), r.Config.Zone)
+	if err != nil {
+		return record.Refuse(record.Mistake, "%s", err)
+	}
+	return r.changeOne(ctx, record.KindSuspension, change.Suspend(until, r.args.Reason))
+}
+
+var unsuspendCommand = &command{
+	name: "unsuspend-user", args: "WHO", summary: "Lift a suspension", example: "/unsuspend-user @sam", family: policy.Status, spec: writes,
+	run: func(ctx context.Context, r *request) error {
+		return r.changeOne(ctx, record.KindSuspension, change.Unsuspend())
+	},
+}
+
+var disableCommand = &command{
+	name: "disable-user", args: "WHO", summary: "Disable an account", example: `/disable-user @bob reason="Left the firm"`,
+	detail: "Waits for your /confirm.", family: policy.Status, spec: writes,
+	run: func(ctx context.Context, r *request) error {
+		return r.changeOne(ctx, record.KindStatus, change.SetStatus(podapi.StatusDisabled))
+	},
+}
+
+var enableCommand = &command{
+	name: "enable-user", args: "WHO", summary: "Enable a disabled account", example: "/enable-user dave", family: policy.Status, spec: writes,
+	run: func(ctx context.Context, r *request) error {
+		return r.changeOne(ctx, record.KindStatus, change.SetStatus(podapi.StatusEnabled))
+	},
+}

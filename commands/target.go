@@ -1,0 +1,203 @@
+package commands
+
+import (
+	"context"
+	"slices"
+	"strings"
+	"sync"
+
+	"symadmin/internal/change"
+	"symadmin/internal/directory"
+	"symadmin/internal/grammar"
+	"symadmin/internal/order"
+	"symadmin/internal/policy"
+	"symadmin/internal/profile"
+	"symadmin/internal/record"
+	"symadmin/internal/text"
+	"symadmin/podapi"
+)
+
+const (
+	mostTargets    = 100
+	mostCandidates = 5
+	longestWho     = 256
+)
+
+// who is one WHO of a command.
+type who struct {
+	shown   string // as the requester wrote it
+	name    string // empty for a mention, an id or me
+	id      int64
+	account *podapi.Account
+}
+
+func (r *request) readWho(word grammar.Word) who {
+	w := who{shown: text.Truncate(word.Text, 80)}
+	id, isID := directory.ParseID(word.Text)
+	switch {
+	case word.Mention:
+		w.shown, w.id = "@"+w.shown, word.UserID
+	case isID:
+		w.id = id
+	case !word.Quoted && strings.EqualFold(word.Text, "me"):
+		w.id = r.event.Sender.ID
+	default:
+		w.name = text.Truncate(strings.TrimLeft(word.Text, "@＠"), longestWho+1)
+	}
+	return w
+}
+
+// onlyTarget is target for a command whose one word is its WHO.
+func (r *request) onlyTarget(ctx context.Context) (*podapi.Account, error) {
+	if len(r.args.Words) > 1 {
+		return nil, r.misused("/" + r.command.name + " takes one user: a mention, a username, an email address or an id, not a name in several words")
+	}
+	return r.target(ctx)
+}
+
+// target finds the user that the first word names, waits for its turn and admits the caller.
+func (r *request) target(ctx context.Context) (*podapi.Account, error) {
+	if len(r.args.Words) == 0 {
+		return nil, r.misused("say which user")
+	}
+	found, err := r.targets(ctx, r.args.Words[:1], false)
+	if err != nil {
+		return nil, err
+	}
+	return found[0].account, nil
+}
+
+// readable is onlyTarget for a command that shows profile data.
+func (r *request) readable(ctx context.Context, needs ...policy.Permission) (*podapi.Account, error) {
+	account, err := r.onlyTarget(ctx)
+	if err != nil {
+		return nil, err
+	}
+	if missing, ok := r.caller.Covers(append(needs, policy.Read), account); !ok {
+		return nil, record.Refuse(record.Denied, "%s for that user", policy.Lacks(missing...))
+	}
+	return account, nil
+}
+
+func (r *request) targets(ctx context.Context, words []grammar.Word, renames bool) ([]who, error) {
+	if len(words) > mostTargets {
+		return nil, record.Refuse(record.Mistake, "one command takes at most %d users: use /bulk-update with a sheet", mostTargets)
+	}
+	all := make([]who, len(words))
+	for i, word := range words {
+		all[i] = r.readWho(word)
+	}
+	if err := r.lookUp(ctx, all, true); err != nil {
+		return nil, err
+	}
+	return r.claim(ctx, all, renames)
+}
+
+// lookUp gives each name its id. One that matches nobody may be about to, through an earlier command.
+func (r *request) lookUp(ctx context.Context, all []who, patient bool) error {
+	var names []string
+	for _, w := range all {
+		if w.id == 0 && w.name != "" {
+			names = append(names, w.name)
+		}
+	}
+	found, err := directory.FindAll(ctx, r.Pod, names)
+	if err != nil {
+		return change.Unreadable("the directory", err)
+	}
+	for i := range all {
+		w := &all[i]
+		switch ids := found[strings.ToLower(w.name)]; {
+		case w.id != 0:
+		case w.name != "" && len(ids) == 1:
+			w.id = ids[0]
+		case w.name != "" && len(ids) > 1:
+			return record.Refuse(record.Mistake, "“%s” is one user's username and another's email address: mention the one you mean, or give their id", w.shown)
+		case !patient:
+			return r.nobody(ctx, *w)
+		default:
+			if err := r.turn.AwaitNames(ctx); err != nil {
+				return err
+			}
+			return r.lookUp(ctx, all, false)
+		}
+	}
+	return nil
+}
+
+// claim waits for the targets' turn, and then reads them and the caller all at once.
+func (r *request) claim(ctx context.Context, all []who, renames bool) ([]who, error) {
+	var ids []int64
+	all = slices.DeleteFunc(all, func(w who) bool {
+		repeated := slices.Contains(ids, w.id)
+		if !repeated {
+			ids = append(ids, w.id)
+		}
+		return repeated
+	})
+	if len(ids) == 1 {
+		r.aimedAt = ids[0]
+	}
+	if err := r.turn.Claim(ctx, order.Claim{Targets: ids, Renames: renames}); err != nil {
+		return nil, err
+	}
+	var accounts []*podapi.Account
+	var readErr error
+	var reading sync.WaitGroup
+	reading.Go(func() { accounts, readErr = r.Directory.Accounts(ctx, ids) })
+	err := r.admit(ctx)
+	reading.Wait()
+	if err != nil {
+		return nil, err
+	}
+	if readErr != nil {
+		if err := r.mayUse(); err != nil {
+			return nil, err
+		}
+		return nil, change.Unreadable("that user", readErr)
+	}
+	for i, account := range accounts {
+		if account == nil || all[i].name != "" && !goesBy(account, all[i].name) {
+			return nil, r.nobody(ctx, all[i])
+		}
+		all[i].account = account
+	}
+	return all, nil
+}
+
+func goesBy(account *podapi.Account, name string) bool {
+	return strings.EqualFold(profile.Read(account, profile.Username), name) || strings.EqualFold(profile.Read(account, profile.Email), name)
+}
+
+// nobody refuses a WHO that is no exact match, with the near ones that the caller may read.
+func (r *request) nobody(ctx context.Context, w who) error {
+	if err := r.enter(ctx); err != nil {
+		return err
+	}
+	refusal := record.Refuse(record.Mistake, "I found no user “%s” in this company", w.shown)
+	for _, query := range nearQueries(w.name) {
+		// Candidates are a courtesy: without them the refusal is still right.
+		matches, _, _ := r.Directory.Search(ctx, r.caller, query, mostCandidates)
+		for _, account := range matches {
+			refusal.Choices = append(refusal.Choices, record.PersonOf(account).String()+", "+profile.Read(account, profile.Email))
+		}
+		if len(matches) > 0 {
+			refusal.Message += ". Did you mean one of these?"
+			return refusal
+		}
+	}
+	refusal.Message += ". Mention them, or give their exact username or email address; /find-user searches"
+	return refusal
+}
+
+// nearQueries goes from the name as typed to ever shorter starts of it, which survive a slip further on.
+func nearQueries(name string) []string {
+	local, _, _ := strings.Cut(name, "@")
+	queries := []string{name, local}
+	for _, length := range []int{4, 2} {
+		if runes := []rune(local); len(runes) > length {
+			queries = append(queries, string(runes[:length]))
+		}
+	}
+	return slices.DeleteFunc(slices.Compact(queries), func(query string) bool { return query == "" })
+}

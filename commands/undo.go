@@ -1,0 +1,47 @@
+package commands
+
+import (
+	"context"
+	"errors"
+
+	"symadmin/internal/change"
+	"symadmin/internal/record"
+	"symadmin/internal/store"
+	"symadmin/podapi"
+)
+
+var undoCommand = &command{
+	name: "undo", args: "[CHG-n]", summary: "Reverse a Change; by default, your last", example: "/undo CHG-12",
+	detail: "The reverse is a new Change, with the same checks. A user whose field has been edited since is left alone. Key changes have no undo.",
+	who:    "whatever the reverse change needs", spec: writes,
+	run: undo,
+}
+
+func undo(ctx context.Context, r *request) error {
+	find := r.namedChange
+	if r.event.Press == nil && len(r.args.Words) == 0 {
+		find = r.lastChange
+	}
+	original, err := find(ctx)
+	if err != nil {
+		return err
+	}
+	if original, err = r.claimChange(ctx, original); err != nil {
+		return err
+	}
+	if original.Several {
+		ctx = podapi.Background(ctx)
+	}
+	return r.Undo(ctx, r.event, r.caller, original, change.Header{Reason: r.args.Reason, DryRun: r.args.DryRun})
+}
+
+func (r *request) lastChange(ctx context.Context) (*record.Change, error) {
+	if err := r.turn.AwaitSender(ctx); err != nil {
+		return nil, err
+	}
+	last, err := r.Store.LastChangeBy(ctx, r.event.Sender.ID)
+	if errors.Is(err, store.ErrNotFound) {
+		return nil, record.Refuse(record.Mistake, "you have made no Change, so there is nothing to undo. To undo someone else's, give its number")
+	}
+	return last, err
+}

@@ -1,0 +1,94 @@
+package commands
+
+import (
+	"context"
+	"strconv"
+	"strings"
+
+	"symadmin/internal/change"
+	ml "symadmin/internal/messageml"
+	"symadmin/internal/policy"
+	"symadmin/internal/profile"
+	"symadmin/internal/record"
+	"symadmin/internal/reply"
+	"symadmin/internal/text"
+)
+
+var userCommand = &command{
+	name: "user", args: "WHO", summary: "Show a profile", example: "/user @jane", family: policy.Read,
+	run: func(ctx context.Context, r *request) error {
+		account, err := r.readable(ctx)
+		if err != nil {
+			return err
+		}
+		return r.answer(ctx, r.Say.Profile(account))
+	},
+}
+
+const mostMatches = 15
+
+var findCommand = &command{
+	name: "find-user", args: "TEXT", summary: "Search by name or address", example: "/find-user doe", family: policy.Read,
+	detail: "Shows up to " + strconv.Itoa(mostMatches) + " matches that you may read.",
+	run:    findUser,
+}
+
+func findUser(ctx context.Context, r *request) error {
+	query := text.Truncate(strings.TrimPrefix(r.phrase(0), "@"), longestWho)
+	if query == "" {
+		return r.misused("say what to look for")
+	}
+	if err := r.enter(ctx); err != nil {
+		return err
+	}
+	matches, more, err := r.Directory.Search(ctx, r.caller, query, mostMatches)
+	if err != nil {
+		return change.Unreadable("the directory", err)
+	}
+	if len(matches) == 0 {
+		return r.answer(ctx, reply.Say(reply.Note, "No user that you may read matches. Try the start of a name or of an address."))
+	}
+	rows := make([][]ml.Node, len(matches))
+	for i, a := range matches {
+		rows[i] = ml.Cells(record.PersonOf(a).Name, profile.Read(a, profile.Username), profile.Read(a, profile.Email),
+			profile.Read(a, "title"), profile.Read(a, "department"), reply.Status(a))
+	}
+	var footer ml.Node
+	if more {
+		footer = ml.P(ml.Text("There may be more: type more of the name."))
+	}
+	return r.answer(ctx, reply.New("The agent would not take the list of matches. Try a narrower search.",
+		ml.P(ml.Bold(text.Count(len(matches), "user")), ml.Text(" found")),
+		ml.Table([]string{"Name", "Username", "Email address", "Title", "Department", "Status"}, rows...), footer))
+}
+
+// phrase joins the command's words from the given one on.
+func (r *request) phrase(from int) string {
+	var words []string
+	for _, word := range r.args.Words[min(from, len(r.args.Words)):] {
+		words = append(words, word.Text)
+	}
+	return strings.TrimSpace(strings.Join(words, " "))
+}
+
+var whoamiCommand = &command{
+	name: "whoami", summary: "Show your id, groups and rights", example: "/whoami",
+	run: whoami,
+}
+
+func whoami(ctx context.Context, r *request) error {
+	if err := r.enter(ctx); err != nil {
+		return err
+	}
+	id := strconv.FormatInt(r.caller.ID(), 10)
+	var rows [][]ml.Node
+	for _, g := range r.caller.Groups() {
+		rows = append(rows, ml.Cells(g.Name, g.Scope(), text.List(g.Allow, "and"), text.List(g.Request, "and")))
+	}
+	rights := ml.P(ml.Text("You are in no group, so you have no rights here. An administrator can add your id to the policy."))
+	if len(rows) > 0 {
+		rights = ml.Table([]string{"Group", "Over", "Allowed", "With approval"}, rows...)
+	}
+	return r.answer(ctx, reply.New("Your user id is "+id+".",
+		ml.P(ml.Text("You are "), ml.Bold(record.PersonOf(r.caller.Account).String()), ml.Text(", user id "), ml.Code(id)), rights))
+}
