@@ -1,0 +1,163 @@
+// Package bot is the running service: it logs in, leads or stands by, reads
+// the datafeed into the inbox, dispatches commands and empties the outbox.
+package bot
+
+import (
+	"context"
+	"errors"
+	"fmt"
+	"math"
+	"net"
+	"net/http"
+	"time"
+
+	"go.uber.org/zap"
+
+	"symadmin/internal/config"
+	"symadmin/internal/link"
+	"symadmin/internal/metrics"
+	"symadmin/internal/store"
+	"symadmin/internal/wait"
+	"symadmin/podapi"
+)
+
+// standbyPoll is how often a standby tries for the lock.
+const standbyPoll = time.Second
+
+// Options is what a bot runs with.
+type Options struct {
+	Config *config.Config
+	Log    *zap.Logger
+	// Dial and Listen replace the network if set.
+	Dial   func(ctx context.Context, network, address string) (net.Conn, error)
+	Listen func(address string) (net.Listener, error)
+}
+
+type service struct {
+	Options
+	metrics *metrics.Set
+	link    *link.Link
+	store   *store.Store
+	self    int64 // 0 until the first login
+}
+
+// Run serves until ctx ends, finishes what is under way, and returns nil.
+// It returns an error only for what waiting cannot mend, such as a refused key.
+func Run(ctx context.Context, options Options) (err error) {
+	s := &service{Options: options}
+	s.metrics = metrics.New(func() float64 { return s.pendingApprovals(ctx) })
+	if s.link, err = link.New(s.Config, s.Dial, s.observe); err != nil {
+		return err
+	}
+	defer s.link.Close()
+	if s.store, err = store.Open(s.Config.Store); err != nil {
+		return err
+	}
+	defer func() { err = errors.Join(err, s.store.Close()) }()
+	if err = s.serve(ctx); ctx.Err() != nil {
+		s.Log.Info("stopped")
+		return nil
+	}
+	return err
+}
+
+func (s *service) observe(call podapi.Call) {
+	s.metrics.Call(call)
+	level := zap.DebugLevel
+	if call.Err != nil && !errors.Is(call.Err, context.Canceled) && !errors.Is(call.Err, podapi.ErrNotFound) {
+		level = zap.WarnLevel
+	}
+	if entry := s.Log.Check(level, "call to Symphony"); entry != nil {
+		entry.Write(zap.String("operation", call.Operation), zap.String("traceId", call.TraceID), zap.Int("status", call.Status),
+			zap.Duration("took", call.Duration), zap.Error(call.Err))
+	}
+}
+
+func (s *service) pendingApprovals(ctx context.Context) float64 {
+	ctx, cancel := context.WithTimeout(ctx, time.Second)
+	defer cancel()
+	count, err := s.store.CountApproving(ctx)
+	if err != nil {
+		return math.NaN()
+	}
+	return float64(count)
+}
+
+func (s *service) serve(ctx context.Context) error {
+	// A store that cannot be used is reported first: a second bot on one file
+	// should hear that, and not that its port is taken. The lock is then let go,
+	// since a replica that cannot log in must not keep it from one that can.
+	if t, err := s.tryToLead(ctx); s.hopeless(err) {
+		return err
+	} else if err == nil {
+		t.leader.Resign()
+	}
+	stopProbes, err := s.serveProbes(ctx)
+	if err != nil {
+		return err
+	}
+	defer stopProbes()
+	if err := s.connect(ctx); err != nil {
+		return err
+	}
+	for standing := false; ctx.Err() == nil; _ = wait.For(ctx, standbyPoll) {
+		t, err := s.tryToLead(ctx)
+		switch {
+		case err == nil:
+			err, standing = t.run(ctx), false
+			s.metrics.Resigned()
+		case s.hopeless(err):
+			return err
+		case errors.Is(err, store.ErrTaken):
+			if !standing {
+				s.Log.Info("standing by: another replica leads")
+			}
+			err, standing = nil, true
+			s.metrics.StandingBy()
+		}
+		if err != nil && ctx.Err() == nil {
+			s.Log.Error("cannot lead; trying again", zap.Error(err))
+		}
+	}
+	return nil
+}
+
+// hopeless reports whether a failure to lead is one that waiting cannot mend.
+func (s *service) hopeless(err error) bool {
+	return err != nil && (!s.store.Shared() || errors.Is(err, store.ErrNewer))
+}
+
+func (s *service) tryToLead(ctx context.Context) (*term, error) {
+	t := &term{service: s, outbox: newOutbox(s)}
+	var err error
+	t.leader, err = s.store.Lead(ctx, store.Hooks{Queued: t.outbox.add, Committed: s.metrics.StoreUsed})
+	if errors.Is(err, store.ErrTaken) {
+		s.metrics.StoreUsed(nil)
+	} else {
+		s.metrics.StoreUsed(err)
+	}
+	if err != nil {
+		return nil, err
+	}
+	return t, nil
+}
+
+func (s *service) serveProbes(ctx context.Context) (stop func(), err error) {
+	address := s.Config.Listen
+	if address == "" {
+		return func() {}, nil
+	}
+	var listener net.Listener
+	if s.Listen != nil {
+		listener, err = s.Listen(address)
+	} else {
+		listener, err = new(net.ListenConfig).Listen(ctx, "tcp", address)
+	}
+	if err != nil {
+		return nil, fmt.Errorf("cannot serve the probes: %w; set `listen` to a free address", err)
+	}
+	server := &http.Server{Handler: s.metrics.Handler(), ReadHeaderTimeout: 5 * time.Second, IdleTimeout: time.Minute}
+	go func() { _ = server.Serve(listener) }()
+	s.Log.Info("serving /healthz, /readyz and /metrics", zap.Stringer("address", listener.Addr()))
+	return func() { _ = server.Close() }, nil
+}

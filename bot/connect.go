@@ -1,0 +1,67 @@
+package bot
+
+import (
+	"context"
+	"errors"
+	"fmt"
+	"net/http"
+
+	"go.uber.org/zap"
+	"golang.org/x/sync/errgroup"
+
+	"symadmin/auth"
+	"symadmin/internal/network"
+	"symadmin/internal/wait"
+	"symadmin/podapi"
+)
+
+var errExternalRoom = errors.New("people outside the company can join it, so no profile data may go there: name an internal room")
+
+// connect logs in and checks the configured rooms. It waits out a pod that is
+// down, but not a key or a certificate that is refused.
+func (s *service) connect(ctx context.Context) error {
+	for failures := 1; ; failures++ {
+		err := s.meetPod(ctx)
+		if err == nil || ctx.Err() != nil {
+			return err
+		}
+		if cure, ok := network.Explain(err); ok {
+			err = fmt.Errorf("%w; %s", err, cure)
+		}
+		var login *auth.LoginError
+		refused := errors.As(err, &login) && (login.Status == http.StatusUnauthorized || login.Status == http.StatusForbidden)
+		if refused || network.IsTLS(err) || errors.Is(err, errExternalRoom) {
+			return err
+		}
+		s.Log.Error("cannot reach Symphony; trying again (`symadmin check` tests each link)", zap.Error(err))
+		if err := wait.For(ctx, s.Config.Retry.Delay(failures)); err != nil {
+			return err
+		}
+	}
+}
+
+func (s *service) meetPod(ctx context.Context) error {
+	if _, err := s.link.Session.Tokens(ctx); err != nil {
+		return err
+	}
+	var reads errgroup.Group
+	reads.Go(func() error {
+		self, err := s.link.Pod.Self(ctx)
+		s.self = self.ID
+		return err
+	})
+	for _, room := range s.Config.Rooms.All() {
+		reads.Go(func() error {
+			stream, err := s.link.Pod.Stream(ctx, room)
+			switch {
+			case podapi.StatusOf(err)/100 == 4:
+				s.Log.Warn("cannot read a room under `rooms`: check its id, and add the bot to it", zap.String("room", room), zap.Error(err))
+				return nil
+			case err == nil && stream.External:
+				return fmt.Errorf("room %s under `rooms` is external: %w", room, errExternalRoom)
+			}
+			return err
+		})
+	}
+	return reads.Wait()
+}

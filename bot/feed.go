@@ -1,0 +1,124 @@
+package bot
+
+import (
+	"context"
+	"errors"
+	"net/http"
+	"regexp"
+	"slices"
+	"strings"
+	"time"
+
+	"go.uber.org/zap"
+
+	"symadmin/internal/record"
+	"symadmin/internal/store"
+	"symadmin/internal/wait"
+	"symadmin/podapi"
+)
+
+// An agent that answers idle reads at once, instead of holding them, is not asked again sooner than this.
+const idleReadGap = 50 * time.Millisecond
+
+var fanoutID = regexp.MustCompile(`_f(_|$)`)
+
+// feed reads the datafeed into the inbox. It never gives up.
+type feed struct {
+	*term
+	id, ack string
+	// doubted is the feed that the agent last refused, and doubts how often in a row.
+	doubted string
+	doubts  int
+	hasty   int
+}
+
+// run reads until intake ends. Commands run under working, which outlasts it.
+func (f *feed) run(intake, working context.Context) {
+	for failures := 0; intake.Err() == nil; {
+		batch, err := f.read(intake)
+		if intake.Err() != nil && err != nil {
+			return
+		}
+		f.metrics.FeedRead(err)
+		if err == nil {
+			failures = 0
+			// The next read acknowledges this batch, so it is not made until the batch is stored.
+			if f.inbox.receive(intake, working, batch.Events) == nil {
+				f.ack = batch.AckID
+			}
+			continue
+		}
+		failures++
+		pause := f.Config.FeedRetry.Delay(failures)
+		var refused *podapi.Error
+		if errors.As(err, &refused) && refused.RetryAfter > 0 {
+			pause = refused.RetryAfter
+		} else if f.id != "" && slices.Contains([]int{http.StatusBadRequest, http.StatusForbidden, http.StatusNotFound}, podapi.StatusOf(err)) {
+			f.doubted, f.doubts, f.id, f.ack = f.id, f.doubts+1, "", ""
+		}
+		f.Log.Warn("cannot read the datafeed; trying again", zap.Duration("in", pause), zap.Error(err))
+		_ = wait.For(intake, pause)
+	}
+}
+
+func (f *feed) read(ctx context.Context) (podapi.Batch, error) {
+	if f.id == "" {
+		if err := f.find(ctx); err != nil {
+			return podapi.Batch{}, err
+		}
+	}
+	start := time.Now()
+	batch, err := f.link.Pod.ReadFeed(ctx, f.id, f.ack)
+	if err != nil {
+		return batch, err
+	}
+	f.doubted, f.doubts = "", 0
+	if f.hasty++; len(batch.Events) > 0 || time.Since(start) >= idleReadGap {
+		f.hasty = 0
+	} else if f.hasty > 2 {
+		_ = wait.For(ctx, idleReadGap)
+	}
+	return batch, nil
+}
+
+// find reuses the account's feed, and creates one only if the list shows none, so that it never holds two.
+func (f *feed) find(ctx context.Context) error {
+	pod := f.link.Pod
+	feeds, err := pod.Feeds(ctx)
+	if err != nil {
+		return err
+	}
+	at := slices.IndexFunc(feeds, func(feed podapi.Feed) bool { return feed.ID == f.doubted })
+	if at >= 0 && f.doubts > 1 {
+		// It is listed, but cannot be read even from its start.
+		if err := pod.DeleteFeed(ctx, f.doubted); err != nil && podapi.StatusOf(err)/100 != 4 {
+			return err
+		}
+		feeds, at = slices.Delete(feeds, at, at+1), -1
+	}
+	if at < 0 {
+		at = slices.IndexFunc(feeds, func(feed podapi.Feed) bool {
+			return strings.EqualFold(feed.Type, "fanout") || feed.Type == "" && fanoutID.MatchString(feed.ID)
+		})
+	}
+	if at < 0 {
+		created, err := pod.CreateFeed(ctx)
+		if err != nil {
+			return err
+		}
+		feeds, at = []podapi.Feed{created}, 0
+	}
+	if f.id = feeds[at].ID; f.doubted != "" && f.doubted != f.id {
+		f.doubted, f.doubts = "", 0
+		f.warnOfGap(ctx)
+	}
+	return nil
+}
+
+func (f *feed) warnOfGap(ctx context.Context) {
+	f.Log.Warn("the datafeed vanished and was replaced, so commands may have been missed")
+	if room := f.Config.Rooms.Audit; room != "" {
+		message := record.Message{Stream: room, Line: "My datafeed vanished and was replaced, so commands may have been missed. Send again any that got no reply."}
+		_ = f.leader.Write(ctx, func(tx *store.Tx) { tx.Send(message) })
+	}
+}

@@ -1,0 +1,36 @@
+package bot
+
+import (
+	"context"
+	"errors"
+	"time"
+
+	"go.uber.org/zap"
+
+	"symadmin/internal/store"
+	"symadmin/internal/wait"
+)
+
+const (
+	soonestSweep, latestSweep = 250 * time.Millisecond, 10 * time.Second
+	pruneEvery                = time.Hour
+	// memoryMargin is how long a message id outlives commandMaxAge, which may be raised at a restart.
+	memoryMargin = 24 * time.Hour
+)
+
+// keepHouse expires what nobody decided, audits floods and prunes the inbox.
+func (t *term) keepHouse(ctx context.Context) {
+	var pruned time.Time
+	for every := min(max(t.Config.ApprovalTimeout/4, soonestSweep), latestSweep); ctx.Err() == nil; _ = wait.For(ctx, every) {
+		err := errors.Join(t.engine.Expire(ctx), t.leader.AuditFloods(ctx, time.Now()))
+		// Pruning also shows when a store that has failed works again.
+		if time.Since(pruned) >= pruneEvery || t.metrics.StoreFailing() {
+			pruned = time.Now()
+			before := pruned.Add(-t.Config.Limits.CommandMaxAge - memoryMargin)
+			err = errors.Join(err, t.leader.Write(ctx, func(tx *store.Tx) { tx.Prune(before) }))
+		}
+		if err != nil && ctx.Err() == nil {
+			t.Log.Error("housekeeping failed", zap.Error(err))
+		}
+	}
+}

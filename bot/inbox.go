@@ -1,0 +1,166 @@
+package bot
+
+import (
+	"context"
+	"encoding/json"
+	"errors"
+	"fmt"
+	"sync"
+	"sync/atomic"
+	"time"
+
+	"go.uber.org/zap"
+
+	"symadmin/internal/order"
+	"symadmin/internal/record"
+	"symadmin/internal/store"
+	"symadmin/internal/wait"
+	"symadmin/podapi"
+)
+
+const (
+	// mostOpen is how many commands may be unanswered before the feed is left to queue them.
+	mostOpen = 2000
+	// triesPerEvent is how often handling may fail before the sender is told of an internal error.
+	triesPerEvent = 4
+	longestPause  = 10 * time.Second
+)
+
+var errPanic = errors.New("panic")
+
+// inbox stores commands, and sees that each is answered.
+type inbox struct {
+	*term
+	seq      int64
+	handlers sync.WaitGroup
+	open     atomic.Int64
+	room     chan struct{} // signalled when a command ends
+}
+
+// resume dispatches what an earlier run stored and did not answer.
+func (in *inbox) resume(ctx context.Context) error {
+	events, err := in.leader.Unanswered(ctx)
+	for _, event := range events {
+		in.seq = max(in.seq, event.Seq)
+	}
+	if err == nil {
+		in.dispatch(ctx, events, true)
+	}
+	return err
+}
+
+// receive returns once the batch's commands are stored, and there is room for more.
+func (in *inbox) receive(intake, working context.Context, batch []json.RawMessage) error {
+	var events, fresh []*record.Event
+	for _, raw := range batch {
+		if event := in.recognise(raw); event != nil {
+			in.seq++
+			event.Seq = in.seq
+			events = append(events, event)
+		}
+	}
+	for failures := 1; len(events) > 0; failures++ {
+		err := in.leader.Write(working, func(tx *store.Tx) {
+			fresh = fresh[:0]
+			for _, event := range events {
+				if tx.Receive(event) {
+					fresh = append(fresh, event)
+				}
+			}
+		})
+		if err == nil {
+			in.dispatch(working, fresh, false)
+			break
+		}
+		in.Log.Error("cannot store commands, so none is run or acknowledged; trying again", zap.Error(err))
+		if err := in.pause(intake, failures); err != nil {
+			return err
+		}
+	}
+	for in.open.Load() >= mostOpen && intake.Err() == nil {
+		select {
+		case <-in.room:
+		case <-intake.Done():
+		}
+	}
+	return nil
+}
+
+func (in *inbox) pause(ctx context.Context, failures int) error {
+	return wait.For(ctx, min(in.Config.Retry.Delay(failures), longestPause))
+}
+
+// recognise lets no event spoil the others of its batch.
+func (in *inbox) recognise(raw json.RawMessage) (event *record.Event) {
+	err := in.safely(func() error {
+		decoded, err := podapi.DecodeEvent(raw)
+		if err == nil {
+			event = in.handler.Recognise(decoded)
+		}
+		return err
+	})
+	if err != nil {
+		in.Log.Warn("skipped an event that cannot be read", zap.Error(err))
+	}
+	return event
+}
+
+func (in *inbox) safely(fn func() error) (err error) {
+	defer func() {
+		if cause := recover(); cause != nil {
+			err = fmt.Errorf("%w: %v", errPanic, cause)
+			in.Log.Error("recovered from a panic", zap.Error(err), zap.Stack("stack"))
+		}
+	}()
+	return fn()
+}
+
+func (in *inbox) dispatch(ctx context.Context, events []*record.Event, again bool) {
+	received := time.Now()
+	jobs := make([]order.Job, len(events))
+	for i, event := range events {
+		place := order.Place{Sent: event.Sent, Seq: event.Seq, Sender: event.Sender.ID, Urgent: in.handler.Urgent(event)}
+		jobs[i] = order.Job{Place: place, Run: func(turn *order.Ticket) {
+			defer in.ended()
+			if outcome := in.handle(ctx, event, turn, again); outcome != "" {
+				in.metrics.Command(outcome, time.Since(received))
+			}
+		}}
+	}
+	in.handlers.Add(len(jobs))
+	in.open.Add(int64(len(jobs)))
+	in.engine.Queue.Add(jobs...)
+}
+
+func (in *inbox) ended() {
+	in.open.Add(-1)
+	select {
+	case in.room <- struct{}{}:
+	default:
+	}
+	in.handlers.Done()
+}
+
+// handle keeps the event's place in the queue until it is answered. It
+// returns no outcome if the bot stops first, and the next leader then takes it up.
+func (in *inbox) handle(ctx context.Context, event *record.Event, turn *order.Ticket, again bool) (outcome string) {
+	for failures := 1; ctx.Err() == nil; failures++ {
+		err := in.safely(func() (err error) {
+			outcome, err = in.handler.Handle(ctx, event, turn, again || failures > 1)
+			return err
+		})
+		if err == nil {
+			return outcome
+		}
+		if ctx.Err() != nil || errors.Is(err, store.ErrDeposed) {
+			break
+		}
+		in.Log.Error("cannot handle a command", zap.String("command", event.Action()), zap.String("message", event.MessageID), zap.Error(err))
+		// While the store is down this fails too, and the command goes on waiting.
+		if failures >= triesPerEvent && in.safely(func() error { return in.handler.GiveUp(ctx, event) }) == nil {
+			return "error"
+		}
+		_ = in.pause(ctx, failures)
+	}
+	return ""
+}

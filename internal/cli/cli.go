@@ -1,0 +1,56 @@
+// Package cli is the command line.
+package cli
+
+import (
+	"context"
+	"fmt"
+	"io"
+	"os"
+	"os/signal"
+	"syscall"
+
+	"github.com/spf13/cobra"
+
+	"symadmin/internal/config"
+)
+
+// Main runs the command line and returns its exit code.
+func Main(args []string, stdout, stderr io.Writer) int {
+	ctx, stop := signal.NotifyContext(context.Background(), os.Interrupt, syscall.SIGTERM)
+	defer stop()
+	// After the first signal a second one ends the process at once.
+	context.AfterFunc(ctx, stop)
+
+	root := newRoot()
+	root.SetArgs(args)
+	root.SetOut(stdout)
+	root.SetErr(stderr)
+	if err := root.ExecuteContext(ctx); err != nil {
+		_, _ = fmt.Fprintln(stderr, "symadmin:", err)
+		return 1
+	}
+	return 0
+}
+
+// configFlag is the value of --config.
+type configFlag struct{ path string }
+
+func (f *configFlag) load() (*config.Config, error) { return config.Load(f.path) }
+
+func newRoot() *cobra.Command {
+	root := &cobra.Command{
+		Use:               "symadmin",
+		Short:             "A Symphony chat bot for managing users",
+		SilenceUsage:      true,
+		SilenceErrors:     true,
+		CompletionOptions: cobra.CompletionOptions{HiddenDefaultCmd: true},
+	}
+	root.SetFlagErrorFunc(func(cmd *cobra.Command, err error) error {
+		return fmt.Errorf("%w; see %s --help", err, cmd.CommandPath())
+	})
+	flag := &configFlag{}
+	root.PersistentFlags().StringVar(&flag.path, "config", "config.yaml", "the config `file`, YAML or JSON")
+	root.AddCommand(newRun(flag))
+	root.AddCommand(newVersion())
+	return root
+}

@@ -1,0 +1,39 @@
+package cli
+
+import (
+	"io"
+
+	"github.com/spf13/cobra"
+	"go.uber.org/zap"
+	"go.uber.org/zap/zapcore"
+
+	"symadmin/bot"
+	"symadmin/internal/config"
+)
+
+func newRun(flag *configFlag) *cobra.Command {
+	return &cobra.Command{
+		Use:   "run",
+		Short: "Run the bot",
+		Args:  cobra.NoArgs,
+		RunE: func(cmd *cobra.Command, _ []string) error {
+			cfg, err := flag.load()
+			if err != nil {
+				return err
+			}
+			log := newLogger(cfg.Log, cmd.ErrOrStderr())
+			log.Info("starting", zap.String("version", build()))
+			return bot.Run(cmd.Context(), bot.Options{Config: cfg, Log: log})
+		},
+	}
+}
+
+func newLogger(settings config.Log, to io.Writer) *zap.Logger {
+	format := zap.NewProductionEncoderConfig()
+	format.EncodeTime, format.EncodeDuration = zapcore.ISO8601TimeEncoder, zapcore.StringDurationEncoder
+	encoder := zapcore.NewJSONEncoder(format)
+	if settings.Format == "console" {
+		encoder = zapcore.NewConsoleEncoder(format)
+	}
+	return zap.New(zapcore.NewCore(encoder, zapcore.Lock(zapcore.AddSync(to)), settings.Level))
+}
