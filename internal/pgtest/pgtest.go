@@ -1,0 +1,71 @@
+// Package pgtest gives a test its own database on a real PostgreSQL server.
+// scripts/with-postgres starts one. Only tests import it.
+package pgtest
+
+import (
+	"context"
+	"crypto/rand"
+	"net/url"
+	"os"
+	"strings"
+	"testing"
+	"time"
+
+	"github.com/jackc/pgx/v5"
+)
+
+const (
+	serverVariable = "SYMADMIN_TEST_POSTGRES"
+	allVariable    = "SYMADMIN_TEST_ALL"
+	timeout        = time.Minute
+)
+
+// Database returns the URL of an empty database, which is dropped when the test
+// ends. Without a server the test skips, or fails if SYMADMIN_TEST_ALL is 1.
+func Database(t testing.TB) string {
+	t.Helper()
+	server := os.Getenv(serverVariable)
+	if server == "" {
+		const why = "this test needs PostgreSQL: run it under scripts/with-postgres, or set " + serverVariable + " to a server's URL"
+		if os.Getenv(allVariable) == "1" {
+			t.Fatal(why)
+		}
+		t.Skip(why)
+	}
+	location, err := url.Parse(server)
+	if err != nil || !strings.HasPrefix(location.Scheme, "postgres") {
+		t.Fatal(serverVariable + " is not a URL like postgres://user:password@127.0.0.1:5432/postgres")
+	}
+	name := "symadmin_test_" + strings.ToLower(rand.Text())
+	exec(t, server, "CREATE DATABASE "+name)
+	t.Cleanup(func() { exec(t, server, "DROP DATABASE "+name+" WITH (FORCE)") })
+	location.Path = "/" + name
+	return location.String()
+}
+
+// Depose ends the connection that holds the database's advisory lock, and returns once it has gone.
+func Depose(t testing.TB, database string) {
+	t.Helper()
+	ended := exec(t, database, `SELECT pg_terminate_backend(pid, 30000) FROM pg_locks
+		WHERE locktype = 'advisory' AND granted AND database = (SELECT oid FROM pg_database WHERE datname = current_database())`)
+	if ended != 1 {
+		t.Fatalf("%d connections held the lock, want 1", ended)
+	}
+}
+
+// exec returns how many rows the statement gave or touched.
+func exec(t testing.TB, database, statement string) int64 {
+	t.Helper()
+	ctx, cancel := context.WithTimeout(context.Background(), timeout)
+	defer cancel()
+	conn, err := pgx.Connect(ctx, database)
+	if err != nil {
+		t.Fatalf("cannot reach the server in %s: %v", serverVariable, err)
+	}
+	defer func() { _ = conn.Close(ctx) }()
+	result, err := conn.Exec(ctx, statement)
+	if err != nil {
+		t.Fatalf("%s: %v", statement, err)
+	}
+	return result.RowsAffected()
+}
