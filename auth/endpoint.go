@@ -1,16 +1,10 @@
 package auth
 
 import (
-	"errors"
-	"fmt"
-	"net"
 	"net/http"
-	"net/url"
-	"strings"
-	"time"
-)
 
-const defaultTimeout = time.Minute
+	"symadmin/internal/wire"
+)
 
 // Endpoint is where one of Symphony's services is, and how to reach it.
 type Endpoint struct {
@@ -22,21 +16,7 @@ type Endpoint struct {
 	Client *http.Client
 }
 
-// secured returns a copy of e through which no credential can go astray.
-func (e Endpoint) secured() (Endpoint, error) {
-	address, err := url.Parse(e.URL)
-	if err != nil || address.Hostname() == "" || address.User != nil || strings.ContainsAny(e.URL, "?#") {
-		return Endpoint{}, errors.New("the address must look like https://host:port/context")
-	}
-	host := address.Hostname()
-	loopback := strings.EqualFold(host, "localhost") || net.ParseIP(host).IsLoopback()
-	if address.Scheme != "https" && (address.Scheme != "http" || !loopback) {
-		return Endpoint{}, fmt.Errorf("%s would expose the login: use https (plain http is for loopback hosts only)", e.URL)
-	}
-	client := http.Client{Timeout: defaultTimeout}
-	if e.Client != nil {
-		client = *e.Client
-	}
-	client.CheckRedirect = func(*http.Request, []*http.Request) error { return http.ErrUseLastResponse }
-	return Endpoint{URL: strings.TrimRight(e.URL, "/"), Client: &client}, nil
+func (e Endpoint) secured() (secured Endpoint, err error) {
+	secured.URL, secured.Client, err = wire.Secure(e.URL, e.Client)
+	return secured, err
 }

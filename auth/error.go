@@ -1,22 +1,10 @@
 package auth
 
 import (
-	"encoding/json"
 	"fmt"
-	"html"
 	"net/http"
-	"regexp"
-	"strconv"
-	"strings"
 	"time"
 )
-
-const (
-	maxMessageLength = 300
-	maxRetryAfter    = time.Hour
-)
-
-var htmlTitle = regexp.MustCompile(`(?is)<title[^>]*>(.*?)</title>`)
 
 // LoginError is an answer to a login that holds no token.
 type LoginError struct {
@@ -33,34 +21,4 @@ func (e *LoginError) Error() string {
 		text += " (check the username, that the account holds this key's public half, and this machine's clock)"
 	}
 	return text
-}
-
-// refusalMessage returns one short line from an error body, without the
-// assertion: it is as good as the key until it expires.
-func refusalMessage(status int, body []byte, assertion string) string {
-	var refusal struct {
-		Message string `json:"message"`
-	}
-	text := string(body)
-	if json.Unmarshal(body, &refusal) == nil {
-		text = refusal.Message
-	} else if title := htmlTitle.FindStringSubmatch(text); title != nil {
-		text = html.UnescapeString(title[1])
-	}
-	text = strings.ReplaceAll(text, assertion, "[redacted]")
-	text = strings.Join(strings.FieldsFunc(text, func(r rune) bool { return r == ' ' || !strconv.IsPrint(r) }), " ")
-	if text == "" {
-		return http.StatusText(status)
-	}
-	return fmt.Sprintf("%.*s", maxMessageLength, text)
-}
-
-func retryAfter(header http.Header) time.Duration {
-	var wait time.Duration
-	if seconds, err := strconv.ParseInt(header.Get("Retry-After"), 10, 32); err == nil {
-		wait = time.Duration(seconds) * time.Second
-	} else if date, err := http.ParseTime(header.Get("Retry-After")); err == nil {
-		wait = time.Until(date)
-	}
-	return min(max(wait, 0), maxRetryAfter)
 }

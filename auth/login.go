@@ -12,6 +12,8 @@ import (
 	"time"
 
 	"github.com/golang-jwt/jwt/v5"
+
+	"symadmin/internal/wire"
 )
 
 const (
@@ -117,13 +119,13 @@ func (s *Session) login(ctx context.Context, to service) (token string, serverTi
 		serverTime = date
 	}
 
-	body, err := io.ReadAll(io.LimitReader(response.Body, maxAnswerSize))
-	failure := &LoginError{Service: to.name, Status: response.StatusCode, RetryAfter: retryAfter(response.Header)}
+	failure := &LoginError{Service: to.name, Status: response.StatusCode, RetryAfter: wire.RetryAfter(response.Header)}
 	var answer tokenBody
 	switch {
 	case response.StatusCode/100 != 2:
-		failure.Message = refusalMessage(response.StatusCode, body, assertion)
-	case err != nil || json.Unmarshal(body, &answer) != nil || answer.Token == "":
+		// The assertion is as good as the key until it expires.
+		failure.Message = wire.Explain(response, assertion)
+	case json.NewDecoder(io.LimitReader(response.Body, maxAnswerSize)).Decode(&answer) != nil || answer.Token == "":
 		failure.Message = "the answer holds no token: check that the address is Symphony's and not a proxy's page"
 	default:
 		return answer.Token, serverTime, nil

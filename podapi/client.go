@@ -10,16 +10,12 @@ import (
 	"errors"
 	"fmt"
 	"math"
-	"net"
 	"net/http"
-	"net/url"
-	"strings"
 	"time"
 
 	"symadmin/auth"
+	"symadmin/internal/wire"
 )
-
-const defaultTimeout = time.Minute
 
 // Options configure a Client.
 type Options struct {
@@ -83,20 +79,6 @@ func New(options Options) (*Client, error) {
 }
 
 func newService(endpoint auth.Endpoint, requestsPerSecond float64) (*service, error) {
-	address, err := url.Parse(endpoint.URL)
-	if err != nil || address.Hostname() == "" || address.User != nil || strings.ContainsAny(endpoint.URL, "?#") {
-		return nil, errors.New("the address must look like https://host:port/context")
-	}
-	host := address.Hostname()
-	loopback := strings.EqualFold(host, "localhost") || net.ParseIP(host).IsLoopback()
-	if address.Scheme != "https" && (address.Scheme != "http" || !loopback) {
-		return nil, fmt.Errorf("%s would expose the tokens: use https (plain http is for loopback hosts only)", endpoint.URL)
-	}
-	client := http.Client{Timeout: defaultTimeout}
-	if endpoint.Client != nil {
-		client = *endpoint.Client
-	}
-	// net/http would carry the token headers along, and turn a POST into a GET.
-	client.CheckRedirect = func(*http.Request, []*http.Request) error { return http.ErrUseLastResponse }
-	return &service{url: strings.TrimRight(endpoint.URL, "/"), client: &client, pacer: newPacer(requestsPerSecond)}, nil
+	base, client, err := wire.Secure(endpoint.URL, endpoint.Client)
+	return &service{url: base, client: client, pacer: newPacer(requestsPerSecond)}, err
 }

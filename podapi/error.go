@@ -5,6 +5,9 @@ import (
 	"fmt"
 	"net/http"
 	"time"
+
+	"symadmin/auth"
+	"symadmin/internal/wire"
 )
 
 var (
@@ -72,4 +75,12 @@ func (r *request) unsent(cause error) error {
 
 func (r *request) unanswered(cause error) error {
 	return &callError{method: r.method, path: r.path, traceID: r.traceID, cause: cause}
+}
+
+// refused turns an answer other than 2xx into an *Error.
+func (r *request) refused(response *http.Response, tokens auth.Tokens) error {
+	return &Error{
+		Method: r.method, Path: r.path, Status: response.StatusCode, TraceID: r.traceID,
+		Message: wire.Explain(response, tokens.Session, tokens.KeyManager), RetryAfter: wire.RetryAfter(response.Header),
+	}
 }

@@ -6,6 +6,8 @@ import (
 	"encoding/json"
 	"errors"
 	"fmt"
+
+	"symadmin/internal/wire"
 )
 
 type (
@@ -25,16 +27,16 @@ type (
 		} `json:"payload"`
 	}
 	wireUser struct {
-		ID          scalar `json:"userId"`
-		Username    string `json:"username"`
-		DisplayName string `json:"displayName"`
+		ID          wire.Scalar `json:"userId"`
+		Username    string      `json:"username"`
+		DisplayName string      `json:"displayName"`
 	}
 	wireStream struct {
 		ID       string          `json:"streamId"`
 		Type     string          `json:"streamType"`
 		External json.RawMessage `json:"external"`
 		CrossPod json.RawMessage `json:"crossPod"`
-		Tenants  []scalar        `json:"recipientTenantIds"`
+		Tenants  []wire.Scalar   `json:"recipientTenantIds"`
 	}
 	wireMessage struct {
 		ID          string          `json:"messageId"`
@@ -44,9 +46,9 @@ type (
 		User        wireUser        `json:"user"`
 		Stream      wireStream      `json:"stream"`
 		Attachments []struct {
-			ID   string `json:"id"`
-			Name string `json:"name"`
-			Size scalar `json:"size"`
+			ID   string      `json:"id"`
+			Name string      `json:"name"`
+			Size wire.Scalar `json:"size"`
 		} `json:"attachments"`
 		ExternalRecipients json.RawMessage `json:"externalRecipients"`
 		Parent             json.RawMessage `json:"parentMessageId"`
@@ -70,32 +72,32 @@ func DecodeEvent(raw json.RawMessage) (Event, error) {
 	if !bytes.HasPrefix(bytes.TrimSpace(raw), []byte("{")) {
 		return Event{}, errors.New("the event is not a JSON object")
 	}
-	var wire wireEvent
-	if err := json.Unmarshal(raw, &wire); err != nil {
+	var sent wireEvent
+	if err := json.Unmarshal(raw, &sent); err != nil {
 		// A field of the wrong type is left empty, and missed below if it matters.
 		if _, wrongType := errors.AsType[*json.UnmarshalTypeError](err); !wrongType {
 			return Event{}, fmt.Errorf("the event is not valid JSON: %w", err)
 		}
 	}
-	initiator := wire.Initiator.User
+	initiator := sent.Initiator.User
 	event := Event{
-		Type:        wire.Type,
-		MessageID:   URLSafeID(wire.MessageID),
-		Timestamp:   timeOrZero(wire.Timestamp),
-		UserID:      initiator.ID.int64(),
+		Type:        sent.Type,
+		MessageID:   URLSafeID(sent.MessageID),
+		Timestamp:   timeOrZero(sent.Timestamp),
+		UserID:      initiator.ID.Int64(),
 		Username:    initiator.Username,
 		DisplayName: initiator.DisplayName,
 	}
-	switch wire.Type {
+	switch sent.Type {
 	case "MESSAGESENT":
-		message := &wire.Payload.MessageSent.Message
+		message := &sent.Payload.MessageSent.Message
 		if initiator.ID != "" && message.User.ID != "" && initiator.ID != message.User.ID {
 			return Event{}, errors.New("the event's initiator is not the sender of its message")
 		}
 		event.setMessage(message)
 	case "SYMPHONYELEMENTSACTION":
-		event.MessageID = cmp.Or(event.MessageID, URLSafeID(wire.ID))
-		event.setForm(&wire.Payload.Form)
+		event.MessageID = cmp.Or(event.MessageID, URLSafeID(sent.ID))
+		event.setForm(&sent.Payload.Form)
 	default:
 		return event, nil
 	}
@@ -110,43 +112,43 @@ func DecodeEvent(raw json.RawMessage) (Event, error) {
 	return event, nil
 }
 
-func (e *Event) setMessage(wire *wireMessage) {
-	e.MessageID = cmp.Or(URLSafeID(wire.ID), e.MessageID)
-	e.Timestamp = cmp.Or(timeOrZero(wire.Timestamp), e.Timestamp)
-	e.UserID = cmp.Or(e.UserID, wire.User.ID.int64())
-	e.Username = cmp.Or(e.Username, wire.User.Username)
-	e.DisplayName = cmp.Or(e.DisplayName, wire.User.DisplayName)
-	e.setStream(wire.Stream)
-	e.External = e.External || isSet(wire.ExternalRecipients)
+func (e *Event) setMessage(sent *wireMessage) {
+	e.MessageID = cmp.Or(URLSafeID(sent.ID), e.MessageID)
+	e.Timestamp = cmp.Or(timeOrZero(sent.Timestamp), e.Timestamp)
+	e.UserID = cmp.Or(e.UserID, sent.User.ID.Int64())
+	e.Username = cmp.Or(e.Username, sent.User.Username)
+	e.DisplayName = cmp.Or(e.DisplayName, sent.User.DisplayName)
+	e.setStream(sent.Stream)
+	e.External = e.External || wire.IsSet(sent.ExternalRecipients)
 
-	e.Message = &Message{PresentationML: wire.Text, Data: textOrJSON(wire.Data), Derived: wire.derivation()}
-	for _, file := range wire.Attachments {
-		e.Message.Attachments = append(e.Message.Attachments, AttachmentInfo{ID: file.ID, Name: file.Name, Size: file.Size.int64()})
+	e.Message = &Message{PresentationML: sent.Text, Data: wire.Text(sent.Data), Derived: sent.derivation()}
+	for _, file := range sent.Attachments {
+		e.Message.Attachments = append(e.Message.Attachments, AttachmentInfo{ID: file.ID, Name: file.Name, Size: file.Size.Int64()})
 	}
 }
 
 func (m *wireMessage) derivation() string {
 	switch {
-	case isSet(m.Replacing), isSet(m.ReplacedBy), isSet(m.Initial):
+	case wire.IsSet(m.Replacing), wire.IsSet(m.ReplacedBy), wire.IsSet(m.Initial):
 		return "edit"
-	case isSet(m.Parent):
+	case wire.IsSet(m.Parent):
 		return "reply or forward"
-	case isSet(m.Shared), string(m.Shared) == "{}":
+	case wire.IsSet(m.Shared), string(m.Shared) == "{}":
 		return "share"
 	}
 	return ""
 }
 
-func (e *Event) setForm(wire *wireForm) {
-	e.setStream(wire.Stream)
-	e.Form = &FormAction{FormID: wire.ID, FormMessageID: URLSafeID(wire.MessageID), Values: map[string][]string{}}
-	for name, value := range wire.Values {
-		var list []scalar
+func (e *Event) setForm(sent *wireForm) {
+	e.setStream(sent.Stream)
+	e.Form = &FormAction{FormID: sent.ID, FormMessageID: URLSafeID(sent.MessageID), Values: map[string][]string{}}
+	for name, value := range sent.Values {
+		var list []wire.Scalar
 		switch {
 		case name == "action":
-			e.Form.Action = textOrJSON(value)
-		case isScalar(value):
-			e.Form.Values[name] = []string{textOrJSON(value)}
+			e.Form.Action = wire.Text(value)
+		case wire.IsScalar(value):
+			e.Form.Values[name] = []string{wire.Text(value)}
 		case json.Unmarshal(value, &list) == nil && list != nil:
 			texts := make([]string, len(list))
 			for i, item := range list {
@@ -157,11 +159,11 @@ func (e *Event) setForm(wire *wireForm) {
 	}
 }
 
-func (e *Event) setStream(wire wireStream) {
-	e.StreamID = URLSafeID(wire.ID)
-	e.StreamType = wire.Type
+func (e *Event) setStream(sent wireStream) {
+	e.StreamID = URLSafeID(sent.ID)
+	e.StreamType = sent.Type
 	// An internal stream may list one tenant: the company itself.
-	e.External = isSet(wire.External) || isSet(wire.CrossPod) || len(wire.Tenants) > 1
+	e.External = wire.IsSet(sent.External) || wire.IsSet(sent.CrossPod) || len(sent.Tenants) > 1
 }
 
 func timeOrZero(value json.RawMessage) Time {

@@ -6,6 +6,8 @@ import (
 	"sync"
 	"sync/atomic"
 	"time"
+
+	"symadmin/internal/wait"
 )
 
 const (
@@ -62,7 +64,7 @@ func (p *pacer) wait(ctx context.Context) error {
 		if delay == 0 {
 			return nil
 		}
-		sleep(ctx, delay)
+		_ = wait.For(ctx, delay)
 	}
 	return ctx.Err()
 }
@@ -91,13 +93,5 @@ func (p *pacer) pause(d time.Duration) {
 	defer p.mu.Unlock()
 	if until := time.Now().Add(d); until.After(p.pausedUntil) {
 		p.pausedUntil = until
-	}
-}
-
-// sleep returns after d, or sooner if ctx ends.
-func sleep(ctx context.Context, d time.Duration) {
-	select {
-	case <-time.After(d):
-	case <-ctx.Done():
 	}
 }

@@ -10,6 +10,7 @@ import (
 	"time"
 
 	"symadmin/auth"
+	"symadmin/internal/wait"
 )
 
 const (
@@ -64,7 +65,7 @@ func (c *Client) do(ctx context.Context, req request) error {
 			return nil
 		}
 		rejected = auth.Tokens{}
-		status, wait := refusalOf(err)
+		status, pause := refusalOf(err)
 		switch {
 		case StatusOf(err) == http.StatusUnauthorized:
 			if renewals++; renewals > maxRenewals {
@@ -74,8 +75,8 @@ func (c *Client) do(ctx context.Context, req request) error {
 			continue
 		case status == http.StatusTooManyRequests:
 			throttles++
-			wait = cmp.Or(wait, c.retry.Delay(throttles))
-			req.to.pacer.pause(wait)
+			pause = cmp.Or(pause, c.retry.Delay(throttles))
+			req.to.pacer.pause(pause)
 			if !endless && throttles >= max(c.retry.MaxAttempts, minThrottledAttempts) {
 				return err
 			}
@@ -86,7 +87,7 @@ func (c *Client) do(ctx context.Context, req request) error {
 		if !req.repeatable || !transient(err) || ctx.Err() != nil || (!endless && failures >= c.retry.MaxAttempts) {
 			return err
 		}
-		if sleep(ctx, max(wait, c.retry.Delay(failures))); ctx.Err() != nil {
+		if wait.For(ctx, max(pause, c.retry.Delay(failures))) != nil {
 			return fmt.Errorf("%w; not tried again: %w", err, ctx.Err())
 		}
 	}

@@ -1,4 +1,4 @@
-package podapi
+package wire
 
 import (
 	"bytes"
@@ -13,8 +13,6 @@ import (
 	"strings"
 	"time"
 	"unicode"
-
-	"symadmin/auth"
 )
 
 const (
@@ -29,8 +27,8 @@ var (
 	htmlMarkup = regexp.MustCompile(`(?is)<script.*?</script>|<style.*?</style>|<[^>]*>`)
 )
 
-// refused turns an answer other than 2xx into an *Error.
-func (r *request) refused(response *http.Response, tokens auth.Tokens) error {
+// Explain reads an answer other than 2xx into one short line, with none of the secrets in it.
+func Explain(response *http.Response, secrets ...string) string {
 	// The status is the answer; whatever arrives of the body only explains it.
 	body, _ := io.ReadAll(io.LimitReader(response.Body, maxRefusalSize))
 	message := explanation(bytes.TrimSpace(body))
@@ -38,28 +36,21 @@ func (r *request) refused(response *http.Response, tokens auth.Tokens) error {
 		message = fmt.Sprintf("redirected to %s://%s%s, and redirects are not followed: configure the final address",
 			location.Scheme, location.Host, location.Path)
 	}
-	for _, token := range []string{tokens.Session, tokens.KeyManager} {
-		if token != "" {
-			message = strings.ReplaceAll(message, token, "[redacted]")
+	for _, secret := range secrets {
+		if secret != "" {
+			message = strings.ReplaceAll(message, secret, "[redacted]")
 		}
 	}
-	return &Error{
-		Method:     r.method,
-		Path:       r.path,
-		Status:     response.StatusCode,
-		Message:    cmp.Or(shortLine(message), http.StatusText(response.StatusCode), "no explanation given"),
-		TraceID:    r.traceID,
-		RetryAfter: retryAfter(response.Header),
-	}
+	return cmp.Or(shortLine(message), http.StatusText(response.StatusCode), "no explanation given")
 }
 
 // explanation finds the words in an error body, which may come from Symphony
 // or from any proxy on the way.
 func explanation(body []byte) string {
 	var refusal struct {
-		Code    scalar          `json:"code"`
-		Message scalar          `json:"message"`
-		Error   scalar          `json:"error"`
+		Code    Scalar          `json:"code"`
+		Message Scalar          `json:"message"`
+		Error   Scalar          `json:"error"`
 		Details json.RawMessage `json:"details"`
 	}
 	if json.Unmarshal(body, &refusal) == nil {
@@ -68,8 +59,8 @@ func explanation(body []byte) string {
 		if _, err := strconv.Atoi(string(refusal.Code)); err != nil && refusal.Code != "" {
 			parts = append(parts, "["+string(refusal.Code)+"]")
 		}
-		if isSet(refusal.Details) {
-			parts = append(parts, "("+textOrJSON(refusal.Details)+")")
+		if IsSet(refusal.Details) {
+			parts = append(parts, "("+Text(refusal.Details)+")")
 		}
 		if text := strings.Join(parts, " "); text != "" || refusal.Code != "" {
 			return text
@@ -93,7 +84,8 @@ func shortLine(text string) string {
 	return string(line)
 }
 
-func retryAfter(header http.Header) time.Duration {
+// RetryAfter returns the pause that an answer asks for, or 0.
+func RetryAfter(header http.Header) time.Duration {
 	var wait time.Duration
 	if seconds, err := strconv.ParseInt(header.Get("Retry-After"), 10, 32); err == nil {
 		wait = time.Duration(seconds) * time.Second

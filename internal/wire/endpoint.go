@@ -1,0 +1,34 @@
+// Package wire is what the login and the client share in speaking HTTP to Symphony.
+package wire
+
+import (
+	"errors"
+	"fmt"
+	"net"
+	"net/http"
+	"net/url"
+	"strings"
+	"time"
+)
+
+const defaultTimeout = time.Minute
+
+// Secure returns a base address and a copy of the client through which no credential can go astray.
+func Secure(base string, given *http.Client) (string, *http.Client, error) {
+	address, err := url.Parse(base)
+	if err != nil || address.Hostname() == "" || address.User != nil || strings.ContainsAny(base, "?#") {
+		return "", nil, errors.New("the address must look like https://host:port/context")
+	}
+	host := address.Hostname()
+	loopback := strings.EqualFold(host, "localhost") || net.ParseIP(host).IsLoopback()
+	if address.Scheme != "https" && (address.Scheme != "http" || !loopback) {
+		return "", nil, fmt.Errorf("%s would expose the login and its tokens: use https (plain http is for loopback hosts only)", base)
+	}
+	client := http.Client{Timeout: defaultTimeout}
+	if given != nil {
+		client = *given
+	}
+	// net/http would carry the token headers along, and turn a POST into a GET.
+	client.CheckRedirect = func(*http.Request, []*http.Request) error { return http.ErrUseLastResponse }
+	return strings.TrimRight(base, "/"), &client, nil
+}
