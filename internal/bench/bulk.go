@@ -1,0 +1,86 @@
+package main
+
+import (
+	"fmt"
+	"time"
+
+	"symadmin/internal/sandbox"
+	"symadmin/internal/sheet"
+	"symadmin/internal/text"
+)
+
+const defaultRateLimit = 100
+
+// jobCost is what one sheet took.
+type jobCost struct {
+	planning, running   time.Duration
+	planCalls, runCalls int64
+	peak                float64
+}
+
+func bulk(w *workshop) error {
+	for _, format := range []sheet.Format{sheet.CSV, sheet.XLSX} {
+		var costs []jobCost
+		for _, rows := range []int{5000, 50_000} {
+			cost, err := w.runSheet(format, rows, unlimited)
+			if err != nil {
+				return err
+			}
+			costs = append(costs, cost)
+			report(fmt.Sprintf("%s rows, %s", text.Number(rows), format.Extension()),
+				fmt.Sprintf("plan %.1f s (%d calls), run %.1f s, %.0f MB", cost.planning.Seconds(), cost.planCalls, cost.running.Seconds(), cost.peak),
+				"under 200 MB", cost.peak < 200)
+		}
+		small, large := costs[0], costs[1]
+		slower, larger := (large.planning+large.running).Seconds()/(small.planning+small.running).Seconds(), large.peak/small.peak
+		report("10 x the rows, "+format.Extension(), fmt.Sprintf("%.1f x the time, %.1f x the memory", slower, larger), "at most 10 x", max(slower, larger) <= 10)
+	}
+	cost, err := w.runSheet(sheet.CSV, 1000, defaultRateLimit)
+	if err != nil {
+		return err
+	}
+	busy := 100 * float64(cost.runCalls) / cost.running.Seconds() / defaultRateLimit
+	report("1,000 rows at 100 calls a second", fmt.Sprintf("%.1f%% of the limit, run %.1f s", busy, cost.running.Seconds()), "at least 90%", busy >= 90)
+	return nil
+}
+
+func (w *workshop) runSheet(format sheet.Format, rows, rateLimit int) (cost jobCost, err error) {
+	err = w.withBot(rigOptions{latency: roundTrip, users: rows, rateLimit: rateLimit, keepMessages: true}, func(r *rig, bot *process) error {
+		file, err := r.reorganisation(format)
+		if err != nil {
+			return err
+		}
+		step := func(command string, replies []string, files ...sandbox.Attachment) (time.Duration, int64, error) {
+			began, calls := time.Now(), r.calls.Load()
+			_, err := r.pod.Say(sandbox.Admin, sandbox.HelpDeskRoom, command, files...)
+			for i := 0; err == nil && i < len(replies); i++ {
+				_, err = r.await(replies[i])
+			}
+			return time.Since(began), r.calls.Load() - calls, err
+		}
+		if cost.planning, cost.planCalls, err = step("/bulk-update", []string{"waits for you to confirm"}, file); err != nil {
+			return err
+		}
+		if cost.running, cost.runCalls, err = step("/confirm CHG-1", []string{"is running", text.Number(rows) + " applied"}); err != nil {
+			return err
+		}
+		used, err := bot.usage()
+		cost.peak = used.peak
+		return err
+	})
+	return cost, err
+}
+
+// reorganisation gives every generated user a new title, department and location.
+func (r *rig) reorganisation(format sheet.Format) (sandbox.Attachment, error) {
+	writer, err := sheet.NewWriter(format, []string{"Username", "Job Title", "Department", "Location"})
+	for i := 0; err == nil && i < len(r.users); i++ {
+		user, _ := r.pod.User(r.users[i])
+		err = writer.Add(user.UserName, fmt.Sprintf("Director, Desk %d", i), "Rates", "Frankfurt")
+	}
+	if err != nil {
+		return sandbox.Attachment{}, err
+	}
+	data, err := writer.Bytes()
+	return sandbox.Attachment{Name: "reorganisation" + format.Extension(), Data: data}, err
+}
