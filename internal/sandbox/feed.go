@@ -9,9 +9,8 @@ import (
 )
 
 const (
-	redeliverAfter = 30 * time.Second
-	feedIdleLimit  = 30 * time.Minute
-	maxFeeds       = 20
+	feedIdleLimit = 30 * time.Minute
+	maxFeeds      = 20
 )
 
 // Feed types.

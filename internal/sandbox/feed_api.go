@@ -134,7 +134,7 @@ func (p *Pod) poll(feedID string, deadline time.Time) (reply answer, changed <-c
 	ackID := fmt.Sprintf("%s:%d", f.id, p.next())
 	switch {
 	case len(events) > 0:
-		f.unacked = append(f.unacked, batch{ackID, events, now.Add(redeliverAfter)})
+		f.unacked = append(f.unacked, batch{ackID, events, now.Add(p.opts.RedeliverAfter)})
 		return answer{status: http.StatusOK, value: wireBatch{events, ackID}, offContract: p.handMadeEvents}, nil, now
 	case p.quirks.IdleRead204:
 		return answer{status: http.StatusNoContent, offContract: true}, nil, now

@@ -26,6 +26,8 @@ type Options struct {
 	Latency time.Duration
 	// LongPoll is how long an idle datafeed read blocks. Default 30 s.
 	LongPoll time.Duration
+	// RedeliverAfter is how long unacknowledged events take to return. Default 30 s.
+	RedeliverAfter time.Duration
 	// TokenLifetime is how long a login lasts. Default one hour.
 	TokenLifetime time.Duration
 	// BatchSize is the most events in one datafeed read. Default 100.
@@ -73,6 +75,7 @@ type Pod struct {
 // Under synctest, call it inside the bubble.
 func New(opts Options) *Pod {
 	opts.LongPoll = cmp.Or(opts.LongPoll, 30*time.Second)
+	opts.RedeliverAfter = cmp.Or(opts.RedeliverAfter, 30*time.Second)
 	opts.TokenLifetime = cmp.Or(opts.TokenLifetime, time.Hour)
 	opts.BatchSize = cmp.Or(opts.BatchSize, 100)
 	p := &Pod{
