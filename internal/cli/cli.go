@@ -50,7 +50,8 @@ func newRoot() *cobra.Command {
 	})
 	flag := &configFlag{}
 	root.PersistentFlags().StringVar(&flag.path, "config", "config.yaml", "the config `file`, YAML or JSON")
-	root.AddCommand(newRun(flag))
+	root.AddCommand(newInit(), newCheck(flag), newRun(flag), newAudit(flag))
+	root.AddCommand(newDemo())
 	root.AddCommand(newVersion())
 	return root
 }
