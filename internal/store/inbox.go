@@ -3,13 +3,22 @@ package store
 import (
 	"context"
 	"database/sql"
+	"strings"
 	"time"
+	"unicode/utf8"
 
 	"symadmin/internal/record"
 )
 
-// Receive stores an event, and reports false if it has been seen before.
+// lastYear is the last that JSON can write.
+const lastYear = 9999
+
+// Receive stores an event, and reports false if it has been seen before. An event
+// whose date cannot be stored is dated now, or it would block the datafeed for good.
 func (tx *Tx) Receive(event *record.Event) bool {
+	if event.Sent.Year() > lastYear {
+		event.Sent = time.Now().Truncate(time.Millisecond)
+	}
 	keptFrom := max(event.Sent.UnixMilli(), time.Now().UnixMilli())
 	return tx.exec(`INSERT INTO inbox (event_key, kept_from, body) VALUES ($1, $2, $3) ON CONFLICT DO NOTHING`,
 		event.Key, keptFrom, encode(tx, event)) > 0
@@ -55,5 +64,9 @@ func (tx *Tx) CloseForm(id string) { tx.exec(`DELETE FROM forms WHERE id = $1`, 
 
 // Form returns a form that has not been used up.
 func (s *Store) Form(ctx context.Context, id string) (*record.Form, error) {
+	// The id comes from a client, and PostgreSQL refuses even to look for such text.
+	if strings.Contains(id, "\x00") || !utf8.ValidString(id) {
+		return nil, ErrNotFound
+	}
 	return firstBody[record.Form](ctx, s, `SELECT body FROM forms WHERE id = $1`, id)
 }

@@ -92,17 +92,27 @@ func (l *Leader) takeOver(ctx context.Context) (err error) {
 	}
 	version, err := l.version(ctx)
 	if err == nil && version < format {
-		err = l.migrate(ctx)
+		err = l.migrateLocked(ctx)
 	}
 	if err != nil {
 		return err
 	}
-	if l.Shared() {
-		for _, limit := range silenceLimits {
-			_, _ = l.conn.ExecContext(ctx, limit)
-		}
-	}
 	return l.findTail(ctx)
+}
+
+// migrateLocked lets the connection with the lock idle for as long as the migrations take on another.
+func (l *Leader) migrateLocked(ctx context.Context) error {
+	if l.Shared() {
+		_ = l.tell(`SET idle_session_timeout = 0`)
+		defer l.limitSilence()
+	}
+	return l.migrate(ctx)
+}
+
+func (l *Leader) limitSilence() {
+	for _, limit := range silenceLimits {
+		_ = l.tell(limit)
+	}
 }
 
 func (l *Leader) lockFile(ctx context.Context) error {
@@ -123,16 +133,22 @@ func (l *Leader) lockFile(ctx context.Context) error {
 }
 
 func (l *Leader) lockDatabase(ctx context.Context) error {
-	var locked bool
+	ctx, cancel := context.WithTimeout(ctx, readTimeout)
+	defer cancel()
+	var locked sql.NullBool
 	if err := l.conn.QueryRowContext(ctx, takeLock).Scan(&locked); err != nil {
 		return fmt.Errorf("cannot lock the store: %w", err)
 	}
-	if !locked {
+	if !locked.Valid {
+		return errors.New("the store has no schema for its tables: create the one that search_path names, and grant this user USAGE and CREATE on it")
+	}
+	if !locked.Bool {
 		// This connection holds nothing, so it can serve the next try.
 		_ = l.conn.Close()
 		l.conn = nil
 		return ErrTaken
 	}
+	l.limitSilence()
 	return nil
 }
 
@@ -163,7 +179,11 @@ func (l *Leader) release() {
 		_ = statement.Close()
 	}
 	if l.conn != nil {
-		// Discarding the connection, rather than pooling it, is what frees PostgreSQL's lock.
+		if l.Shared() {
+			// Ending the connection frees the lock too, but only once the server has noticed.
+			_ = l.tell(`SELECT pg_advisory_unlock_all()`)
+		}
+		// It is discarded rather than pooled, so that neither its lock nor its limits can linger.
 		_ = l.conn.Raw(func(any) error { return driver.ErrBadConn })
 	}
 	if l.fileLock != nil {

@@ -25,9 +25,11 @@ func (s *Store) version(ctx context.Context) (int64, error) {
 	if s.Shared() {
 		exists = `SELECT to_regclass('goose_db_version') IS NOT NULL`
 	}
+	ctx, cancel := context.WithTimeout(ctx, readTimeout)
+	defer cancel()
 	var migrated bool
 	if err := s.db.QueryRowContext(ctx, exists).Scan(&migrated); err != nil {
-		return 0, fmt.Errorf("cannot read the store: %w; check `store` in the config", err)
+		return 0, fmt.Errorf("cannot read the store (%s): %w; check `store` in the config", s.name(), err)
 	}
 	if !migrated {
 		return 0, nil

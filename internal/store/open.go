@@ -28,6 +28,8 @@ var ErrNotFound = errors.New("not in the store")
 const (
 	connections    = 4 // one is the leader's
 	connectTimeout = 5 * time.Second
+	// A PostgreSQL server that has gone silent would otherwise be waited for until TCP gives up.
+	readTimeout = 30 * time.Second
 )
 
 // Store is an open database.
@@ -82,6 +84,8 @@ func Inspect(ctx context.Context, location string) (*Store, error) {
 }
 
 func openSQLite(path string) (*Store, error) {
+	// In a URI, a path that starts with two slashes would name a host.
+	path = filepath.Clean(path)
 	query := url.Values{"mode": {"rw"}, "_pragma": {"busy_timeout(5000)", "synchronous(FULL)", "cache_size(-1024)"}}
 	db, err := sql.Open("sqlite", "file:"+(&url.URL{Path: filepath.ToSlash(path)}).EscapedPath()+"?"+query.Encode())
 	if err != nil {
@@ -110,6 +114,14 @@ func newStore(db *sql.DB, path string) *Store {
 
 // Shared reports whether other replicas can use the store.
 func (s *Store) Shared() bool { return s.path == "" }
+
+// name is the store as an error may show it. A URL may hold a password.
+func (s *Store) name() string {
+	if s.Shared() {
+		return "PostgreSQL"
+	}
+	return s.path
+}
 
 // Close releases the store. A Leader must resign first.
 func (s *Store) Close() error { return s.db.Close() }

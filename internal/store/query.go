@@ -22,7 +22,11 @@ func (s *Store) number(ctx context.Context, query string, args ...any) (int64, e
 }
 
 func (s *Store) each(ctx context.Context, scan func(*sql.Rows) error, query string, args ...any) error {
-	if !s.Shared() {
+	if s.Shared() {
+		var cancel context.CancelFunc
+		ctx, cancel = context.WithTimeout(ctx, readTimeout)
+		defer cancel()
+	} else {
 		// SQLite answers at once, and watching a context costs it a goroutine a query.
 		ctx = context.WithoutCancel(ctx)
 	}

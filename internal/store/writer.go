@@ -37,6 +37,9 @@ type operation struct {
 // Do runs fn in a durable transaction, and undoes it if fn fails. Callers that
 // arrive together share one commit, so fn may be run again when another fails.
 func (l *Leader) Do(ctx context.Context, fn func(*Tx) error) error {
+	if err := ctx.Err(); err != nil {
+		return err
+	}
 	op := &operation{run: fn, done: make(chan struct{})}
 	select {
 	case l.work <- op:
@@ -126,7 +129,7 @@ func (l *Leader) commit(group []*operation) error {
 		err = tx.err
 	}
 	if err != nil {
-		_, _ = l.conn.ExecContext(tx.ctx, `ROLLBACK`)
+		_ = l.tell(`ROLLBACK`)
 	}
 	if l.hooks.Committed != nil {
 		l.hooks.Committed(tx.err)
@@ -163,14 +166,18 @@ func (tx *Tx) runAll(group []*operation) (err error) {
 	return nil
 }
 
-func (l *Leader) holdsLock() bool {
-	if !l.Shared() {
-		return true
+func (l *Leader) holdsLock() bool { return !l.Shared() || l.tell(`SELECT 1`) == nil }
+
+// tell runs a quick statement on the leader's connection. PostgreSQL's driver closes one that does not answer in time.
+func (l *Leader) tell(statement string) error {
+	ctx := context.Background()
+	if l.Shared() {
+		var cancel context.CancelFunc
+		ctx, cancel = context.WithTimeout(ctx, heartbeatTimeout)
+		defer cancel()
 	}
-	ctx, cancel := context.WithTimeout(context.Background(), heartbeatTimeout)
-	defer cancel()
-	_, err := l.conn.ExecContext(ctx, `SELECT 1`)
-	return err == nil
+	_, err := l.conn.ExecContext(ctx, statement)
+	return err
 }
 
 func (tx *Tx) fail(err error) {
