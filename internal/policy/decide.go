@@ -34,9 +34,10 @@ func (r *Rights) Decide(request Request) Decision {
 	if target.System.ID == r.facts.Bot && !request.ExtendsKey {
 		return Decision{Refusal: "I never change my own account: use the Admin Portal"}
 	}
-	if why := r.protection(request); why != "" {
+	own, protection := target.System.ID == r.holder, r.protection(request)
+	if !own && protection != "" {
 		if !r.MayAsk(Privileged, target) {
-			return Decision{Refusal: "the account is protected (" + why + "), and you lack the permission privileged", Protected: true}
+			return Decision{Refusal: "the account is protected (" + protection + "), and you lack the permission privileged", Protected: true}
 		}
 		decision.Protected = true
 		decision.Needs = append(slices.Clip(decision.Needs), Privileged)
@@ -45,6 +46,10 @@ func (r *Rights) Decide(request Request) Decision {
 		return Decision{Refusal: "the policy names " + name + ", so no other account may be given it: take it out of the config first"}
 	}
 	decision.SecondPerson = r.secondPerson(request, decision)
+	// To an approver, the requester's own account is someone else's.
+	if len(decision.SecondPerson) > 0 && own && protection != "" {
+		decision.Protected, decision.Needs = true, append(slices.Clip(decision.Needs), Privileged)
+	}
 	return decision
 }
 
@@ -68,11 +73,8 @@ func Lacks(missing ...Permission) string {
 	return "you lack the permissions " + text.List(missing, "and")
 }
 
-// protection says why someone else's account is protected, before or after the change.
+// protection says why the account is protected from other people, before or after the change.
 func (r *Rights) protection(request Request) string {
-	if request.Before.System.ID == r.holder {
-		return ""
-	}
 	if why := r.policy.protects(request.Before, r.facts); why != "" {
 		return "it " + why
 	}

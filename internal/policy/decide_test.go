@@ -147,3 +147,22 @@ func TestApproversOwnAllowMustCoverTheChange(t *testing.T) {
 		}
 	}
 }
+
+func TestAnApproverOfOnesOwnProtectedAccountNeedsPrivileged(t *testing.T) {
+	policy := everyoneIn(Group{Allow: []Permission{Read, UpdateAny, RoleAny}})
+	for name, c := range map[string]struct {
+		requester *podapi.Account
+		edit      string
+		want      bool
+	}{
+		"protected already":    {officer, "userName=x", true},
+		"protected afterwards": {jane, "+" + superAdmin, true},
+		"ordinary":             {jane, "userName=x", false},
+		"needs no approver":    {officer, "title=x", false},
+	} {
+		decision := policy.RightsOf(c.requester, facts()).Decide(change(c.requester, c.edit))
+		if decision.Refusal != "" || slices.Contains(decision.Needs, Privileged) != c.want {
+			t.Errorf("%s: got %+v", name, decision)
+		}
+	}
+}

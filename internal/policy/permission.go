@@ -98,6 +98,9 @@ func (p Permission) field() *profile.Field {
 
 func (p Permission) isIdentity() bool { return p.field() != nil && p.field().Identity }
 
+// Masked reports whether p is the permission to change a field that chat does not show in full.
+func (p Permission) Masked() bool { return p.field() != nil && p.field().Masked }
+
 func (p Permission) isRole() bool { return strings.HasPrefix(string(p), rolePrefix) }
 
 // expand lists what p stands for. Roles are open-ended, so role:* stays whole.

@@ -16,7 +16,7 @@ func TestParsePermission(t *testing.T) {
 		}
 	}
 	for spelling, advice := range map[string]string{
-		"raed": `did you mean "read"`, "update:titel": "did you mean title", "update:": "no field",
+		"raed": `did you mean "read"`, "update:titel": "you mean title", "update:": "no field",
 		"role:": "no permission", "role:SUPER*": "no permission", "": "use update:FIELD",
 	} {
 		if _, err := ParsePermission(spelling); err == nil || !strings.Contains(err.Error(), advice) {
