@@ -3,7 +3,8 @@
 //
 // A command's target is not known until it has been looked up, so a Ticket
 // starts undeclared and holds back the claims of all later ones until it
-// declares what it will touch.
+// declares what it will touch. One that cannot declare because it waits for a
+// stuck command soon holds back only the targets that it may come to have.
 package order
 
 import (
@@ -42,6 +43,8 @@ type Queue struct {
 type earlier struct {
 	undeclared bool
 	renames    bool
+	renamed    []int64 // the targets of those that rename
+	tickets    []*Ticket
 	targets    map[int64]bool
 	senders    map[int64]bool
 }
@@ -91,13 +94,14 @@ func (q *Queue) start(t *Ticket) {
 // advance starts or wakes, earliest first, every ticket that can go on.
 func (q *Queue) advance() {
 	e := &q.earlier
-	e.undeclared, e.renames = false, false
+	e.undeclared, e.renames, e.renamed = false, false, e.renamed[:0]
 	clear(e.targets)
 	clear(e.senders)
-	for _, t := range q.tickets {
+	for i, t := range q.tickets {
 		if q.active >= q.limit {
 			return
 		}
+		e.tickets = q.tickets[:i]
 		switch {
 		case !t.started:
 			q.start(t)
@@ -106,12 +110,19 @@ func (q *Queue) advance() {
 			t.wait = nil
 			q.active++
 		}
-		e.undeclared = e.undeclared || !t.declared
-		e.renames = e.renames || t.claim.Renames
-		e.senders[t.job.Place.Sender] = true
-		for _, target := range t.claim.Targets {
-			e.targets[target] = true
-		}
+		e.add(t)
+	}
+}
+
+func (e *earlier) add(t *Ticket) {
+	claim, known := t.reach()
+	e.undeclared = e.undeclared || !known
+	e.senders[t.job.Place.Sender] = true
+	for _, target := range claim.Targets {
+		e.targets[target] = true
+	}
+	if claim.Renames {
+		e.renames, e.renamed = true, append(e.renamed, claim.Targets...)
 	}
 }
 

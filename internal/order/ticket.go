@@ -3,7 +3,11 @@ package order
 import (
 	"context"
 	"slices"
+	"time"
 )
+
+// stuckAfter is how long a ticket that waits for earlier ones may hold back every later one.
+const stuckAfter = 2 * time.Second
 
 // Ticket is a running command's handle on the queue. Only that command uses it.
 type Ticket struct {
@@ -20,6 +24,25 @@ type Ticket struct {
 type wait struct {
 	ready func(*earlier) bool
 	over  chan struct{}
+	// likely has the targets of the commands waited for, which are the ones that the waiter may go on to claim.
+	likely []int64
+	stuck  bool
+}
+
+func (w *wait) expect(targets []int64) {
+	for _, target := range targets {
+		if !slices.Contains(w.likely, target) {
+			w.likely = append(w.likely, target)
+		}
+	}
+}
+
+// reach is what later tickets must stay behind. If it is not known, that is everything.
+func (t *Ticket) reach() (claim Claim, known bool) {
+	if !t.declared && t.wait != nil && t.wait.stuck {
+		return Claim{Targets: t.wait.likely, Renames: true}, true
+	}
+	return t.claim, t.declared
 }
 
 // Claim is what a command will touch.
@@ -38,14 +61,14 @@ func (t *Ticket) Claim(ctx context.Context, claim Claim) error {
 		q.mu.Unlock()
 		return nil
 	}
-	t.letGo()
+	t.unhold()
 	t.declared, t.claim = true, claim
 	q.mu.Unlock()
-	return t.await(ctx, func(e *earlier) bool {
+	return t.await(ctx, &wait{ready: func(e *earlier) bool {
 		ahead := e.undeclared || slices.ContainsFunc(claim.Targets, func(target int64) bool { return e.targets[target] })
 		t.holds = !ahead && q.take(claim.Targets)
 		return t.holds
-	})
+	}})
 }
 
 // Pass declares that the command will claim nothing, unless it already has.
@@ -60,24 +83,52 @@ func (t *Ticket) Pass() {
 
 // AwaitNames waits until no earlier command can still change what a name refers to.
 func (t *Ticket) AwaitNames(ctx context.Context) error {
-	return t.await(ctx, func(e *earlier) bool { return !e.undeclared && !e.renames })
+	w := &wait{}
+	w.ready = func(e *earlier) bool {
+		w.expect(e.renamed)
+		return !e.undeclared && !e.renames
+	}
+	return t.follow(ctx, w)
 }
 
 // AwaitSender waits until the sender's earlier commands have finished.
 func (t *Ticket) AwaitSender(ctx context.Context) error {
-	return t.await(ctx, func(e *earlier) bool { return !e.senders[t.job.Place.Sender] })
+	w, sender := &wait{}, t.job.Place.Sender
+	w.ready = func(e *earlier) bool {
+		for _, other := range e.tickets {
+			if other.job.Place.Sender == sender {
+				w.expect(other.claim.Targets)
+			}
+		}
+		return !e.senders[sender]
+	}
+	return t.follow(ctx, w)
 }
 
-func (t *Ticket) await(ctx context.Context, ready func(*earlier) bool) error {
+// follow waits for earlier commands whose outcome decides what this one will claim.
+func (t *Ticket) follow(ctx context.Context, w *wait) error {
+	q := t.queue
+	defer time.AfterFunc(stuckAfter, func() {
+		q.mu.Lock()
+		defer q.mu.Unlock()
+		w.stuck = true
+		q.advance()
+	}).Stop()
+	return t.await(ctx, w)
+}
+
+func (t *Ticket) await(ctx context.Context, w *wait) error {
 	q := t.queue
 	q.mu.Lock()
+	// A command that is tried again may still hold what an earlier one, which arrived late, is waiting for.
+	t.unhold()
 	if t.left {
 		// A command that is tried again after leaving goes back to its place.
 		q.insert(t)
 		t.left = false
 		q.active++
 	}
-	w := &wait{ready: ready, over: make(chan struct{})}
+	w.over = make(chan struct{})
 	t.wait = w
 	q.active--
 	q.advance()
@@ -105,19 +156,19 @@ func (t *Ticket) Leave() {
 	if t.left {
 		return
 	}
-	t.letGo()
-	t.left, t.declared = true, true
+	t.unhold()
+	t.left, t.declared, t.claim = true, true, Claim{}
 	at := slices.Index(q.tickets, t)
 	q.tickets = slices.Delete(q.tickets, at, at+1)
 	q.active--
 	q.advance()
 }
 
-func (t *Ticket) letGo() {
+func (t *Ticket) unhold() {
 	if t.holds {
 		t.queue.release(t.claim.Targets)
 	}
-	t.holds, t.claim = false, Claim{}
+	t.holds = false
 }
 
 // Hold takes one target for work outside the queue, such as a row of a job.

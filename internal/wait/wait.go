@@ -8,6 +8,9 @@ import (
 
 // For returns after d, or with the context's error if that ends first.
 func For(ctx context.Context, d time.Duration) error {
+	if err := ctx.Err(); err != nil {
+		return err
+	}
 	timer := time.NewTimer(d)
 	defer timer.Stop()
 	select {
