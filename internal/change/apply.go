@@ -3,6 +3,7 @@ package change
 import (
 	"context"
 	"errors"
+	"sync"
 
 	"go.uber.org/zap"
 
@@ -42,10 +43,9 @@ func (e *Engine) apply(ctx context.Context, event *record.Event, w *work) error 
 			return nil
 		}
 	}
-	w.stalled = func() {
-		w.stalled = nil
+	w.stalled = sync.OnceFunc(func() {
 		_ = e.Store.Write(ctx, func(tx *store.Tx) { tx.Send(tell(c, reply.Unknown(c))...) })
-	}
+	})
 	if err := w.carryOut(ctx); errors.Is(err, errFrozen) {
 		w.end(record.Skipped, "all writes were frozen before it took effect. Send it again after /unfreeze")
 	} else if err != nil {
@@ -133,7 +133,7 @@ func (e *Engine) Abandon(ctx context.Context, event *record.Event, id int64) err
 		return err
 	}
 	row.State, row.Problem = record.Unconfirmed, "an internal error"
-	content := reply.Say(reply.Warning, "%s is unconfirmed: I hit an internal error after starting it. Look at the account before sending it again.", c.Ref())
+	content := reply.Say(reply.Warning, "%s unconfirmed: I hit an internal error after starting it. Look at the account before sending it again.", c.Ref())
 	return e.finish(ctx, event, finished(c, row), row, content)
 }
 

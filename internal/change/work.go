@@ -4,6 +4,7 @@ import (
 	"context"
 	"errors"
 	"slices"
+	"sync"
 	"time"
 
 	"go.uber.org/zap"
@@ -23,6 +24,8 @@ const (
 	patience    = 5 * time.Second
 	// settling is how long a write that was in flight at a crash gets to land.
 	settling = time.Second
+	// longestSilence is how long a read-back may take before the requester hears why they wait.
+	longestSilence = 10 * time.Second
 )
 
 var (
@@ -43,7 +46,7 @@ type work struct {
 	authority *authority
 	// begin runs in the transaction of a Change's first intent.
 	begin func(*store.Tx) error
-	// stalled is called when an outcome cannot be learned for now.
+	// stalled is called, perhaps often and from any goroutine, when an outcome cannot be learned for now.
 	stalled func()
 
 	last      *attempt // nil after a restart
@@ -165,13 +168,25 @@ func (w *work) read(ctx context.Context) error {
 
 // insist repeats a read until the pod gives an answer, even if that is no.
 func (w *work) insist(ctx context.Context, read func() error) error {
+	if w.stalled != nil {
+		// One read can take minutes, as it has retries of its own.
+		reading, done := context.WithCancel(ctx)
+		var watch sync.WaitGroup
+		watch.Go(func() {
+			if wait.For(reading, longestSilence) == nil {
+				w.stalled()
+			}
+		})
+		defer watch.Wait()
+		defer done()
+	}
 	for failures := 1; ; failures++ {
 		err := read()
 		if err == nil || isFinal(err) || ctx.Err() != nil {
 			return err
 		}
 		w.log().Warn("cannot read from the pod; trying again", zap.Error(err))
-		if failures == 1 && w.stalled != nil {
+		if w.stalled != nil {
 			w.stalled()
 		}
 		if err := w.engine.pause(ctx, failures); err != nil {
@@ -232,7 +247,7 @@ func (w *work) readBack(ctx context.Context, step step, accepted bool) error {
 	}
 	pause := settling
 	if w.last != nil {
-		pause = min(w.engine.Config.Retry.Delay(w.sends), patience)
+		pause = max(min(w.engine.Config.Retry.Delay(w.sends), patience), retryAfter(w.last.err))
 	}
 	if err := wait.For(ctx, pause); err != nil {
 		return err
