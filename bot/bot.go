@@ -21,8 +21,12 @@ import (
 	"symadmin/podapi"
 )
 
-// standbyPoll is how often a standby tries for the lock.
-const standbyPoll = time.Second
+const (
+	// standbyPoll is how often a standby tries for the lock.
+	standbyPoll = time.Second
+	// longestPause caps the wait between tries on the store.
+	longestPause = 10 * time.Second
+)
 
 // Options is what a bot runs with.
 type Options struct {
@@ -63,6 +67,10 @@ func Run(ctx context.Context, options Options) (err error) {
 
 func (s *service) observe(call podapi.Call) {
 	s.metrics.Call(call)
+	if call.Operation == "list_feeds" && call.Err != nil {
+		// The client retries this by itself, so the feed's loop would hear of it only minutes later.
+		s.metrics.FeedRead(call.Err)
+	}
 	level := zap.DebugLevel
 	if call.Err != nil && !errors.Is(call.Err, context.Canceled) && !errors.Is(call.Err, podapi.ErrNotFound) {
 		level = zap.WarnLevel
@@ -71,6 +79,10 @@ func (s *service) observe(call podapi.Call) {
 		entry.Write(zap.String("operation", call.Operation), zap.String("traceId", call.TraceID), zap.Int("status", call.Status),
 			zap.Duration("took", call.Duration), zap.Error(call.Err))
 	}
+}
+
+func (s *service) pause(ctx context.Context, failures int) error {
+	return wait.For(ctx, min(s.Config.Retry.Delay(failures), longestPause))
 }
 
 func (s *service) pendingApprovals(ctx context.Context) float64 {

@@ -9,7 +9,6 @@ import (
 	"time"
 
 	"go.uber.org/zap"
-	"golang.org/x/time/rate"
 
 	ml "symadmin/internal/messageml"
 	"symadmin/internal/record"
@@ -19,7 +18,7 @@ import (
 )
 
 const (
-	// triesWhenBarred is how often a message is tried on a stream that the bot may not write to.
+	// triesWhenBarred is how often a message is tried in full on a stream that the bot may not write to.
 	triesWhenBarred = 5
 	// triesWhenSingledOut is how often one is tried in full while others get through.
 	triesWhenSingledOut = 8
@@ -27,12 +26,12 @@ const (
 	forgetAfter = 5 * time.Millisecond
 )
 
-// deliver sends one post until it is through or hopeless, and reports false if the bot stops first.
-func (o *outbox) deliver(ctx context.Context, post []queued, turn time.Duration, limiter *rate.Limiter) bool {
+// deliver sends one post until it is through or hopeless, and reports false if
+// the bot stops first. The room has admitted the first try.
+func (o *outbox) deliver(ctx context.Context, r *room, post []queued) bool {
 	var message record.Message
 	var lastFailure time.Time
-	failures, singledOut := 0, 0
-	for ; turn == 0 || wait.For(ctx, turn) == nil; turn = max(turn, limiter.Reserve().Delay()) {
+	for failures, singledOut := 1, 0; ; failures++ {
 		var err error
 		if message.Body == "" {
 			message, err = o.compose(ctx, post)
@@ -40,32 +39,46 @@ func (o *outbox) deliver(ctx context.Context, post []queued, turn time.Duration,
 		if err == nil {
 			err = o.send(ctx, message)
 		}
+		o.update(r, r.land)
 		if err == nil || ctx.Err() != nil {
 			return err == nil
 		}
-		if failures++; failures > 1 && o.lastDelivery().After(lastFailure) {
+		delivered, feedRead := o.signsOfLife()
+		if failures > 1 && delivered.After(lastFailure) {
 			singledOut++
 		}
-		lastFailure, turn = time.Now(), o.Config.Retry.Delay(failures)
-		log := o.Log.With(zap.String("stream", message.Stream), zap.Error(err))
-		var refused *podapi.Error
-		switch status := podapi.StatusOf(err); {
-		case errors.As(err, &refused) && refused.RetryAfter > 0:
-			turn = refused.RetryAfter
-		case errors.Is(err, errExternalRoom), errors.Is(err, store.ErrNotFound),
-			(status == http.StatusForbidden || status == http.StatusNotFound) && failures >= triesWhenBarred:
+		// A proxy in front of an agent that is down can say 403 or 404 too.
+		status := podapi.StatusOf(err)
+		barred := (status == http.StatusForbidden || status == http.StatusNotFound) && failures >= triesWhenBarred &&
+			(delivered.After(lastFailure) || feedRead.After(lastFailure))
+		lastFailure = time.Now()
+		pause, log := o.Config.Retry.Delay(failures), o.Log.With(zap.String("stream", message.Stream), zap.Error(err))
+		switch {
+		case retryAfter(err) > 0:
+			pause = retryAfter(err)
+		case errors.Is(err, errExternalRoom), errors.Is(err, store.ErrNotFound):
 			log.Error("dropped a message that cannot be delivered")
 			return true
-		case rejects(status) || singledOut >= triesWhenSingledOut:
+		case rejects(status) || barred || singledOut >= triesWhenSingledOut:
 			if !simplify(&message) {
 				log.Error("dropped a message that the agent rejects even as a plain line")
 				return true
 			}
 			log.Warn("the agent rejected a message; sending a simpler one")
-			turn, singledOut = 0, 0
+			pause, singledOut = 0, 0
+		}
+		if !o.awaitRetry(ctx, r, pause) {
+			return false
 		}
 	}
-	return false
+}
+
+// retryAfter is the pause that Symphony asked for with a refusal, if any.
+func retryAfter(err error) time.Duration {
+	if refused, ok := errors.AsType[*podapi.Error](err); ok {
+		return refused.RetryAfter
+	}
+	return 0
 }
 
 func rejects(status int) bool {
@@ -81,8 +94,7 @@ func (o *outbox) compose(ctx context.Context, post []queued) (record.Message, er
 	if first.Thread == lineThread {
 		lines, heads := make([]ml.Node, len(post)), make([]string, len(post))
 		for i, item := range post {
-			words := strings.Fields(item.Line)
-			lines[i], heads[i] = ml.P(ml.Text(item.Line)), words[len(words)-1]
+			lines[i], heads[i] = ml.P(ml.Text(item.Line)), item.Line[strings.LastIndex(item.Line, " ")+1:]
 		}
 		// If a name in a line is what the agent rejects, the chain's heads still get through.
 		first.Body, first.Line = ml.Render(lines...), strings.Join(heads, " ")
@@ -132,21 +144,33 @@ func (o *outbox) send(ctx context.Context, message record.Message) (err error) {
 	return err
 }
 
-func (o *outbox) lastDelivery() time.Time {
+func (o *outbox) feedWasRead() {
 	o.mu.Lock()
 	defer o.mu.Unlock()
-	return o.delivered
+	o.feedRead = time.Now()
 }
 
-// forget takes a post out of the store. If that fails, it goes out once more after a restart.
+func (o *outbox) signsOfLife() (delivered, feedRead time.Time) {
+	o.mu.Lock()
+	defer o.mu.Unlock()
+	return o.delivered, o.feedRead
+}
+
+// forget takes a post out of the store. If the bot stops first, it goes out once more after the restart.
 func (o *outbox) forget(ctx context.Context, post []queued) {
 	_ = wait.For(ctx, forgetAfter)
-	err := o.leader.Write(context.WithoutCancel(ctx), func(tx *store.Tx) {
-		for _, item := range post {
-			tx.Sent(item.ID)
+	for failures := 1; ; failures++ {
+		err := o.leader.Write(context.WithoutCancel(ctx), func(tx *store.Tx) {
+			for _, item := range post {
+				tx.Sent(item.ID)
+			}
+		})
+		if err == nil {
+			return
 		}
-	})
-	if err != nil {
 		o.Log.Warn("cannot note that a message was sent", zap.Error(err))
+		if o.pause(ctx, failures) != nil {
+			return
+		}
 	}
 }

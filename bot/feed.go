@@ -2,7 +2,6 @@ package bot
 
 import (
 	"context"
-	"errors"
 	"net/http"
 	"regexp"
 	"slices"
@@ -11,7 +10,7 @@ import (
 
 	"go.uber.org/zap"
 
-	"symadmin/internal/record"
+	"symadmin/internal/reply"
 	"symadmin/internal/store"
 	"symadmin/internal/wait"
 	"symadmin/podapi"
@@ -29,36 +28,56 @@ type feed struct {
 	// doubted is the feed that the agent last refused, and doubts how often in a row.
 	doubted string
 	doubts  int
-	hasty   int
+	// failures counts the tries since the last good read, and replacing says that one of them lost a feed.
+	failures  int
+	replacing bool
+	// hasty counts the idle reads in a row that were answered at once.
+	hasty int
 }
 
 // run reads until intake ends. Commands run under working, which outlasts it.
 func (f *feed) run(intake, working context.Context) {
-	for failures := 0; intake.Err() == nil; {
+	for intake.Err() == nil {
 		batch, err := f.read(intake)
 		if intake.Err() != nil && err != nil {
 			return
 		}
 		f.metrics.FeedRead(err)
 		if err == nil {
-			failures = 0
+			f.outbox.feedWasRead()
 			// The next read acknowledges this batch, so it is not made until the batch is stored.
 			if f.inbox.receive(intake, working, batch.Events) == nil {
 				f.ack = batch.AckID
 			}
 			continue
 		}
-		failures++
-		pause := f.Config.FeedRetry.Delay(failures)
-		var refused *podapi.Error
-		if errors.As(err, &refused) && refused.RetryAfter > 0 {
-			pause = refused.RetryAfter
-		} else if f.id != "" && slices.Contains([]int{http.StatusBadRequest, http.StatusForbidden, http.StatusNotFound}, podapi.StatusOf(err)) {
-			f.doubted, f.doubts, f.id, f.ack = f.id, f.doubts+1, "", ""
-		}
+		pause := f.failed(err)
 		f.Log.Warn("cannot read the datafeed; trying again", zap.Duration("in", pause), zap.Error(err))
 		_ = wait.For(intake, pause)
 	}
+}
+
+// failed takes note of a failure, and returns how long to wait.
+func (f *feed) failed(err error) time.Duration {
+	f.failures++
+	if pause := retryAfter(err); pause > 0 {
+		return pause
+	}
+	if f.id != "" && (isGone(err) || podapi.StatusOf(err) == http.StatusForbidden) {
+		f.doubted, f.doubts, f.id, f.ack = f.id, f.doubts+1, "", ""
+		if !f.replacing {
+			// What is said while there is no feed is lost, so an outage's long back-off does not carry over.
+			f.failures, f.replacing = 0, true
+			return 0
+		}
+	}
+	return f.Config.FeedRetry.Delay(f.failures)
+}
+
+// isGone reports whether the agent says that it has no such feed.
+func isGone(err error) bool {
+	status := podapi.StatusOf(err)
+	return (status == http.StatusBadRequest || status == http.StatusNotFound) && retryAfter(err) == 0
 }
 
 func (f *feed) read(ctx context.Context) (podapi.Batch, error) {
@@ -72,7 +91,7 @@ func (f *feed) read(ctx context.Context) (podapi.Batch, error) {
 	if err != nil {
 		return batch, err
 	}
-	f.doubted, f.doubts = "", 0
+	f.doubted, f.doubts, f.failures, f.replacing = "", 0, 0, false
 	if f.hasty++; len(batch.Events) > 0 || time.Since(start) >= idleReadGap {
 		f.hasty = 0
 	} else if f.hasty > 2 {
@@ -91,7 +110,7 @@ func (f *feed) find(ctx context.Context) error {
 	at := slices.IndexFunc(feeds, func(feed podapi.Feed) bool { return feed.ID == f.doubted })
 	if at >= 0 && f.doubts > 1 {
 		// It is listed, but cannot be read even from its start.
-		if err := pod.DeleteFeed(ctx, f.doubted); err != nil && podapi.StatusOf(err)/100 != 4 {
+		if err := pod.DeleteFeed(ctx, f.doubted); err != nil && !isGone(err) {
 			return err
 		}
 		feeds, at = slices.Delete(feeds, at, at+1), -1
@@ -106,6 +125,7 @@ func (f *feed) find(ctx context.Context) error {
 		if err != nil {
 			return err
 		}
+		f.Log.Info("created a datafeed; any command sent while there was none is missed")
 		feeds, at = []podapi.Feed{created}, 0
 	}
 	if f.id = feeds[at].ID; f.doubted != "" && f.doubted != f.id {
@@ -118,7 +138,7 @@ func (f *feed) find(ctx context.Context) error {
 func (f *feed) warnOfGap(ctx context.Context) {
 	f.Log.Warn("the datafeed vanished and was replaced, so commands may have been missed")
 	if room := f.Config.Rooms.Audit; room != "" {
-		message := record.Message{Stream: room, Line: "My datafeed vanished and was replaced, so commands may have been missed. Send again any that got no reply."}
+		message := reply.Say(reply.Warning, "My datafeed vanished and was replaced, so commands may have been missed. Send again any that got no reply.").To(room, 0)
 		_ = f.leader.Write(ctx, func(tx *store.Tx) { tx.Send(message) })
 	}
 }

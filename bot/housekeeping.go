@@ -16,6 +16,8 @@ const (
 	pruneEvery                = time.Hour
 	// memoryMargin is how long a message id outlives commandMaxAge, which may be raised at a restart.
 	memoryMargin = 24 * time.Hour
+	// retriedWithin is longer than the pause of any write that is being tried again.
+	retriedWithin = 45 * time.Second
 )
 
 // keepHouse expires what nobody decided, audits floods and prunes the inbox.
@@ -23,8 +25,9 @@ func (t *term) keepHouse(ctx context.Context) {
 	var pruned time.Time
 	for every := min(max(t.Config.ApprovalTimeout/4, soonestSweep), latestSweep); ctx.Err() == nil; _ = wait.For(ctx, every) {
 		err := errors.Join(t.engine.Expire(ctx), t.leader.AuditFloods(ctx, time.Now()))
-		// Pruning also shows when a store that has failed works again.
-		if time.Since(pruned) >= pruneEvery || t.metrics.StoreFailing() {
+		// Pruning also shows when a store that has failed works again. As it can
+		// succeed on a full one, it leaves that to any write that is still being tried.
+		if time.Since(pruned) >= pruneEvery || t.metrics.StoreUntried(retriedWithin) {
 			pruned = time.Now()
 			before := pruned.Add(-t.Config.Limits.CommandMaxAge - memoryMargin)
 			err = errors.Join(err, t.leader.Write(ctx, func(tx *store.Tx) { tx.Prune(before) }))

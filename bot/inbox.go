@@ -14,7 +14,6 @@ import (
 	"symadmin/internal/order"
 	"symadmin/internal/record"
 	"symadmin/internal/store"
-	"symadmin/internal/wait"
 	"symadmin/podapi"
 )
 
@@ -23,7 +22,6 @@ const (
 	mostOpen = 2000
 	// triesPerEvent is how often handling may fail before the sender is told of an internal error.
 	triesPerEvent = 4
-	longestPause  = 10 * time.Second
 )
 
 var errPanic = errors.New("panic")
@@ -84,10 +82,6 @@ func (in *inbox) receive(intake, working context.Context, batch []json.RawMessag
 		}
 	}
 	return nil
-}
-
-func (in *inbox) pause(ctx context.Context, failures int) error {
-	return wait.For(ctx, min(in.Config.Retry.Delay(failures), longestPause))
 }
 
 // recognise lets no event spoil the others of its batch.

@@ -4,23 +4,16 @@ import (
 	"context"
 	"maps"
 	"math"
-	"slices"
 	"sync"
 	"time"
-
-	"golang.org/x/time/rate"
 
 	"symadmin/internal/directory"
 	"symadmin/internal/record"
 	"symadmin/internal/store"
+	"symadmin/internal/wait"
 )
 
 const (
-	roomBurst = 10
-	// rateMargin keeps the network's jitter from bunching messages past the limit.
-	rateMargin      = 0.97
-	sendsPerRoom    = 32
-	linesPerMessage = 20
 	// bodiesInMemory bounds the queued messages that are held whole. The others are read back when their turn comes.
 	bodiesInMemory = 256
 	idleRoomsKept  = 1000
@@ -42,18 +35,12 @@ type outbox struct {
 	depth     int
 	emptied   chan struct{}
 	delivered time.Time // when a message last got through
+	feedRead  time.Time // when the agent last answered a read of the feed
 }
 
 type recipient struct {
 	stream string
 	user   int64
-}
-
-type room struct {
-	queue   []queued
-	busy    map[int64]bool // threads
-	sending int
-	limiter *rate.Limiter
 }
 
 type queued struct {
@@ -101,30 +88,25 @@ func (o *outbox) roomOf(to recipient) *room {
 		return r
 	}
 	if len(o.rooms) >= idleRoomsKept {
-		maps.DeleteFunc(o.rooms, func(_ recipient, r *room) bool {
-			return len(r.queue)+r.sending == 0 && r.limiter.Tokens() >= roomBurst
-		})
+		maps.DeleteFunc(o.rooms, func(_ recipient, r *room) bool { return r.idle() })
 	}
-	r := &room{busy: map[int64]bool{}, limiter: rate.NewLimiter(rate.Limit(o.Config.Limits.RoomMessagesPerSecond*rateMargin), roomBurst)}
+	r := newRoom(o.Config.Limits.RoomMessagesPerSecond)
 	o.rooms[to] = r
 	return r
 }
 
-// pump starts every send that the room has space for. The caller holds mu.
+// pump starts every try that the room has space for, repeated ones first. The caller holds mu.
 func (o *outbox) pump(r *room) {
-	for o.ctx != nil && o.ctx.Err() == nil && r.sending < sendsPerRoom {
-		post := r.next()
-		if post == nil {
-			return
+	for o.ctx != nil && o.ctx.Err() == nil && (len(r.retries) > 0 || r.hasNext()) && o.admit(r) {
+		if len(r.retries) > 0 {
+			close(r.retries[0])
+			r.retries = r.retries[1:]
+			continue
 		}
-		r.sending++
-		if thread := post[0].Thread; thread != 0 {
-			r.busy[thread] = true
-		}
-		ctx, turn := o.ctx, r.limiter.Reserve().Delay()
+		ctx, post := o.ctx, r.next()
 		o.senders.Go(func() {
-			gone := o.deliver(ctx, post, turn, r.limiter)
-			o.free(r, post)
+			gone := o.deliver(ctx, r, post)
+			o.update(r, func() { r.finish(post) })
 			if gone {
 				o.forget(ctx, post)
 			}
@@ -133,30 +115,46 @@ func (o *outbox) pump(r *room) {
 	}
 }
 
-// next takes the first message whose thread is free, with the lines that can share its post.
-func (r *room) next() []queued {
-	at := slices.IndexFunc(r.queue, func(q queued) bool { return !r.busy[q.Thread] })
-	if at < 0 {
-		return nil
+// admit lets one try start, or sees that pump runs again when one can.
+func (o *outbox) admit(r *room) bool {
+	if r.flying >= r.limiter.Burst() {
+		return false
 	}
-	end := at + 1
-	for r.queue[at].Thread == lineThread && end < len(r.queue) && end-at < linesPerMessage && r.queue[end].Thread == lineThread {
-		end++
+	delay := r.untilAllowed()
+	if delay == 0 {
+		r.flying++
+	} else if !r.alarmSet {
+		r.alarmSet = true
+		ctx := o.ctx
+		o.senders.Go(func() {
+			_ = wait.For(ctx, delay)
+			o.update(r, func() { r.alarmSet = false })
+		})
 	}
-	post := slices.Clone(r.queue[at:end])
-	// Closing the gap from the front keeps this cheap however long the queue is.
-	copy(r.queue[end-at:], r.queue[:at])
-	clear(r.queue[:end-at])
-	r.queue = r.queue[end-at:]
-	return post
+	return delay == 0
 }
 
-func (o *outbox) free(r *room, post []queued) {
+// update changes a room, and starts whatever that makes possible.
+func (o *outbox) update(r *room, change func()) {
 	o.mu.Lock()
 	defer o.mu.Unlock()
-	r.sending--
-	delete(r.busy, post[0].Thread)
+	change()
 	o.pump(r)
+}
+
+// awaitRetry waits out a pause, and then until the room admits another try.
+func (o *outbox) awaitRetry(ctx context.Context, r *room, pause time.Duration) bool {
+	if wait.For(ctx, pause) != nil {
+		return false
+	}
+	admitted := make(chan struct{})
+	o.update(r, func() { r.retries = append(r.retries, admitted) })
+	select {
+	case <-admitted:
+		return true
+	case <-ctx.Done():
+		return false
+	}
 }
 
 func (o *outbox) count(gone int) {
@@ -170,6 +168,15 @@ func (o *outbox) count(gone int) {
 		default:
 		}
 	}
+}
+
+// wait returns when the senders have ended. Their context must have.
+func (o *outbox) wait() {
+	// Once the lock has been had, no pump is about to start another.
+	o.mu.Lock()
+	o.ctx = nil
+	o.mu.Unlock()
+	o.senders.Wait()
 }
 
 // drain returns once the outbox is empty, or ctx ends.

@@ -16,6 +16,7 @@ import (
 	"symadmin/internal/policy"
 	"symadmin/internal/reply"
 	"symadmin/internal/store"
+	"symadmin/internal/wait"
 )
 
 const (
@@ -43,14 +44,19 @@ func (t *term) run(ctx context.Context) error {
 	working, stopWorking := context.WithCancel(sending)
 	intake, stopIntake := context.WithCancel(working)
 	defer context.AfterFunc(ctx, stopIntake)()
-	var watcher sync.WaitGroup
-	watcher.Go(func() {
+	var watchers sync.WaitGroup
+	watchers.Go(func() {
 		<-t.leader.Ended()
 		stopSending()
 	})
-	defer watcher.Wait()
+	watchers.Go(func() {
+		<-intake.Done()
+		_ = wait.For(working, commandGrace)
+		stopWorking()
+	})
+	defer watchers.Wait()
 	defer t.leader.Resign()
-	defer t.outbox.senders.Wait()
+	defer t.outbox.wait()
 	defer stopSending()
 	defer stopWorking()
 
@@ -76,11 +82,10 @@ func (t *term) run(ctx context.Context) error {
 	}
 	stopIntake()
 
-	defer time.AfterFunc(commandGrace, stopWorking).Stop()
 	t.inbox.handlers.Wait()
 	t.engine.Wait()
-	_ = t.leader.AuditFloods(sending, time.Now().Add(time.Minute))
 	defer time.AfterFunc(replyGrace, stopSending).Stop()
+	_ = t.leader.AuditFloods(sending, time.Now().Add(time.Minute))
 	t.outbox.drain(sending)
 	if err == nil && ctx.Err() == nil {
 		err = store.ErrDeposed

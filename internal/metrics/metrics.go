@@ -41,6 +41,7 @@ type Set struct {
 	started       atomic.Bool
 	feedFailures  atomic.Int64
 	storeFailures atomic.Int64
+	storeFailedAt atomic.Int64
 }
 
 // New returns a set in which nothing has happened yet. pendingApprovals is asked at each scrape.
@@ -123,10 +124,17 @@ func (s *Set) FeedRead(err error) {
 }
 
 // StoreUsed notes the result of a use of the store.
-func (s *Set) StoreUsed(err error) { countFailure(&s.storeFailures, err) }
+func (s *Set) StoreUsed(err error) {
+	if err != nil {
+		s.storeFailedAt.Store(time.Now().UnixMilli())
+	}
+	countFailure(&s.storeFailures, err)
+}
 
-// StoreFailing reports whether the last use of the store failed.
-func (s *Set) StoreFailing() bool { return s.storeFailures.Load() > 0 }
+// StoreUntried reports whether the last use of the store failed, and was at least that long ago.
+func (s *Set) StoreUntried(since time.Duration) bool {
+	return s.storeFailures.Load() > 0 && time.Since(time.UnixMilli(s.storeFailedAt.Load())) >= since
+}
 
 func countFailure(inARow *atomic.Int64, err error) {
 	if err == nil {
