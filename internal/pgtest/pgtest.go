@@ -53,6 +53,19 @@ func Depose(t testing.TB, database string) {
 	}
 }
 
+// Cut ends every connection to the database, and refuses new ones until restore is called.
+func Cut(t testing.TB, database string) (restore func()) {
+	t.Helper()
+	location, err := url.Parse(database)
+	if err != nil {
+		t.Fatal("not a URL from Database")
+	}
+	server, name := os.Getenv(serverVariable), strings.TrimPrefix(location.Path, "/")
+	exec(t, server, "ALTER DATABASE "+name+" ALLOW_CONNECTIONS false")
+	exec(t, server, "SELECT pg_terminate_backend(pid, 30000) FROM pg_stat_activity WHERE datname = '"+name+"'")
+	return func() { exec(t, server, "ALTER DATABASE "+name+" ALLOW_CONNECTIONS true") }
+}
+
 // exec returns how many rows the statement gave or touched.
 func exec(t testing.TB, database, statement string) int64 {
 	t.Helper()
