@@ -5,9 +5,11 @@ package commands
 import (
 	"context"
 	"slices"
+	"strings"
 
 	"symadmin/internal/grammar"
 	"symadmin/internal/policy"
+	"symadmin/internal/text"
 )
 
 // command declares one chat command. /help, the reference in docs/ and the
@@ -49,6 +51,24 @@ func newCatalogue() catalogue {
 
 func (c catalogue) find(name string) *command {
 	if at := slices.IndexFunc(c, func(cmd *command) bool { return cmd.name == name }); at >= 0 {
+		return c[at]
+	}
+	return nil
+}
+
+// nearest returns the command that a name is a slip for, or nil.
+func (c catalogue) nearest(name string) *command {
+	near, _ := text.Nearest(name, c.names())
+	return c.find(near)
+}
+
+// meant is nearest, but also takes a command's first word, such as "suspend".
+// That alone is too weak a reason to speak up in a room.
+func (c catalogue) meant(name string) *command {
+	if near := c.nearest(name); near != nil {
+		return near
+	}
+	if at := slices.IndexFunc(c, func(cmd *command) bool { return strings.HasPrefix(cmd.name, text.Key(name)+"-") }); at >= 0 {
 		return c[at]
 	}
 	return nil

@@ -2,19 +2,32 @@ package commands
 
 import (
 	"maps"
+	"slices"
 	"sync"
 	"time"
 
+	"symadmin/internal/policy"
+	"symadmin/internal/profile"
 	"symadmin/internal/record"
 )
 
 // How many refusals of one sender are answered in a minute. Without a bound,
-// two bots could answer each other for ever. Slips by people with rights are
-// no such risk, and get more room.
+// two bots could answer each other for ever. Slips by people who look after
+// other users are no such risk, and get more room.
 const (
 	deniedPerMinute = 12
 	slipsPerMinute  = 120
 )
+
+// trusted reports whether the sender gets that room. So does one whom the pod's failure leaves unknown.
+func (r *request) trusted() bool {
+	if r.caller == nil {
+		return !r.event.PrivateKey
+	}
+	return !profile.IsService(r.caller.Account) && slices.ContainsFunc(r.caller.Groups(), func(g *policy.Group) bool {
+		return !g.OnlySelf && (!g.Everyone || g.Writes())
+	})
+}
 
 type floodGate struct {
 	mu      sync.Mutex

@@ -10,7 +10,6 @@ import (
 	"symadmin/internal/grammar"
 	"symadmin/internal/keywatch"
 	"symadmin/internal/order"
-	"symadmin/internal/policy"
 	"symadmin/internal/record"
 	"symadmin/internal/reply"
 	"symadmin/internal/store"
@@ -101,35 +100,23 @@ func (r *request) dispatch(ctx context.Context) error {
 	}
 	switch {
 	case typed.Derived != "":
-		return record.Refuse(record.Mistake, "a command in a %s does not run, since the words may be someone else's. Send it as a fresh message", derivation(typed.Derived))
+		return record.Refuse(record.Mistake, "%s. Send it as a fresh message", whyNotFresh(typed.Derived))
 	case len(typed.Table) > 0 && r.command != bulkCommand:
 		return record.Refuse(record.Mistake, "only /bulk-update reads a pasted table. Send this command as plain text")
 	}
 	args, problem := grammar.Parse(grammar.Invocation{Name: typed.Name, Rest: typed.Rest()}, r.command.spec)
 	if problem != nil {
-		return record.Refuse(record.Mistake, "%s", problem.Message).Suggest(problem.Corrected)
+		return record.Refuse(record.Mistake, "%s", problem.Message).Suggest(r.corrected(ctx, r.command))
 	}
 	r.args = args
 	return r.command.run(ctx, r)
 }
 
-func derivation(kind string) string {
+func whyNotFresh(kind string) string {
 	if kind == "edit" {
-		return "message after an edit"
+		return "a command in an edited message does not run, since the original may have run already"
 	}
-	return kind
-}
-
-func (r *request) unknownCommand(ctx context.Context) error {
-	r.turn.Pass()
-	typed := r.event.Command
-	if stream, err := r.Directory.Stream(ctx, r.event.Stream); err == nil && !r.concerns(typed, stream.Type) {
-		return errNotOurs
-	}
-	if near, ok := text.Nearest(typed.Name, r.commands.names()); ok {
-		return record.Refuse(record.Mistake, "there is no command /%s. Did you mean /%s?", typed.Name, near).Suggest(r.commands.find(near).example)
-	}
-	return record.Refuse(record.Mistake, "there is no command /%s", typed.Name).Suggest("/help")
+	return "a command in a " + kind + " does not run, since the words may be someone else's"
 }
 
 // strongest puts "you may not" before "you mistyped", so that a mistake tells nobody more than they may know.
@@ -161,8 +148,7 @@ func (r *request) refuse(ctx context.Context, refusal *record.Refusal) error {
 	if refusal.Change != 0 {
 		entry.Change = record.Ref(refusal.Change)
 	}
-	trusted := r.caller == nil && !event.PrivateKey || r.caller != nil && r.caller.CanUse(policy.Everything)
-	verdict := r.floods.count(event.Sender.ID, refusal.Cause, trusted)
+	verdict := r.floods.count(event.Sender.ID, refusal.Cause, r.trusted())
 	message := reply.Refusal(refusal, verdict.last).To(event.Stream, r.aimedAt)
 	err := r.Store.Write(ctx, func(tx *store.Tx) {
 		if verdict.floodEnds.IsZero() {

@@ -3,6 +3,7 @@ package commands
 import (
 	"context"
 	"encoding/json"
+	"slices"
 	"strconv"
 	"strings"
 
@@ -50,18 +51,24 @@ func (r *request) offers(c *command) bool {
 	switch {
 	case c.family != "":
 		return r.caller.CanUse(c.family)
+	case c == approveCommand || c == rejectCommand:
+		return slices.ContainsFunc(r.caller.Groups(), approves)
 	case c.who != "":
 		return r.caller.CanUse(policy.UpdateAny) || r.caller.CanUse(policy.Status) || r.caller.CanUse(policy.RoleAny) || r.caller.CanUse(policy.Keys)
 	}
 	return true
 }
 
+// approves reports whether the group is allowed some write on someone else.
+func approves(g *policy.Group) bool {
+	return !g.OnlySelf && slices.ContainsFunc(g.Allow, policy.Permission.Writes)
+}
+
 func explain(ctx context.Context, r *request, typed string) error {
-	near, ok := text.Nearest(typed, r.commands.names())
-	if !ok {
+	c := r.commands.meant(typed)
+	if c == nil {
 		return record.Refuse(record.Mistake, "there is no command “%s”", text.Truncate(typed, longestName)).Suggest("/help")
 	}
-	c := r.commands.find(near)
 	nodes := []ml.Node{
 		ml.P(ml.Code(c.usage())), ml.P(ml.Text(strings.TrimSpace(c.summary + ". " + c.detail))),
 		ml.P(ml.Text("Example: "), ml.Code(c.example)), ml.P(ml.Text("Who may: " + strings.ReplaceAll(c.permitted(), "`", "") + ".")),

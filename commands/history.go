@@ -2,16 +2,19 @@ package commands
 
 import (
 	"context"
+	"errors"
 	"slices"
-	"strings"
+	"strconv"
 
 	"symadmin/internal/change"
+	"symadmin/internal/directory"
 	ml "symadmin/internal/messageml"
 	"symadmin/internal/policy"
 	"symadmin/internal/record"
 	"symadmin/internal/reply"
 	"symadmin/internal/store"
 	"symadmin/internal/text"
+	"symadmin/podapi"
 )
 
 const (
@@ -23,7 +26,7 @@ const (
 
 var historyCommand = &command{
 	name: "history", args: "[WHO|CHG-n]", summary: "Show who changed what, and why", example: "/history @jane",
-	detail: "Shows the latest entries about users that you may read. Bare digits are a user id here, so write a Change with its CHG-.",
+	detail: "Shows the latest " + strconv.Itoa(historyShown) + " entries about users that you may read. Bare digits are a user id if there is such a user, and otherwise a Change.",
 	family: policy.Audit, run: showHistory,
 }
 
@@ -37,7 +40,7 @@ func showHistory(ctx context.Context, r *request) error {
 		return err
 	}
 	if len(entries) == 0 {
-		return r.answer(ctx, reply.Say(reply.Note, "The audit log has no such entry that you may read."))
+		return r.answer(ctx, reply.Say(reply.Note, "I found no history of that, among the users that you may read."))
 	}
 	rows := make([][]ml.Node, len(entries))
 	for i, entry := range entries {
@@ -57,19 +60,27 @@ func (r *request) historyFilter(ctx context.Context) (filter store.HistoryFilter
 	if len(words) == 0 {
 		return filter, "History", r.enter(ctx)
 	}
-	if id, ok := parseRef(typed); ok && !words[0].Mention && strings.Contains(strings.ToLower(typed), "chg") {
-		return store.HistoryFilter{Change: max(id, 1)}, "History of " + record.Ref(id), r.enter(ctx)
-	} else if ok && !words[0].Mention {
-		// Digits that are no user's id can only mean a Change.
-		if found, err := r.Directory.Accounts(ctx, []int64{id}); err == nil && found[0] == nil && id > 0 {
-			return store.HistoryFilter{Change: id}, "History of " + record.Ref(id), r.enter(ctx)
+	if id, ok := parseRef(typed); ok && !words[0].Mention && !r.isUserID(ctx, typed) {
+		if id == 0 {
+			return filter, "", record.Refuse(record.Mistake, "there is no %s: Changes are numbered from 1", record.Ref(id))
 		}
+		return store.HistoryFilter{Change: id}, "History of " + record.Ref(id), r.enter(ctx)
 	}
 	account, err := r.readable(ctx, policy.Audit)
 	if err != nil {
 		return filter, "", err
 	}
 	return store.HistoryFilter{Target: account.System.ID}, "History of " + record.PersonOf(account).String(), nil
+}
+
+// isUserID reports whether typed is bare digits that may be some user's id.
+func (r *request) isUserID(ctx context.Context, typed string) bool {
+	id, ok := directory.ParseID(typed)
+	if !ok {
+		return false
+	}
+	_, err := r.Directory.Account(ctx, id)
+	return !errors.Is(err, podapi.ErrNotFound)
 }
 
 func (r *request) visibleHistory(ctx context.Context, filter store.HistoryFilter) (shown []*record.Entry, more bool, err error) {
@@ -150,6 +161,11 @@ func (r *request) historyRow(entry *record.Entry) []ml.Node {
 	if entry.Count > 0 {
 		what += " ×" + text.Number(entry.Count)
 	}
-	details := strings.TrimSpace(reply.Sentence(r.Say.Edits(entry.Edits, false)) + " " + entry.Detail)
+	details := reply.Sentence(r.Say.Edits(entry.Edits, false))
+	if details == "" {
+		details = entry.Detail
+	} else if entry.Detail != "" {
+		details += " (" + entry.Detail + ")"
+	}
 	return ml.Cells(r.Say.Moment(entry.Time), entry.Change, who, what, entry.Target.Handle(), text.Truncate(details, 1500), entry.Reason)
 }

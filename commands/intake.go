@@ -78,10 +78,15 @@ func (h *Handler) recogniseCommand(event *record.Event, e podapi.Event) bool {
 		command.Name = "unknown"
 	}
 	// What will not run is not kept: a reply or forward quotes other chat.
-	if event.PrivateKey || command.Derived != "" || h.commands.find(command.Name) == nil {
+	// A slip for one of ours is, so that the reply can show it corrected.
+	meant := h.commands.nearest(command.Name)
+	if event.PrivateKey || command.Derived != "" || meant == nil {
 		return true
 	}
-	in.Rest.Text = password.ReplaceAllString(text.Truncate(in.Rest.Text, longestKept), "${1}removed")
+	in.Rest.Text = text.Truncate(in.Rest.Text, longestKept)
+	if holdsPassword(in, meant.spec) {
+		in.Rest.Text = password.ReplaceAllString(in.Rest.Text, "${1}removed")
+	}
 	if command.Name != bulkCommand.name && len(in.Rest.Table) > 0 {
 		in.Rest.Table = [][]string{{}}
 	}
@@ -94,11 +99,16 @@ func (h *Handler) recogniseCommand(event *record.Event, e podapi.Event) bool {
 
 // concerns reports whether a command is this bot's to answer. Rooms hold other bots.
 func (h *Handler) concerns(command *record.Command, streamType string) bool {
-	if h.commands.find(command.Name) != nil || command.Addressed || streamType == oneToOne {
-		return true
+	return command.Addressed || streamType == oneToOne || h.commands.nearest(command.Name) != nil
+}
+
+// holdsPassword tells a password from talk of one in a well-formed reason or value, which must stay as typed.
+func holdsPassword(in grammar.Invocation, spec grammar.Spec) bool {
+	if !password.MatchString(in.Rest.Text) {
+		return false
 	}
-	_, near := text.Nearest(command.Name, h.commands.names())
-	return near
+	args, problem := grammar.Parse(in, spec)
+	return problem != nil || password.MatchString(joinWords(args.Words)+" "+args.Raw)
 }
 
 func recognisePress(event *record.Event, form *podapi.FormAction) bool {

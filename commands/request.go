@@ -136,7 +136,9 @@ func (r *request) answer(ctx context.Context, content reply.Content) error {
 
 // misused refuses a command of the wrong shape, with its usage and an example.
 func (r *request) misused(problem string) error {
-	return record.Refuse(record.Mistake, "%s. Usage: %s", problem, r.command.usage()).Suggest(r.command.example)
+	refusal := record.Refuse(record.Mistake, "%s", problem)
+	refusal.Choices = r.command.howToWrite()
+	return refusal
 }
 
 func (r *request) noWords() error {

@@ -6,6 +6,7 @@ import (
 	"strings"
 
 	"symadmin/internal/change"
+	"symadmin/internal/grammar"
 	"symadmin/internal/policy"
 	"symadmin/internal/record"
 	"symadmin/internal/text"
@@ -28,8 +29,11 @@ var removeRoleCommand = &command{
 
 func changeRole(ctx context.Context, r *request, wish func(podapi.Role) change.Wish) error {
 	typed := r.phrase(1)
-	if typed == "" {
+	switch {
+	case typed == "":
 		return r.misused("say which user and which role")
+	case slices.ContainsFunc(r.args.Words[1:], func(word grammar.Word) bool { return word.Mention }):
+		return r.misused("/" + r.command.name + " takes one user, and then the role")
 	}
 	account, err := r.target(ctx)
 	if err != nil {
@@ -39,7 +43,12 @@ func changeRole(ctx context.Context, r *request, wish func(podapi.Role) change.W
 	if err != nil {
 		return change.Unreadable("the pod's roles", err)
 	}
-	role, err := findRole(typed, withActions(listed), account)
+	// An account can hold a role that the pod no longer lists, which only a reader may learn.
+	var held []string
+	if r.caller.Allows(policy.Read, account) {
+		held = account.Roles
+	}
+	role, err := findRole(typed, withActions(listed), held)
 	if err != nil {
 		return err
 	}
@@ -57,7 +66,7 @@ func withActions(roles []podapi.Role) []podapi.Role {
 	return all
 }
 
-func findRole(typed string, roles []podapi.Role, account *podapi.Account) (podapi.Role, error) {
+func findRole(typed string, roles []podapi.Role, held []string) (podapi.Role, error) {
 	key := text.Key(typed)
 	if at := slices.IndexFunc(roles, func(role podapi.Role) bool { return text.Key(role.ID) == key }); at >= 0 {
 		return roles[at], nil
@@ -66,11 +75,10 @@ func findRole(typed string, roles []podapi.Role, account *podapi.Account) (podap
 	if len(named) == 1 {
 		return named[0], nil
 	}
-	// An account can hold a role that the pod no longer lists.
-	if at := slices.IndexFunc(account.Roles, func(held string) bool { return text.Key(held) == key }); at >= 0 {
-		return podapi.Role{ID: account.Roles[at]}, nil
+	if at := slices.IndexFunc(held, func(id string) bool { return text.Key(id) == key }); at >= 0 {
+		return podapi.Role{ID: held[at]}, nil
 	}
-	refusal := record.Refuse(record.Mistake, "the pod has no single role “%s”. It has these:", text.Truncate(typed, 80))
+	refusal := record.Refuse(record.Mistake, "I cannot tell which role “%s” is. The pod has these:", text.Truncate(typed, 80))
 	var ids []string
 	for _, role := range roles {
 		if ids = append(ids, role.ID); role.Name != "" {

@@ -186,7 +186,11 @@ func (r *request) nobody(ctx context.Context, w who) error {
 			return refusal
 		}
 	}
-	refusal.Message += ". Mention them, or give their exact username or email address; /find-user searches"
+	if w.name != "" {
+		refusal.Message += ". Mention them, or give their exact username or email address"
+	} else {
+		refusal.Message += ". I cannot manage people of other companies; /find-user searches this one"
+	}
 	return refusal
 }
 

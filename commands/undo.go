@@ -41,7 +41,7 @@ func (r *request) lastChange(ctx context.Context) (*record.Change, error) {
 	}
 	last, err := r.Store.LastChangeBy(ctx, r.event.Sender.ID)
 	if errors.Is(err, store.ErrNotFound) {
-		return nil, record.Refuse(record.Mistake, "you have made no Change, so there is nothing to undo. To undo someone else's, give its number")
+		return nil, record.Refuse(record.Mistake, "no Change of yours has written anything, so there is nothing to undo. To undo someone else's, give its number")
 	}
 	return last, err
 }

@@ -6,6 +6,7 @@ import (
 	"strings"
 
 	"symadmin/internal/change"
+	"symadmin/internal/grammar"
 	ml "symadmin/internal/messageml"
 	"symadmin/internal/policy"
 	"symadmin/internal/profile"
@@ -64,11 +65,15 @@ func findUser(ctx context.Context, r *request) error {
 
 // phrase joins the command's words from the given one on.
 func (r *request) phrase(from int) string {
-	var words []string
-	for _, word := range r.args.Words[min(from, len(r.args.Words)):] {
-		words = append(words, word.Text)
+	return joinWords(r.args.Words[min(from, len(r.args.Words)):])
+}
+
+func joinWords(words []grammar.Word) string {
+	texts := make([]string, len(words))
+	for i, word := range words {
+		texts[i] = word.Text
 	}
-	return strings.TrimSpace(strings.Join(words, " "))
+	return strings.TrimSpace(strings.Join(texts, " "))
 }
 
 var whoamiCommand = &command{

@@ -3,6 +3,7 @@ package change
 import (
 	"context"
 	"fmt"
+	"slices"
 	"strings"
 
 	"symadmin/internal/policy"
@@ -33,13 +34,16 @@ func RemoveRole(role podapi.Role) Wish {
 		if !row.Edits[0].Moves() {
 			row.Problem = "does not have the role " + role.ID
 		}
-		for _, held := range account.Roles {
-			if strings.HasPrefix(held, role.ID+".") {
-				row.Warnings = append(row.Warnings, held+" goes with the role, and an undo does not bring it back: /add-role does.")
-			}
+		for _, action := range actionsOf(account, role.ID) {
+			row.Warnings = append(row.Warnings, action+" goes with the role, and an undo does not bring it back: /add-role does.")
 		}
 		return nil
 	}}
+}
+
+// actionsOf lists the role's optional actions that the account holds.
+func actionsOf(account *podapi.Account, role string) []string {
+	return slices.DeleteFunc(slices.Clone(account.Roles), func(held string) bool { return !strings.HasPrefix(held, role+".") })
 }
 
 func roleSteps(row *record.Row) []step {

@@ -5,6 +5,7 @@ import (
 	"errors"
 	"fmt"
 	"slices"
+	"strings"
 
 	"symadmin/internal/directory"
 	"symadmin/internal/policy"
@@ -99,9 +100,15 @@ func (e *Engine) reverse(c *record.Change, done *record.Row) Wish {
 				return fmt.Errorf("%s has been changed since %s and is now %s, so I left the account alone",
 					was.Field, c.Ref(), e.Say.Value(was.Field, back.Before))
 			}
+			if role, ok := strings.CutPrefix(was.Field, record.FieldRolePrefix); ok && len(back.After) == 0 {
+				// These were granted since, and would go with the role.
+				if actions := actionsOf(account, role); len(actions) > 0 {
+					return fmt.Errorf("%s has been granted since %s, so I left the account alone: /remove-role takes both", actions[0], c.Ref())
+				}
+			}
 			f := profile.Named(was.Field)
 			if f != nil && back.Moves() && len(back.After) == 0 && f.Check(nil) != nil {
-				impossible = fmt.Errorf("%s was empty before, and %w", f.Name, f.Check(nil))
+				impossible = fmt.Errorf("%s cannot be cleared through Symphony's API, and it was empty before: use the Admin Portal", f.Name)
 				row.Warnings = append(row.Warnings, "Not undone: "+impossible.Error())
 			} else if f == nil || back.Moves() {
 				row.Edits = append(row.Edits, back)

@@ -84,7 +84,7 @@ func (p *parser) flag() *fault {
 	p.pos = p.src.skip(start, isInWord)
 	if exactDryRun.MatchString(fold(p.src.text(start, p.pos))) {
 		if !p.spec.Writes {
-			return faultf("%s does not take --dry-run. Nothing was done.", p.command)
+			return faultf("%s does not take --dry-run.", p.command)
 		}
 		p.args.DryRun = true
 		return nil
@@ -103,11 +103,11 @@ func (p *parser) flag() *fault {
 	}
 	if head, ok := p.pairAt(p.src.skip(start, isDash)); ok {
 		if name, err := p.resolve(p.src.text(head.start, head.nameEnd)); err == nil {
-			return faultf("Write %s= without dashes before it.", name).replacing(start, head.start, "")
+			return faultf("write %s= without dashes before it.", name).replacing(start, head.start, "")
 		}
 	}
 	if p.spec.Writes {
-		return faultf("I don't know the flag %s. The only one is --dry-run; text that starts with a dash goes in quotes.", typed)
+		return faultf("I do not know the flag %s. The only one is --dry-run; text that starts with a dash goes in quotes.", typed)
 	}
 	return faultf("%s takes no flags. Leave out %s, or put it in quotes if it is part of the text.", p.command, typed)
 }

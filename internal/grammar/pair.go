@@ -63,11 +63,11 @@ func (p *parser) pair(head pairHead) *fault {
 		return p.unknownName(head, err)
 	}
 	if p.isReason(name) && head.operator != profile.Set {
-		return faultf("A reason takes a plain =.").replacing(head.nameEnd, head.end, "=")
+		return faultf("a reason takes a plain =.").replacing(head.nameEnd, head.end, "=")
 	}
 	for _, earlier := range p.given {
 		if earlier.Name == name && (earlier.Operator == head.operator || earlier.Operator == profile.Set || head.operator == profile.Set) {
-			return faultf("You gave %s twice, and I can't tell which you mean. Please give it once.", name)
+			return faultf("you gave %s twice, and I cannot tell which you mean. Give it once.", name)
 		}
 	}
 	if len(p.given) == 0 {
@@ -90,14 +90,14 @@ func (p *parser) pair(head pairHead) *fault {
 }
 
 func mentionInValue(name string) *fault {
-	return faultf("The value of %s holds a mention. Type it as plain text, in quotes, "+
+	return faultf("the value of %s holds a mention. Type it as plain text, in quotes, "+
 		"and put the people to change before the fields.", name)
 }
 
 func (p *parser) reason(value string) *fault {
 	p.args.Reason = strings.TrimSpace(value)
 	if length := utf8.RuneCountInString(p.args.Reason); length > maxReasonLength {
-		return faultf("The reason has %s characters. Please keep it to %d.", text.Number(length), maxReasonLength)
+		return faultf("the reason has %s characters. Keep it to %d.", text.Number(length), maxReasonLength)
 	}
 	return nil
 }
@@ -108,7 +108,7 @@ func (p *parser) unknownName(head pairHead, err error) *fault {
 		return faultFrom(err).replacing(head.start, head.nameEnd, unknown.Nearest.Name)
 	}
 	if _, near := text.Nearest(name, []string{reasonName}); near && p.spec.Writes {
-		return faultf("There is no %s=; did you mean reason?", name).replacing(head.start, head.nameEnd, reasonName)
+		return faultf("there is no %s=; did you mean reason?", name).replacing(head.start, head.nameEnd, reasonName)
 	}
 	return faultFrom(err)
 }
@@ -129,10 +129,10 @@ func (p *parser) mistypedPairAt(i int) *fault {
 			switch {
 			case err != nil:
 			case isPair:
-				return faultf("A field's name has no spaces: write %s for %s.", name, p.excerpt(i, end)).replacing(i, end, name)
+				return faultf("a field's name has no spaces: write %s for %s.", name, p.excerpt(i, end)).replacing(i, end, name)
 			default:
 				value := p.src.skip(p.src.skip(next+1, isEquals), isBlank)
-				return faultf("A field takes = and not a colon: write %s=… instead.", name).replacing(i, value, name+"=")
+				return faultf("a field takes = and not a colon: write %s=… instead.", name).replacing(i, value, name+"=")
 			}
 		}
 		if isPair || next == end {

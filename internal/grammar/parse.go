@@ -99,20 +99,20 @@ func checkWhole(t messageml.Typed, spec Spec) *fault {
 		limit = maxRawLength
 	}
 	if length := utf8.RuneCountInString(t.Text); length > limit {
-		return faultf("That command has %s characters, and I read at most %s. Please shorten it.",
+		return faultf("that command has %s characters, and I read at most %s. Shorten it.",
 			text.Number(length), text.Number(limit))
 	}
 	if t.Struck {
-		return faultf("Part of that command is struck through, so I can't tell whether you meant it. " +
-			"Please send it again with only what you mean.")
+		return faultf("part of that command is struck through, so I cannot tell whether you meant it. " +
+			"Send it again with only what you mean.")
 	}
 	_, laterLines, _ := strings.Cut(t.Text, "\n")
 	for line := range strings.Lines(laterLines) {
 		line = strings.TrimLeft(line, " :,`"+mark)
 		name, _, ok := cutCommand(line)
 		if ok && (!spec.Raw || !mayBeBase64(line)) {
-			return faultf("This message holds a second command, /%s, so I ran neither. "+
-				"Please send each in a message of its own.", name)
+			return faultf("this message holds a second command, /%s, so I ran neither. "+
+				"Send each in a message of its own.", name)
 		}
 	}
 	return nil

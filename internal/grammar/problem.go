@@ -3,8 +3,6 @@ package grammar
 import (
 	"fmt"
 	"strings"
-	"unicode"
-	"unicode/utf8"
 
 	"symadmin/internal/messageml"
 )
@@ -14,7 +12,7 @@ const maxRepairs = 25
 
 // Problem says why a command was refused.
 type Problem struct {
-	Message   string // the cause and the cure, in whole sentences
+	Message   string // the cause and the cure, worded to follow a colon
 	Corrected string // the whole corrected command, with mentions as @Name; may be empty
 }
 
@@ -39,17 +37,19 @@ func (f *fault) replacing(from, to int, with string) *fault {
 	return f
 }
 
-// faultFrom words an error as a sentence.
+// faultFrom gives an error its full stop.
 func faultFrom(err error) *fault {
 	message := err.Error()
-	if word, _, _ := strings.Cut(message, " "); word != "" && !strings.ContainsFunc(word, unicode.IsUpper) {
-		first, size := utf8.DecodeRuneInString(message)
-		message = string(unicode.ToUpper(first)) + message[size:]
-	}
 	if strings.TrimRight(message, ".?!") == message {
 		message += "."
 	}
 	return &fault{message: message}
+}
+
+// Correct writes the command out with its faults mended, or returns "" if they cannot be.
+func Correct(in Invocation, spec Spec) string {
+	_, f := parse(in, spec)
+	return correct(in, spec, f)
 }
 
 // correct repairs fault after fault, and returns the command only if it then parses.

@@ -50,7 +50,7 @@ func (p *parser) raw() *fault {
 		end := p.src.skip(p.pos, isInToken)
 		switch token := p.src.text(p.pos, end); {
 		case strings.Contains(token, mark):
-			return faultf("%s is for one account at a time. Please mention only that one.", p.command)
+			return faultf("%s is for one account at a time. Mention only that one.", p.command)
 		case p.spec.Writes && hidesDryRun(token):
 			return p.gluedDryRun(p.pos, end)
 		case p.spec.Writes && strings.Contains(fold(token), "-"+reasonName+"="):

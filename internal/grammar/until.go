@@ -40,7 +40,7 @@ func tooFar(typed string) error {
 }
 
 func unreadable(typed string) error {
-	return fmt.Errorf(`%q is not a time that I can read; give a span like 3d or 12h, or a date like 2027-01-04 or "4 Jan 2027 09:00"`, typed)
+	return fmt.Errorf(`“%s” is not a time that I can read; give a span like 3d or 12h, or a date like 2027-01-04 or "4 Jan 2027 09:00"`, typed)
 }
 
 var (

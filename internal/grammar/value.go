@@ -37,7 +37,7 @@ func (p *parser) bareValue(name string) (string, *fault) {
 	case strings.Contains(value, mark) && !p.isReason(name):
 		return "", mentionInValue(name)
 	}
-	return "", faultf("The value of %s has spaces, so it needs quotes around it.", name).replacing(start, end, spell(value))
+	return "", faultf("the value of %s has spaces, so it needs quotes around it.", name).replacing(start, end, spell(value))
 }
 
 // checkBare refuses an unquoted value that may be more than a value.
@@ -52,31 +52,31 @@ func (p *parser) checkBare(name string, start, end int) *fault {
 			continue
 		}
 		if head, ok := p.pairAt(i); ok && head.end <= end {
-			return faultf("Fields are parted by spaces, not by %c.", p.src[i-1]).replacing(i-1, i, " ")
+			return faultf("fields are separated by spaces, not by %c.", p.src[i-1]).replacing(i-1, i, " ")
 		}
 	}
 	value := p.src[start:end]
 	quoted := func() string { return enclose(unescape(value), doubleQuotes) }
 	switch last := value[len(value)-1]; {
 	case isSeparator(last):
-		return faultf("The value of %s ends in %c. Leave that out, or put the value in quotes if it belongs there.", name, last).
+		return faultf("the value of %s ends in %c. Leave that out, or put the value in quotes if it belongs there.", name, last).
 			replacing(end-1, end, "")
 	case isEquals(value[0]):
 		return faultf("%s needs just one =.", name).replacing(start, start+1, "")
 	case slices.ContainsFunc(value, isEquals):
-		return faultf("The value of %s holds an =. Put it in quotes, or put a space before the next field.", name).
+		return faultf("the value of %s holds an =. Put it in quotes, or put a space before the next field.", name).
 			replacing(start, end, quoted())
 	case value[:len(value)-1].hasStrayQuote():
-		return faultf("The value of %s has a quotation mark in the middle. Put quotes around the whole of it.", name).
+		return faultf("the value of %s has a quotation mark in the middle. Put quotes around the whole of it.", name).
 			replacing(start, end, quoted())
 	case value.hasStrayQuote():
-		return faultf("The value of %s has a closing quote but no opening one.", name).
+		return faultf("the value of %s has a closing quote but no opening one.", name).
 			replacing(start, end, enclose(unescape(value[:len(value)-1]), doubleQuotes))
 	case p.src.isDashedAt(start) || isPlus(value[0]) && unicode.IsLetter(value.at(1)):
-		return faultf("The value of %[1]s starts with %[2]c. To add to a list write %[1]s+=…, to take from it %[1]s-=…, "+
+		return faultf("the value of %[1]s starts with %[2]c. To add to a list write %[1]s+=…, to take from it %[1]s-=…, "+
 			"and if the %[2]c is part of the value put it in quotes.", name, value[0])
 	case p.spec.Writes && gluedFlag.MatchString(string(value)):
-		return faultf("The value of %s seems to end in a flag. The only flag is --dry-run; if the dashes belong to the value, put it in quotes.", name)
+		return faultf("the value of %s seems to end in a flag. The only flag is --dry-run; if the dashes belong to the value, put it in quotes.", name)
 	}
 	return nil
 }
@@ -93,7 +93,7 @@ func (p *parser) quotedValue(name string) (string, *fault) {
 		return value, nil
 	}
 	if slices.ContainsFunc(gap, isSeparator) && familyOf(p.src[next]) != nil {
-		f := faultf("A list goes inside one pair of quotes, like %s=\"a, b\".", name)
+		f := faultf("a list goes inside one pair of quotes, like %s=\"a, b\".", name)
 		if closing, ok := p.src.closingQuote(next); ok {
 			return "", f.replacing(start, closing+1, enclose(value+", "+p.src.between(next, closing), doubleQuotes))
 		}
@@ -144,7 +144,7 @@ func (p *parser) innerQuotes(open, rest int) *fault {
 
 func (p *parser) unclosedQuote(open int) *fault {
 	end := p.phraseEnd(open)
-	f := faultf("The quote in %s is not closed. Add the closing quotation mark, on the same line.", p.excerpt(open, end))
+	f := faultf("the quote in %s is not closed. Add the closing quotation mark, on the same line.", p.excerpt(open, end))
 	inner := p.src[open+1 : end]
 	if last := len(inner) - 1; familyOf(inner.at(last)) != nil {
 		if inner.isEscaped(last) {

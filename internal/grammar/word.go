@@ -9,9 +9,9 @@ func (p *parser) word() *fault {
 	start := p.pos
 	switch first := p.src[start]; {
 	case isEquals(first):
-		return faultf(`There is an = with no field name before it. Write each field like title="Sales Manager".`)
+		return faultf(`there is an = with no field name before it. Write each field like title="Sales Manager".`)
 	case p.args.Raw != "":
-		return faultf(`The pasted text is split in two. Put reason="…" and --dry-run before it or after it.`)
+		return faultf(`the pasted text is split in two. Put reason="…" and --dry-run before it or after it.`)
 	case len(p.given) > 0:
 		return p.misplacedWord(start)
 	case isMention(first):
@@ -26,7 +26,7 @@ func (p *parser) word() *fault {
 	case p.spec.Writes && hidesDryRun(string(word)):
 		return p.gluedDryRun(start, p.pos)
 	case slices.ContainsFunc(word, isEquals):
-		return faultf("I can't read %s as field=value. Put a space before the field's name, or quote the text if it is no field.",
+		return faultf("I cannot read %s as field=value. Put a space before the field's name, or quote the text if it is no field.",
 			p.excerpt(start, p.pos))
 	case word.hasStrayQuote():
 		return faultf(`%s has a quotation mark in the middle. Quotes go around a whole value, like title="Sales Manager".`,
@@ -45,7 +45,7 @@ func (p *parser) quotedWord() *fault {
 	case strings.TrimSpace(value) == mark:
 		return p.mention(start)
 	case strings.Contains(value, mark):
-		return faultf("A mention can't share quotes with other text. Please write it on its own.")
+		return faultf("a mention cannot share quotes with other text. Write it on its own.")
 	}
 	p.args.Words = append(p.args.Words, Word{Text: value, Quoted: true})
 	return nil
@@ -55,7 +55,7 @@ func (p *parser) quotedWord() *fault {
 func (p *parser) mention(i int) *fault {
 	mentions := p.mentionsFrom(i)
 	if len(mentions) == 0 || mentions[0].UserID == 0 {
-		return faultf("I can't tell who is meant: the mention %s came without a user id. "+
+		return faultf("I cannot tell who is meant: the mention %s came without a user id. "+
 			"Pick the person from the list again, or type their username or email address.", p.excerpt(i, p.pos))
 	}
 	p.args.Words = append(p.args.Words, Word{Text: mentions[0].Name, Mention: true, UserID: mentions[0].UserID})
@@ -67,7 +67,7 @@ func (p *parser) misplacedWord(start int) *fault {
 	last := p.given[len(p.given)-1].Name
 	end := p.src.skip(start, isInToken)
 	if !p.isPersonAt(start) {
-		return faultf("I don't know what to do with %s after %s=. People go before the fields, "+
+		return faultf("I do not know what to do with %s after %s=. People go before the fields, "+
 			"and a value with spaces goes on one line, inside one pair of quotes.", p.excerpt(start, p.phraseEnd(start)), last)
 	}
 	f := faultf("%s comes after %s=. People go first, right after %s.", p.excerpt(start, end), last, p.command)

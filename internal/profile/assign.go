@@ -106,7 +106,7 @@ func (f *Field) Check(v Value) error {
 			return fmt.Errorf("%s is %s long and the limit is %d: shorten it", f.Name, text.Count(length, "character"), f.Limit)
 		}
 		if f.Name == Email && !IsEmail(item) {
-			return fmt.Errorf("%q is not a valid email address: write it like name@example.com", item)
+			return fmt.Errorf("“%s” is not a valid email address: write it like name@example.com", item)
 		}
 	}
 	return nil
@@ -129,7 +129,7 @@ func (f *Field) Warnings(before, after Value) []string {
 		if len(f.Values) == 0 || slices.Contains(f.Values, item) || before.Has(item) {
 			continue
 		}
-		warning := fmt.Sprintf("%q is not a known value of %s, so the pod decides.", item, f.Name)
+		warning := fmt.Sprintf("“%s” is not a known value of %s, so the pod decides.", item, f.Name)
 		if near, ok := text.Nearest(item, f.Values); ok {
 			warning += " Did you mean " + near + "?"
 		}

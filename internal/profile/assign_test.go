@@ -86,7 +86,7 @@ func TestIsEmail(t *testing.T) {
 
 func TestWarningsNameOnlyNewUnknownValues(t *testing.T) {
 	got := Named("industries").Warnings(Value{"Mining"}, Value{"Mining", "Services", "Tecnology"})
-	if len(got) != 1 || !strings.Contains(got[0], `"Tecnology"`) || !strings.Contains(got[0], "Did you mean Technology?") {
+	if len(got) != 1 || !strings.Contains(got[0], "“Tecnology”") || !strings.Contains(got[0], "Did you mean Technology?") {
 		t.Errorf("got %q", got)
 	}
 	if got := Named("title").Warnings(nil, Value{"anything"}); len(got) > 0 {

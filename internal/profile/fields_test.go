@@ -84,7 +84,7 @@ func TestLookupSaysWhatToDoInstead(t *testing.T) {
 		_, err := Lookup(spelling)
 		wantError(t, spelling, err, advice)
 	}
-	_, err := Lookup("deparment")
+	_, err := Lookup("departmnt")
 	if unknown, ok := errors.AsType[*UnknownError](err); !ok || unknown.Nearest != Named("department") {
 		t.Errorf("got %v, want an UnknownError that points at department", err)
 	}

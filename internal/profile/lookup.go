@@ -39,6 +39,8 @@ func Lookup(spelling string) (*Field, error) {
 		return nil, errors.New("keys are not fields: they have commands of their own, /save-key, /extend-key and /revoke-key")
 	case "usermetadata", "metadata":
 		return nil, errors.New("userMetadata is reserved for Symphony's own use and cannot be changed")
+	case "password", "newpassword", "passwd", "pwd":
+		return nil, errors.New("passwords are not fields: use the Admin Portal, and treat any that was typed in a chat as exposed")
 	case "role", "roles":
 		return nil, errors.New("roles are not fields: use /add-role or /remove-role")
 	case "status", "suspended", "enabled", "disabled":
@@ -58,9 +60,9 @@ type UnknownError struct {
 }
 
 func (e *UnknownError) Error() string {
-	message := fmt.Sprintf("there is no field %q", text.Truncate(e.Spelling, 60))
+	message := fmt.Sprintf("there is no field “%s”", text.Truncate(e.Spelling, 60))
 	if e.Nearest != nil {
 		return message + "; did you mean " + e.Nearest.Name + "?"
 	}
-	return message + "; /help update-user lists them"
+	return message + ". /help update-user lists the fields"
 }

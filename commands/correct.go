@@ -1,0 +1,73 @@
+package commands
+
+import (
+	"context"
+	"regexp"
+
+	"symadmin/internal/grammar"
+	"symadmin/internal/messageml"
+	"symadmin/internal/policy"
+	"symadmin/internal/profile"
+	"symadmin/internal/record"
+)
+
+func (r *request) unknownCommand(ctx context.Context) error {
+	r.turn.Pass()
+	typed := r.event.Command
+	if stream, err := r.Directory.Stream(ctx, r.event.Stream); err == nil && !r.concerns(typed, stream.Type) {
+		return errNotOurs
+	}
+	meant := r.commands.meant(typed.Name)
+	if meant == nil {
+		return record.Refuse(record.Mistake, "there is no command /%s", typed.Name).Suggest("/help")
+	}
+	refusal := record.Refuse(record.Mistake, "there is no command /%s. Did you mean /%s?", typed.Name, meant.name)
+	if typed.Text != "" {
+		refusal.Suggestion = r.corrected(ctx, meant)
+	}
+	if refusal.Suggestion == "" {
+		refusal.Choices = meant.howToWrite()
+	}
+	return refusal
+}
+
+// corrected writes what was typed as a well-formed c, or is empty.
+func (r *request) corrected(ctx context.Context, c *command) string {
+	r.turn.Pass()
+	in := grammar.Invocation{Name: c.name, Rest: r.event.Command.Rest()}
+	// A command that has lost a password has lost the rest of that line too.
+	if password.MatchString(in.Rest.Text) || grammar.Correct(in, c.spec) == "" {
+		return ""
+	}
+	r.useUsernames(ctx, in.Rest.Mentions)
+	return grammar.Correct(in, c.spec)
+}
+
+var plainUsername = regexp.MustCompile(`^[\pL\pN][\pL\pN._@-]*$`)
+
+// useUsernames renames the mentions that the caller may read. Copied back as
+// text, a display name would match nobody, or somebody else.
+func (r *request) useUsernames(ctx context.Context, mentions []messageml.Mention) {
+	if len(mentions) > mostTargets || r.admit(ctx) != nil {
+		return
+	}
+	ids := make([]int64, len(mentions))
+	for i, mention := range mentions {
+		ids[i] = mention.UserID
+	}
+	// One that cannot be read keeps its shown name.
+	accounts, _ := r.Directory.Accounts(ctx, ids)
+	for i, account := range accounts {
+		if account == nil || !r.caller.Allows(policy.Read, account) {
+			continue
+		}
+		if username := profile.Read(account, profile.Username); plainUsername.MatchString(username) {
+			mentions[i].Name = username
+		}
+	}
+}
+
+// howToWrite is not offered as a command to try: an example names a user whom nobody meant.
+func (c *command) howToWrite() []string {
+	return []string{"Usage: " + c.usage(), "Example: " + c.example}
+}
