@@ -196,8 +196,10 @@ func (e *Engine) start(ctx context.Context, d Decision, outcome string, a *autho
 		return e.end(ctx, d.Event, waiting, ending{state: record.Void, by: entry.Actor, why: why})
 	}
 	if c.Several {
-		if a.requester == nil || !a.requester.CanUse(policy.Bulk) {
-			return void("the requester no longer has the right")
+		if why, err := e.jobShortfall(ctx, c, a); err != nil {
+			return err
+		} else if why != "" {
+			return void(why)
 		}
 		return e.startJob(ctx, d.Event, c, begin)
 	}

@@ -97,10 +97,19 @@ func (d *Draft) plan(row *record.Row, account *podapi.Account, wish Wish) *recor
 	if c.Several {
 		asked = append(slices.Clip(asked), policy.Bulk)
 	}
-	if why := d.caller.Refusal(asked, account); why != "" {
+	deny := func(why string) *record.Refusal {
 		// The audit log keeps what was tried; the requester sees none of it.
 		_ = wish.Plan(account, row)
 		return record.Refuse(record.Denied, "%s", why)
+	}
+	if why := d.caller.Refusal(asked, account); why != "" {
+		return deny(why)
+	}
+	if slices.ContainsFunc(asked, policy.Permission.Masked) {
+		// "No change" would otherwise confirm a guess at a protected account's masked number.
+		if why := d.caller.Decide(policy.Request{Before: account, After: account, Needs: asked}).Refusal; why != "" {
+			return deny(why)
+		}
 	}
 	if err := wish.Plan(account, row); err != nil {
 		var refusal *record.Refusal

@@ -38,15 +38,9 @@ func (e *Engine) activeCaller(ctx context.Context, id int64) (*directory.Caller,
 // objection is the gate that every write passes at the moment it is sent. It
 // says why the row may not be written to the account as it now is, or is empty.
 func (e *Engine) objection(c *record.Change, row *record.Row, account *podapi.Account, a *authority) string {
-	if a.requester == nil {
-		return "the requester's account is no longer active"
-	}
-	decision := a.requester.Decide(request(c, row, account))
-	switch {
-	case decision.Protected && !row.Protected:
-		return "the account has become protected since this was asked"
-	case decision.Refusal != "":
-		return "the requester no longer has the right (" + strings.Replace(decision.Refusal, "you lack", "they lack", 1) + ")"
+	// Rights come first, since the other answers show what the account holds.
+	if why := a.shortfall(c, row, account); why != "" {
+		return why
 	}
 	for _, edit := range stepsOf[c.Kind](row)[row.Step].edits {
 		if now := read(account, edit.Field); !now.Equal(edit.Before) {
@@ -54,8 +48,22 @@ func (e *Engine) objection(c *record.Change, row *record.Row, account *podapi.Ac
 				edit.Field, e.Say.Value(edit.Field, now), e.Say.Value(edit.Field, edit.Before))
 		}
 	}
-	if why := unsendable(c, row); why != "" {
-		return why
+	return unsendable(c, row)
+}
+
+const requesterGone = "the requester's account is no longer active"
+
+// shortfall says why these people's rights do not reach the row, or is empty.
+func (a *authority) shortfall(c *record.Change, row *record.Row, account *podapi.Account) string {
+	if a.requester == nil {
+		return requesterGone
+	}
+	decision := a.requester.Decide(request(c, row, account))
+	switch {
+	case decision.Protected && !row.Protected:
+		return "the account has become protected since this was asked"
+	case decision.Refusal != "":
+		return "the requester no longer has the right (" + strings.Replace(decision.Refusal, "you lack", "they lack", 1) + ")"
 	}
 	if c.Approver.ID == 0 {
 		if len(decision.SecondPerson) > 0 {
@@ -74,6 +82,40 @@ func (e *Engine) objection(c *record.Change, row *record.Row, account *podapi.Ac
 	return "the approver's rights no longer cover it"
 }
 
+// jobShortfall says why a Change to several users may not start, or is empty.
+// Only a sheet is authorised row by row; any other is allowed whole or not at all.
+func (e *Engine) jobShortfall(ctx context.Context, c *record.Change, a *authority) (string, error) {
+	switch {
+	case a.requester == nil:
+		return requesterGone, nil
+	case !a.requester.CanUse(policy.Bulk):
+		return "the requester no longer has the right (they lack the permission bulk)", nil
+	case c.Sheet:
+		return "", nil
+	}
+	rows, err := e.Store.RowsIn(ctx, c.ID, record.Planned)
+	if err != nil {
+		return "", err
+	}
+	ids := make([]int64, len(rows))
+	for i, row := range rows {
+		ids[i] = row.Target.ID
+	}
+	accounts, err := e.Directory.Accounts(ctx, ids)
+	if err != nil {
+		return "", Unreadable("the users of "+c.Ref(), err).About(c)
+	}
+	for i, account := range accounts {
+		if account == nil {
+			continue // the job reports it
+		}
+		if why := a.shortfall(c, rows[i], account); why != "" {
+			return "for " + rows[i].Target.Handle() + ", " + why, nil
+		}
+	}
+	return "", nil
+}
+
 // overridesFreeze reports whether this is incident work by people who hold `freeze`.
 func (a *authority) overridesFreeze(c *record.Change, row *record.Row) bool {
 	return !c.Several && contains(c, row) && a.requester.Holds(policy.Freeze) && (a.approver == nil || a.approver.Holds(policy.Freeze))
@@ -85,8 +127,11 @@ func (e *Engine) frozen(freeze record.Freeze, c *record.Change) *record.Refusal 
 		since += " (" + freeze.Reason + ")"
 	}
 	refusal := record.Refuse(record.Unavailable, "all writes were frozen by %s. This will not run later: send it again after /unfreeze", since)
-	if !freeze.Active {
+	switch {
+	case !freeze.Active:
 		refusal.Message = "this was sent while all writes were frozen. The freeze is over, so send it again if it is still wanted"
+	case c.ID != 0:
+		refusal.Message = "all writes were frozen by " + since + ". " + c.Ref() + " keeps waiting: decide it again after /unfreeze"
 	}
 	return refusal.About(c)
 }
