@@ -98,6 +98,9 @@ func (r *request) namedChange(ctx context.Context) (*record.Change, error) {
 	}
 	id, ok := parseRef(typed)
 	if !ok && press == nil {
+		if len(r.args.Words) > 1 {
+			return nil, r.misused(`name one Change, and put any reason after it as reason="…"`)
+		}
 		return nil, r.misused("say which Change, by its number; /pending lists those that wait")
 	}
 	c, err := r.Store.Change(ctx, id)

@@ -5,8 +5,10 @@ import (
 	"crypto/rand"
 	"errors"
 	"fmt"
+	"slices"
 	"strings"
 	"time"
+	"unicode"
 
 	"symadmin/internal/change"
 	ml "symadmin/internal/messageml"
@@ -143,16 +145,57 @@ func edited(form *record.Form, values map[string][]string) []profile.Assignment 
 		if !offered || !present {
 			continue
 		}
-		value := f.Parse(strings.Join(submitted, ", "))
+		value := returned(f, shown, submitted)
 		switch {
-		case f.Masked && len(value) == 0:
-			continue
 		case f.Masked && value.Has(clearWord):
 			value = nil
-		case !f.Masked && value.Equal(f.Parse(shown.String())):
+		case f.Masked && len(value) == 0, value.Equal(shown):
 			continue
 		}
 		assignments = append(assignments, profile.Assignment{Field: f, Operator: profile.Set, Value: value})
 	}
 	return assignments
+}
+
+// returned reads what a form sent for one field. An item that came back as it
+// was shown keeps its stored spelling, however the form had to tidy it.
+func returned(f *profile.Field, shown profile.Value, submitted []string) profile.Value {
+	if !f.IsList() {
+		submitted = []string{strings.Join(submitted, ", ")}
+	}
+	// A pick list has no place for a blank item, so leaving one out is no edit.
+	var value, blanks profile.Value
+	for _, stored := range shown {
+		if slices.ContainsFunc(submitted, func(item string) bool { return looksLike(stored, item) }) {
+			value = append(value, stored)
+		} else if f.IsList() && looksLike(stored, "") {
+			blanks = append(blanks, stored)
+		}
+	}
+	for _, item := range submitted {
+		if slices.ContainsFunc(shown, func(stored string) bool { return looksLike(stored, item) }) {
+			continue
+		}
+		for _, typed := range f.Parse(item) {
+			if !value.Has(typed) {
+				value = append(value, typed)
+			}
+		}
+	}
+	if slices.Concat(value, blanks).Equal(shown) {
+		return shown
+	}
+	return value
+}
+
+// looksLike reports whether item is what a form sends back for a stored value that nobody touched.
+func looksLike(stored, item string) bool {
+	// A form cannot hold control characters, some of which would count as spaces.
+	displayed := strings.Map(func(r rune) rune {
+		if unicode.IsControl(r) && !strings.ContainsRune("\t\r\n", r) {
+			return -1
+		}
+		return r
+	}, stored)
+	return text.Line(item) == text.Line(displayed) || text.Line(item) == text.Line(stored)
 }
