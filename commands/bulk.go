@@ -2,12 +2,15 @@ package commands
 
 import (
 	"context"
+	"errors"
 	"slices"
 
 	"symadmin/internal/change"
 	"symadmin/internal/directory"
 	"symadmin/internal/policy"
+	"symadmin/internal/profile"
 	"symadmin/internal/record"
+	"symadmin/internal/rsakey"
 	"symadmin/internal/sheet"
 	"symadmin/internal/text"
 	"symadmin/podapi"
@@ -64,35 +67,31 @@ func (r *request) readSheet(ctx context.Context) (parsed *sheet.Sheet, err error
 		}
 		parsed, err = sheet.Read(typed.Attachments[0].Name, data, r.Config.Limits.BulkRows)
 	}
-	if err != nil {
+	switch {
+	case errors.Is(err, rsakey.ErrPrivate):
+		r.event.PrivateKey = true
+		return nil, exposedKey()
+	case err != nil:
 		return nil, record.Refuse(record.Mistake, "%s", err)
-	}
-	if len(parsed.Rows) == 0 {
-		return nil, record.Refuse(record.Mistake, "the sheet has no rows under its header")
-	}
-	// A workbook is packed, so a key in its cells shows only now.
-	for rows := range slices.Chunk(parsed.Rows, 1000) {
-		var pieces []string
-		for _, row := range rows {
-			pieces = append(pieces, row.Username, row.Email, row.Problem)
-			for _, cell := range row.Cells {
-				pieces = append(pieces, cell.Text)
-			}
-		}
-		if r.event.PrivateKey = holdsPrivateKey(pieces); r.event.PrivateKey {
-			return nil, exposedKey()
-		}
 	}
 	return parsed, nil
 }
 
+// matchRows reads the users of a long sheet from the directory's pages, and looks up those of a short one.
 func (r *request) matchRows(ctx context.Context, plan *sheetPlan) error {
 	visit := func(account *podapi.Account) error {
 		plan.add(account)
 		return nil
 	}
+	fields := plan.fields()
 	if len(plan.waiting) > directory.FewAccounts {
-		return r.Directory.Each(ctx, plan.wants, visit)
+		gaps, err := r.Directory.Gaps(ctx, fields)
+		if err != nil {
+			return err
+		}
+		if !gaps.Has(profile.Named(profile.Username)) && !gaps.Has(profile.Named(profile.Email)) {
+			return r.Directory.Each(ctx, func(listed *podapi.Account) directory.Depth { return plan.depth(listed, gaps) }, visit)
+		}
 	}
 	var ids []int64
 	var names []string
@@ -111,5 +110,5 @@ func (r *request) matchRows(ctx context.Context, plan *sheetPlan) error {
 		ids = append(ids, found[name]...)
 	}
 	slices.Sort(ids)
-	return r.Directory.EachOf(ctx, slices.Compact(ids), visit)
+	return r.Directory.EachWith(ctx, slices.Compact(ids), fields, visit)
 }

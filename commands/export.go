@@ -2,11 +2,8 @@ package commands
 
 import (
 	"context"
-	"errors"
 	"fmt"
-	"slices"
 	"strings"
-	"time"
 
 	"symadmin/internal/change"
 	"symadmin/internal/grammar"
@@ -15,13 +12,9 @@ import (
 	"symadmin/internal/profile"
 	"symadmin/internal/record"
 	"symadmin/internal/reply"
-	"symadmin/internal/sheet"
 	"symadmin/internal/store"
 	"symadmin/internal/text"
-	"symadmin/podapi"
 )
-
-const mostExported = 100_000
 
 var exportCommand = &command{
 	name: "export-users", args: "[field=value…]", summary: "Get users as a sheet, one-to-one", example: "/export-users department=Sales",
@@ -40,17 +33,6 @@ func filterName(typed string) (string, error) {
 		return "", fmt.Errorf("%s is masked, so it cannot be a filter", name)
 	}
 	return name, err
-}
-
-func matches(account *podapi.Account, filter grammar.Pair) bool {
-	held := profile.Text(reply.Status(account))
-	if f := profile.Named(filter.Name); f != nil {
-		held = f.Get(&account.Attributes)
-	}
-	if filter.Value == "" {
-		return len(held) == 0
-	}
-	return held.Has(filter.Value) || slices.ContainsFunc(strings.Split(filter.Value, ","), func(one string) bool { return held.Has(strings.TrimSpace(one)) })
 }
 
 func exportUsers(ctx context.Context, r *request) error {
@@ -73,18 +55,22 @@ func exportUsers(ctx context.Context, r *request) error {
 	if !r.caller.Holds(policy.Bulk) {
 		return record.Refuse(record.Denied, "%s", policy.Lacks(policy.Bulk))
 	}
-	name, content, count, err := r.export(background)
+	file, err := r.export(background)
 	if err != nil {
 		return err
 	}
-	if count == 0 {
+	if file.users == 0 {
 		return r.answer(ctx, reply.Say(reply.Note, "No user that you may export matches, so there is no file."))
 	}
 
-	users := text.Count(count, "user")
+	users, leftOut := text.Count(file.users, "user"), "The two-factor and SMS numbers are left out."
+	if len(file.leftOut) > 0 {
+		leftOut += " So are " + text.List(file.leftOut, "and") + ", which the pod's user list shows for nobody: to get them, export at most " +
+			text.Number(mostReadInFull) + " users at a time."
+	}
 	sheetReply := reply.New("The agent would not take your export. Ask an administrator which file types and sizes it allows.",
 		reply.Headline(reply.Good, "Export:", " "+users+". Edit the sheet and send it back with /bulk-update; what you leave as it is changes nothing."),
-		ml.P(ml.Text("The two-factor and SMS numbers are left out."))).WithFile(name, content)
+		ml.P(ml.Text(leftOut))).WithFile(file.name, file.content)
 	messages := []record.Message{sheetReply.To(r.event.Stream, 0)}
 	if stream, err := r.Directory.Stream(ctx, r.event.Stream); err != nil || stream.Type != oneToOne {
 		messages = []record.Message{sheetReply.ToUser(r.caller.ID()),
@@ -97,32 +83,4 @@ func exportUsers(ctx context.Context, r *request) error {
 		tx.Audit(entry)
 		tx.Answer(r.event, messages...)
 	})
-}
-
-func (r *request) export(ctx context.Context) (name string, content []byte, count int, err error) {
-	// A workbook keeps long ids and leading zeros as text, which Excel does not do for a CSV file.
-	file, err := r.Directory.NewFile(ctx, sheet.ExportHeader(), sheet.XLSX)
-	if err != nil {
-		return "", nil, 0, record.Refuse(record.Unavailable, "%s", err)
-	}
-	tooMany := record.Refuse(record.Mistake, "an export holds at most %s users: add a filter", text.Number(mostExported)).Suggest(r.command.example)
-	err = r.Directory.Each(ctx, func(*podapi.Account) bool { return true }, func(account *podapi.Account) error {
-		_, allowed := r.caller.Covers(r.needs, account)
-		if !allowed || slices.ContainsFunc(r.args.Pairs, func(filter grammar.Pair) bool { return !matches(account, filter) }) {
-			return nil
-		}
-		if count++; count > mostExported {
-			return tooMany
-		}
-		return file.Add(sheet.ExportRow(account)...)
-	})
-	if errors.Is(err, tooMany) {
-		return "", nil, 0, err
-	} else if err != nil {
-		return "", nil, 0, change.Unreadable("the directory", err)
-	}
-	if content, err = file.Bytes(); err != nil {
-		return "", nil, 0, record.Refuse(record.Mistake, "I cannot make the file, as %s: add a filter", err)
-	}
-	return "users-" + time.Now().In(r.Config.Zone).Format(time.DateOnly) + file.Extension, content, count, nil
 }

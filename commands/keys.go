@@ -120,7 +120,11 @@ func saveKey(ctx context.Context, r *request) error {
 
 // download fetches an attachment into memory, where a private key goes no further.
 func (r *request) download(ctx context.Context, file record.Attachment, limit int64) ([]byte, error) {
-	tooLarge := record.Refuse(record.Mistake, "the attachment is too large: /%s takes a file of up to %s KB", r.command.name, text.Number(int(limit>>10)))
+	size := text.Number(int(limit>>10)) + " KB"
+	if limit >= 1<<20 {
+		size = text.Number(int(limit>>20)) + " MB"
+	}
+	tooLarge := record.Refuse(record.Mistake, "the attachment is too large: /%s takes a file of up to %s", r.command.name, size)
 	if file.Size > limit {
 		return nil, tooLarge
 	}

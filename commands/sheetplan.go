@@ -2,11 +2,13 @@ package commands
 
 import (
 	"fmt"
+	"maps"
 	"slices"
 	"strconv"
 	"strings"
 
 	"symadmin/internal/change"
+	"symadmin/internal/directory"
 	"symadmin/internal/policy"
 	"symadmin/internal/profile"
 	"symadmin/internal/record"
@@ -68,9 +70,31 @@ func named(row *sheet.Row) string {
 	return row.Email
 }
 
-func (p *sheetPlan) wants(account *podapi.Account) bool {
-	keys := keysOf(account)
-	return slices.ContainsFunc(keys[:], func(key rowKey) bool { return p.waiting[key] != nil })
+// fields lists what the rows find users by, and what they set.
+func (p *sheetPlan) fields() []*profile.Field {
+	used := map[*profile.Field]bool{profile.Named(profile.Username): true, profile.Named(profile.Email): true}
+	for _, rows := range p.waiting {
+		for _, row := range rows {
+			for _, cell := range row.Cells {
+				used[cell.Field] = true
+			}
+		}
+	}
+	return slices.Collect(maps.Keys(used))
+}
+
+// depth spends a call on an account only if its own rows, or the policy, need what the list may have left out.
+func (p *sheetPlan) depth(listed *podapi.Account, gaps directory.Gaps) directory.Depth {
+	depth := directory.Skip
+	for _, key := range keysOf(listed) {
+		for _, row := range p.waiting[key] {
+			if gaps.Policy || slices.ContainsFunc(row.Cells, func(c sheet.Cell) bool { return gaps.Has(c.Field) }) {
+				return directory.InFull
+			}
+			depth = directory.AsListed
+		}
+	}
+	return depth
 }
 
 func (p *sheetPlan) add(account *podapi.Account) {

@@ -17,7 +17,6 @@ const (
 	parallelReads = 16
 	// FewAccounts is how many are read one by one, before paging is cheaper.
 	FewAccounts = 25
-	samples     = 5
 )
 
 // Accounts reads several accounts at once. One that the pod does not know is nil.
@@ -56,52 +55,76 @@ func (d *Directory) EachPage(ctx context.Context, visit func([]podapi.Account) e
 	}
 }
 
-// Each visits once, with its whole profile and roles, every account that is
-// wanted. It trusts the listing only if the first few match a read of their
-// own; otherwise it reads them all one by one.
-func (d *Directory) Each(ctx context.Context, wanted func(*podapi.Account) bool, visit func(*podapi.Account) error) error {
+// Depth says how much of a listed account a visit needs.
+type Depth int
+
+// The depths of a visit.
+const (
+	Skip     Depth = iota
+	AsListed       // costs no call
+	InFull         // costs a call
+)
+
+// Each visits the directory's accounts once each, as deeply as choose says. Gaps tells when the listing will not do.
+func (d *Directory) Each(ctx context.Context, choose func(listed *podapi.Account) Depth, visit func(*podapi.Account) error) error {
 	seen := map[int64]bool{}
-	sampled, trusted := 0, true
 	return d.EachPage(ctx, func(page []podapi.Account) error {
-		var accounts []*podapi.Account
+		var listed []*podapi.Account
+		var toRead []int64
 		for i := range page {
-			if account := &page[i]; !seen[account.System.ID] && wanted(account) {
-				seen[account.System.ID] = true
-				accounts = append(accounts, account)
+			id := page[i].System.ID
+			if seen[id] {
+				continue
+			}
+			switch seen[id] = true; choose(&page[i]) {
+			case AsListed:
+				listed = append(listed, &page[i])
+			case InFull:
+				toRead = append(toRead, id)
+			case Skip:
 			}
 		}
-		if sample := accounts[:min(len(accounts), samples-sampled)]; trusted && len(sample) > 0 {
-			whole, err := d.reread(ctx, sample)
-			if err != nil {
-				return err
-			}
-			sampled += len(sample)
-			trusted = slices.EqualFunc(sample, whole, omitsNothing)
+		whole, err := d.Accounts(ctx, toRead)
+		if err != nil {
+			return err
 		}
-		if !trusted {
-			var err error
-			if accounts, err = d.reread(ctx, accounts); err != nil {
-				return err
-			}
-		}
-		return visitAll(accounts, visit)
+		return visitAll(append(listed, whole...), visit)
 	})
 }
 
-// EachOf visits the accounts with these ids, by whichever way takes fewer calls.
+// EachOf is EachWith for a visit that may look at any field.
 func (d *Directory) EachOf(ctx context.Context, ids []int64, visit func(*podapi.Account) error) error {
+	return d.EachWith(ctx, ids, profile.Fields, visit)
+}
+
+// EachWith visits the accounts with these ids, by whichever way takes fewer
+// calls. The fields, and all that the policy looks at, are as the pod holds them.
+func (d *Directory) EachWith(ctx context.Context, ids []int64, fields []*profile.Field, visit func(*podapi.Account) error) error {
 	if len(ids) > FewAccounts {
-		sorted := slices.Sorted(slices.Values(ids))
-		return d.Each(ctx, func(account *podapi.Account) bool {
-			_, found := slices.BinarySearch(sorted, account.System.ID)
-			return found
-		}, visit)
+		gaps, err := d.Gaps(ctx, fields)
+		if err != nil {
+			return err
+		}
+		if !gaps.Policy && len(gaps.Fields) == 0 {
+			sorted := slices.Sorted(slices.Values(ids))
+			return d.Each(ctx, func(listed *podapi.Account) Depth {
+				if _, found := slices.BinarySearch(sorted, listed.System.ID); found {
+					return AsListed
+				}
+				return Skip
+			}, visit)
+		}
 	}
-	accounts, err := d.Accounts(ctx, ids)
-	if err != nil {
-		return err
+	for chunk := range slices.Chunk(ids, pageSize) {
+		accounts, err := d.Accounts(ctx, chunk)
+		if err == nil {
+			err = visitAll(accounts, visit)
+		}
+		if err != nil {
+			return err
+		}
 	}
-	return visitAll(accounts, visit)
+	return nil
 }
 
 func visitAll(accounts []*podapi.Account, visit func(*podapi.Account) error) error {
@@ -114,22 +137,4 @@ func visitAll(accounts []*podapi.Account, visit func(*podapi.Account) error) err
 		}
 	}
 	return nil
-}
-
-func (d *Directory) reread(ctx context.Context, listed []*podapi.Account) ([]*podapi.Account, error) {
-	ids := make([]int64, len(listed))
-	for i, account := range listed {
-		ids[i] = account.System.ID
-	}
-	return d.Accounts(ctx, ids)
-}
-
-func omitsNothing(listed, whole *podapi.Account) bool {
-	if whole == nil {
-		return true
-	}
-	omitted := func(f *profile.Field) bool {
-		return len(f.Get(&listed.Attributes)) == 0 && len(f.Get(&whole.Attributes)) > 0
-	}
-	return len(listed.Roles) >= len(whole.Roles) && !slices.ContainsFunc(profile.Fields, omitted)
 }

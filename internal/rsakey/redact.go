@@ -8,6 +8,9 @@ import (
 
 const placeholder = "[private key removed]"
 
+// A search takes ten times the text's memory, so a file is searched in windows that overlap by more than any key.
+const window, overlap = 256 << 10, 16 << 10
+
 // Redact replaces every private key in text, plain or marked up, with
 // "[private key removed]". It takes time in proportion to the text.
 func Redact(text string) (clean string, found bool) {
@@ -26,8 +29,11 @@ func HoldsPrivate(data []byte) bool {
 	if looksPrivate(data) {
 		return true
 	}
-	_, found := Redact(decodeText(data))
-	return found
+	for text := decodeText(data); ; text = text[window-overlap:] {
+		if _, found := Redact(text[:min(len(text), window)]); found || len(text) <= window {
+			return found
+		}
+	}
 }
 
 func redact(text string, dropTags bool) (clean string, found bool) {

@@ -107,3 +107,15 @@ func FuzzRedact(f *testing.F) {
 		}
 	})
 }
+
+func TestHoldsPrivateAnywhereInALargeFile(t *testing.T) {
+	filler := strings.Repeat("jane,Sales Manager\n", 30_000)
+	if rsakey.HoldsPrivate([]byte(filler)) {
+		t.Error("found a key where there is none")
+	}
+	for _, at := range []int{0, 256<<10 - 20, len(filler)} {
+		if !rsakey.HoldsPrivate([]byte(filler[:at] + "\n" + wrapped(pkcs1, 64) + "\n" + filler[at:])) {
+			t.Errorf("missed the key at byte %d", at)
+		}
+	}
+}

@@ -46,6 +46,7 @@ type Cell struct {
 
 // Read reads a CSV, TSV or .xlsx file. The content decides the format; name
 // only appears in errors, which are written for the person who sent the file.
+// A workbook with a private key in a cell gives rsakey.ErrPrivate.
 func Read(name string, data []byte, maxRows int) (*Sheet, error) {
 	sheet, err := readFile(data, maxRows)
 	if err != nil {

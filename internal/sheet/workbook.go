@@ -11,6 +11,7 @@ import (
 	"strconv"
 	"strings"
 
+	"symadmin/internal/rsakey"
 	"symadmin/internal/text"
 )
 
@@ -50,7 +51,11 @@ func readWorkbook(data []byte, maxRows int) (*Sheet, error) {
 			continue
 		}
 		source := worksheet{book: book, part: tab.part}
-		sheet, err := readTable(source.records, maxRows)
+		var screen keyScreen
+		sheet, err := readTable(screen.watch(source.records), maxRows)
+		if screen.found() {
+			return nil, rsakey.ErrPrivate
+		}
 		if missing, ok := errors.AsType[*noHeaderError](err); ok {
 			if closest.isEmpty || missing.closest.isBetterThan(closest.closest) {
 				closest, closestTab = missing, tab.name

@@ -132,7 +132,7 @@ func TestUnpackedSizeIsRefusedBeforeUnpacking(t *testing.T) {
 // largeFile has 20 columns, and no two of its cells are alike.
 func largeFile(b *testing.B, format Format, rows int) []byte {
 	b.Helper()
-	header := ExportHeader()[:20]
+	header := FullExport().Header()[:20]
 	w, err := NewWriter(format, header)
 	must(b, err)
 	cells := make([]string, len(header))

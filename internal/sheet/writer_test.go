@@ -118,7 +118,7 @@ func TestExportHoldsNothingSecretAndWritesNoIdentity(t *testing.T) {
 	for _, field := range profile.Fields {
 		field.Set(&account.Attributes, profile.Text("my "+field.Name))
 	}
-	sheet := mustRead(t, write(t, CSV, ExportHeader(), ExportRow(account)))
+	sheet := mustRead(t, write(t, CSV, FullExport().Header(), FullExport().Row(account)))
 	row := sheet.Rows[0]
 	if row.ID != account.System.ID || row.Username != "my userName" || row.Email != "my emailAddress" || len(sheet.Ignored) > 0 {
 		t.Errorf("got %+v, ignoring %q", row, sheet.Ignored)

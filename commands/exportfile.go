@@ -1,0 +1,150 @@
+package commands
+
+import (
+	"context"
+	"errors"
+	"slices"
+	"strings"
+	"time"
+
+	"symadmin/internal/change"
+	"symadmin/internal/directory"
+	"symadmin/internal/grammar"
+	"symadmin/internal/profile"
+	"symadmin/internal/record"
+	"symadmin/internal/reply"
+	"symadmin/internal/sheet"
+	"symadmin/internal/text"
+	"symadmin/podapi"
+)
+
+const (
+	mostExported = 100_000
+	// mostReadInFull is how many users are read one by one for columns that nobody may be using.
+	mostReadInFull = 1000
+	exportSamples  = 100
+)
+
+// exportFile is a finished export.
+type exportFile struct {
+	name    string
+	content []byte
+	users   int
+	leftOut []string // names of columns
+}
+
+func (r *request) export(ctx context.Context) (*exportFile, error) {
+	layout, choose, err := r.planExport(ctx)
+	if err != nil {
+		return nil, change.Unreadable("the directory", err)
+	}
+	// A workbook keeps long ids and leading zeros as text, which Excel does not do for a CSV file.
+	file, err := r.Directory.NewFile(ctx, layout.Header(), sheet.XLSX)
+	if err != nil {
+		return nil, record.Refuse(record.Unavailable, "%s", err)
+	}
+	export := &exportFile{name: "users-" + time.Now().In(r.Config.Zone).Format(time.DateOnly) + file.Extension}
+	for _, field := range sheet.FullExport() {
+		if !slices.Contains(layout, field) {
+			export.leftOut = append(export.leftOut, field.Name)
+		}
+	}
+	tooMany := record.Refuse(record.Mistake, "an export holds at most %s users: add a filter", text.Number(mostExported)).Suggest(r.command.example)
+	err = r.Directory.Each(ctx, choose, func(account *podapi.Account) error {
+		if !r.exports(account) {
+			return nil
+		}
+		if export.users++; export.users > mostExported {
+			return tooMany
+		}
+		return file.Add(layout.Row(account)...)
+	})
+	if errors.Is(err, tooMany) {
+		return nil, err
+	} else if err != nil {
+		return nil, change.Unreadable("the directory", err)
+	}
+	if export.content, err = file.Bytes(); err != nil {
+		return nil, record.Refuse(record.Mistake, "I cannot make the file, as %s: add a filter", err)
+	}
+	return export, nil
+}
+
+// planExport picks the columns and how deeply to read each account, so that no
+// cell is empty merely because the pod's user list left its field out.
+func (r *request) planExport(ctx context.Context) (sheet.Export, func(*podapi.Account) directory.Depth, error) {
+	layout := sheet.FullExport()
+	var filtered []*profile.Field
+	for _, filter := range r.args.Pairs {
+		if field := profile.Named(filter.Name); field != nil {
+			filtered = append(filtered, field)
+		}
+	}
+	essential := append(slices.Clone(filtered), profile.Named(profile.Username), profile.Named(profile.Email))
+	gaps, err := r.Directory.Gaps(ctx, slices.Concat(layout, essential))
+	if err != nil {
+		return nil, nil, err
+	}
+	if gaps.Policy || slices.ContainsFunc(essential, gaps.Has) {
+		return layout, func(*podapi.Account) directory.Depth { return directory.InFull }, nil
+	}
+	depth := directory.AsListed
+	if len(gaps.Fields) > 0 {
+		worthReading, err := r.worthReading(ctx, gaps)
+		if err != nil {
+			return nil, nil, err
+		}
+		if worthReading {
+			depth = directory.InFull
+		} else {
+			layout = slices.DeleteFunc(layout, gaps.Has)
+		}
+	}
+	return layout, func(listed *podapi.Account) directory.Depth {
+		if r.exports(listed) {
+			return depth
+		}
+		return directory.Skip
+	}, nil
+}
+
+// worthReading reports whether the export's users are few, or a sample of them holds something in the gaps.
+func (r *request) worthReading(ctx context.Context, gaps directory.Gaps) (bool, error) {
+	var ids []int64
+	err := r.Directory.EachPage(ctx, func(page []podapi.Account) error {
+		for i := range page {
+			if r.exports(&page[i]) {
+				ids = append(ids, page[i].System.ID)
+			}
+		}
+		return nil
+	})
+	if err != nil || len(ids) <= mostReadInFull {
+		return true, err
+	}
+	spread := make([]int64, exportSamples)
+	for i := range spread {
+		spread[i] = ids[i*len(ids)/exportSamples]
+	}
+	sample, err := r.Directory.Accounts(ctx, spread)
+	return slices.ContainsFunc(sample, func(account *podapi.Account) bool {
+		return account != nil && slices.ContainsFunc(gaps.Fields, func(f *profile.Field) bool { return len(f.Get(&account.Attributes)) > 0 })
+	}), err
+}
+
+// exports reports whether the caller may export the account, and it passes every filter.
+func (r *request) exports(account *podapi.Account) bool {
+	_, allowed := r.caller.Covers(r.needs, account)
+	return allowed && !slices.ContainsFunc(r.args.Pairs, func(filter grammar.Pair) bool { return !passesFilter(account, filter) })
+}
+
+func passesFilter(account *podapi.Account, filter grammar.Pair) bool {
+	held := profile.Text(reply.Status(account))
+	if f := profile.Named(filter.Name); f != nil {
+		held = f.Get(&account.Attributes)
+	}
+	if filter.Value == "" {
+		return len(held) == 0
+	}
+	return held.Has(filter.Value) || slices.ContainsFunc(strings.Split(filter.Value, ","), func(one string) bool { return held.Has(strings.TrimSpace(one)) })
+}
