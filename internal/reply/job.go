@@ -114,6 +114,15 @@ func Progress(c *record.Change, done, total int, left time.Duration) Content {
 	return Say(Waiting, "%s: %s of %s done, about %s left.", c.Ref(), text.Number(done), text.Count(total, "row"), text.Span(left))
 }
 
+// Stalled says why a job stands still.
+func Stalled(c *record.Change, done, total int, frozen bool) Content {
+	why := "is held up, as the pod is slow or not answering. It goes on by itself"
+	if frozen {
+		why = "is paused by the freeze. It goes on after /unfreeze"
+	}
+	return Say(Waiting, "%s %s; /cancel %s ends it. %s of %s done.", c.Ref(), why, c.Ref(), text.Number(done), text.Count(total, "row"))
+}
+
 // Totals counts a finished job's rows in words.
 func Totals(tally record.Tally) string {
 	parts := []string{text.Number(tally[record.Applied]) + " applied"}

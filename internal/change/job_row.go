@@ -1,0 +1,122 @@
+package change
+
+import (
+	"context"
+	"errors"
+	"fmt"
+	"time"
+
+	"go.uber.org/zap"
+
+	"symadmin/internal/record"
+	"symadmin/internal/reply"
+	"symadmin/internal/store"
+	"symadmin/podapi"
+)
+
+const (
+	// accountPatience is how long one try at reading a row's account may take.
+	accountPatience = time.Minute
+	// accountAge is how long a reading of the account stays good while the rights are read.
+	accountAge = 5 * time.Second
+)
+
+// writeRow brings a row to its end. It holds the target while it writes, but
+// not while a freeze lasts. release is set if the target is held already.
+func (j *job) writeRow(ctx context.Context, row *record.Row, release func()) error {
+	if row.TraceID == "" {
+		row.TraceID = podapi.NewTraceID()
+	}
+	for ; ; release = nil {
+		if release == nil {
+			var err error
+			if release, err = j.engine.Queue.Hold(j.signals.until(row), row.Target.ID); err != nil {
+				return j.conclude(ctx, row, context.Cause(j.signals.until(row)))
+			}
+		}
+		err := j.conclude(ctx, row, j.attempt(row))
+		release()
+		if !errors.Is(err, errFrozen) {
+			return err
+		}
+		if err := j.signals.awaitThaw(); err != nil {
+			return err
+		}
+	}
+}
+
+func (j *job) attempt(row *record.Row) error {
+	w := j.engine.newWork(j.change, row, nil, nil)
+	if row.State == record.Planned {
+		if err := j.prepare(j.signals.wanted, w); err != nil {
+			return err
+		}
+	} else if rights := j.rights.recent(j.signals.writing); rights.err == nil {
+		w.authority = rights.authority
+	}
+	err := w.carryOutSafely(j.signals.writing)
+	if err != nil && j.signals.writing.Err() != nil {
+		return context.Cause(j.signals.writing)
+	}
+	return err
+}
+
+// prepare reads what the gate needs, or ends the row. Rights that can be read
+// show that the pod is up, so an account that fails twice fails its row, whereas an outage is sat out.
+func (j *job) prepare(ctx context.Context, w *work) error {
+	var readErr error
+	for range 2 {
+		bounded, cancel := context.WithTimeout(podapi.WithTraceID(ctx, w.row.TraceID), accountPatience)
+		w.account, readErr = j.engine.Directory.Account(bounded, w.row.Target.ID)
+		cancel()
+		readAt := time.Now()
+		rights := j.rights.recent(ctx)
+		switch {
+		case ctx.Err() != nil:
+			return context.Cause(ctx)
+		case rights.err != nil:
+			w.end(record.Skipped, "I could not check the requester's rights: "+reply.PodError(rights.err))
+			return nil
+		case readErr == nil:
+			if w.authority = rights.authority; time.Since(readAt) > accountAge {
+				w.account = nil
+			}
+			return nil
+		}
+	}
+	w.end(record.Failed, "I could not read the account: "+reply.PodError(readErr))
+	return nil
+}
+
+// conclude stores the row's outcome, unless its attempt ended in an error that leaves it for later.
+func (j *job) conclude(ctx context.Context, row *record.Row, err error) error {
+	switch {
+	case errors.Is(err, errAbandoned) && row.State == record.Sending:
+		row.State, row.Problem = record.Unconfirmed, "the job was cancelled before the pod showed whether this took effect. Look at /user "+row.Target.Handle()
+	case errors.Is(err, errCancelled), errors.Is(err, errAbandoned):
+		j.signals.cancel()
+		row.State, row.Problem = record.Skipped, errCancelled.Error()
+	case err != nil:
+		return err
+	}
+	err = j.engine.persist(ctx, func(tx *store.Tx) {
+		tx.SaveRow(j.change, row)
+		tx.Audit(rowEntry(j.change, row))
+	})
+	if err == nil {
+		j.done.Add(1)
+		j.engine.Observe(row.State)
+	}
+	return err
+}
+
+// carryOutSafely keeps one row's panic from taking the bot down with it.
+func (w *work) carryOutSafely(ctx context.Context) error {
+	defer func() {
+		if cause := recover(); cause != nil {
+			w.log().Error("a row panicked", zap.String("cause", fmt.Sprint(cause)), zap.Stack("stack"))
+			w.row.State, w.row.Problem = record.Unconfirmed, "I hit an internal error: look at the account"
+		}
+	}()
+	return w.carryOut(ctx)
+}
