@@ -91,21 +91,50 @@ func (c Config) String() string {
 func (c Config) GoString() string { return c.String() }
 
 // Load reads the config file at path.
-func Load(path string) (*Config, error) {
+func Load(path string) (*Config, error) { return load(path, Parse) }
+
+// LoadStore reads `store` alone from the config file at path. The other keys
+// are not judged, so the variables that they name need not be set.
+func LoadStore(path string) (string, error) { return load(path, parseStore) }
+
+func load[T any](path string, parse func(data []byte, dir string) (T, error)) (result T, err error) {
 	data, err := readFile(path)
 	if err != nil {
-		return nil, fmt.Errorf("read the config: %w; name it with --config, or write one with `symadmin init`", err)
+		return result, fmt.Errorf("read the config: %w; name it with --config, or write one with `symadmin init`", err)
 	}
-	cfg, err := Parse(data, filepath.Dir(path))
-	if err != nil {
-		return nil, fmt.Errorf("%s: %w", path, err)
+	if result, err = parse(data, filepath.Dir(path)); err != nil {
+		return result, fmt.Errorf("%s: %w", path, err)
 	}
-	return cfg, nil
+	return result, nil
 }
 
 // Parse reads a config in YAML or JSON. Relative paths start at dir. The error
 // lists every fault with its line, and never shows a secret.
 func Parse(data []byte, dir string) (*Config, error) {
+	root, err := openRoot(data, dir)
+	if err != nil {
+		return nil, err
+	}
+	cfg := &Config{}
+	readConnection(root, cfg)
+	readSettings(root, cfg)
+	cfg.Policy, cfg.ApprovalTimeout = readPolicy(root.get("policy"))
+	if err := root.reader.finish(); err != nil {
+		return nil, err
+	}
+	return cfg, nil
+}
+
+func parseStore(data []byte, dir string) (string, error) {
+	root, err := openRoot(data, dir)
+	if err != nil {
+		return "", err
+	}
+	store := readStore(root.get("store"))
+	return store, root.reader.result()
+}
+
+func openRoot(data []byte, dir string) (*section, error) {
 	dir, err := filepath.Abs(dir)
 	if err != nil {
 		return nil, fmt.Errorf("find the config's directory: %w", err)
@@ -114,15 +143,5 @@ func Parse(data []byte, dir string) (*Config, error) {
 	if err != nil {
 		return nil, err
 	}
-	r := &reader{dir: dir}
-	root := value{reader: r, node: document}.section()
-
-	cfg := &Config{}
-	readConnection(root, cfg)
-	readSettings(root, cfg)
-	cfg.Policy, cfg.ApprovalTimeout = readPolicy(root.get("policy"))
-	if err := r.finish(); err != nil {
-		return nil, err
-	}
-	return cfg, nil
+	return value{reader: &reader{dir: dir}, node: document}.section(), nil
 }

@@ -25,7 +25,7 @@ func ParseDuration(s string) (time.Duration, error) {
 		if match == nil {
 			return 0, invalid
 		}
-		unit, scale := match[2], time.Duration(1)
+		unit, scale := match[2], int64(1)
 		switch unit {
 		case "d":
 			unit, scale = "h", 24
@@ -36,10 +36,10 @@ func ParseDuration(s string) (time.Duration, error) {
 		if err != nil {
 			return 0, invalid
 		}
-		if part > (math.MaxInt64-total)/scale {
+		if int64(part) > int64(math.MaxInt64-total)/scale {
 			return 0, fmt.Errorf("%s is too long: the most is 292 years", quote(s))
 		}
-		total += part * scale
+		total += time.Duration(int64(part) * scale)
 		rest = rest[len(match[0]):]
 	}
 	if negative {

@@ -63,9 +63,9 @@ func TestRefusedPolicies(t *testing.T) {
 		"allow: read":                              "it has no members",
 		"users: a, allow: status":                  "can write but not read",
 		"users: a, allow: raed":                    `did you mean "read"?`,
-		"users: a, allow: read, onyl: self":        "did you mean only?",
+		"users: a, allow: read, onyl: self":        "did you mean only?", //nolint:misspell // The slip is the point.
 		"user: a, allow: read":                     "did you mean users?",
-		"users: a, only: {departmnet: x}":          "did you mean department?",
+		"users: a, only: {departmnet: x}":          "you mean department?", //nolint:misspell // The slip is the point.
 		"users: a, only: {dept: x, department: y}": "a second time",
 		"users: a, allow: read, allow: '*'":        "is given twice",
 		"users: 7.21555E+12":                       "rounded",

@@ -57,11 +57,16 @@ func (r *reader) spend(n int) bool {
 
 // finish reports the keys that nothing asked for, and returns every fault.
 func (r *reader) finish() error {
-	if r.steps > maxSteps {
-		return errors.New("the anchors and merges stand for more than a million values: write them out more simply")
-	}
 	for _, s := range r.sections {
 		s.reportUnknown()
+	}
+	return r.result()
+}
+
+// result returns the faults reported so far.
+func (r *reader) result() error {
+	if r.steps > maxSteps {
+		return errors.New("the anchors and merges stand for more than a million values: write them out more simply")
 	}
 	switch len(r.faults) {
 	case 0:

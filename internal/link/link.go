@@ -3,6 +3,7 @@ package link
 
 import (
 	"context"
+	"crypto/rsa"
 	"fmt"
 	"net"
 
@@ -24,13 +25,9 @@ type Link struct {
 
 // New reads the bot's key and trust store. dial and observe may be nil.
 func New(cfg *config.Config, dial Dialer, observe func(podapi.Call)) (*Link, error) {
-	pem, err := cfg.Bot.PrivateKeyPEM()
+	key, err := Key(cfg)
 	if err != nil {
 		return nil, err
-	}
-	key, err := auth.ParsePrivateKey(pem)
-	if err != nil {
-		return nil, fmt.Errorf("bot.privateKey: %w", err)
 	}
 	l := &Link{}
 	if dial != nil {
@@ -50,6 +47,19 @@ func New(cfg *config.Config, dial Dialer, observe func(podapi.Call)) (*Link, err
 		Retry: cfg.Retry, RequestsPerSecond: cfg.Limits.PodRequestsPerSecond, Observe: observe,
 	})
 	return l, err
+}
+
+// Key reads the bot's private key.
+func Key(cfg *config.Config) (*rsa.PrivateKey, error) {
+	pem, err := cfg.Bot.PrivateKeyPEM()
+	if err != nil {
+		return nil, err
+	}
+	key, err := auth.ParsePrivateKey(pem)
+	if err != nil {
+		return nil, fmt.Errorf("bot.privateKey: %w", err)
+	}
+	return key, nil
 }
 
 // Close drops the idle connections.

@@ -44,7 +44,7 @@ func TestTimeouts(t *testing.T) {
 	for name, c := range map[string]struct {
 		url     string
 		dial    dialFunc
-		seconds time.Duration
+		seconds int
 		cure    string
 	}{
 		"dial":         {"http://pod.test", neverConnects, 2, "connectionTimeout"},
@@ -62,7 +62,7 @@ func TestTimeouts(t *testing.T) {
 				err := get(t, set.Pod, c.url)
 				cure, _ := Explain(err)
 				took := time.Since(start)
-				if took != c.seconds*time.Second || (err == nil) != (c.cure == "") || !strings.Contains(cure, c.cure) || errors.Is(err, context.Canceled) {
+				if took != time.Duration(c.seconds)*time.Second || (err == nil) != (c.cure == "") || !strings.Contains(cure, c.cure) || errors.Is(err, context.Canceled) {
 					t.Errorf("after %v: %v, with the cure %q", took, err, cure)
 				}
 			})

@@ -1,0 +1,100 @@
+package cli
+
+import (
+	"bufio"
+	"cmp"
+	"context"
+	"encoding/csv"
+	"encoding/json"
+	"fmt"
+	"io"
+	"slices"
+	"strconv"
+	"strings"
+
+	"symadmin/internal/record"
+	"symadmin/internal/sheet"
+	"symadmin/internal/store"
+	"symadmin/internal/text"
+)
+
+var exporters = map[string]func(context.Context, *store.Store, io.Writer) error{"jsonl": exportJSONLines, "csv": exportCSV}
+
+// eachEntry stops at a link that no bot can have written, since it would spoil the file.
+func eachEntry(ctx context.Context, s *store.Store, visit func(store.Link, *record.Entry) error) error {
+	return s.EachLink(ctx, func(l store.Link) error {
+		var entry record.Entry
+		oneLine := strings.HasSuffix(l.Body, "}") && !strings.ContainsAny(l.Body, "\r\n")
+		if json.Unmarshal([]byte(l.Body), &entry) != nil || entry.Seq == 0 || !oneLine || !hashPattern.MatchString(l.Hash) {
+			return fmt.Errorf("entry %d is damaged, so the export stops before it: run `symadmin audit verify`", l.Seq)
+		}
+		return visit(l, &entry)
+	})
+}
+
+// exportJSONLines adds the hash as the last member and leaves the other bytes
+// as they were hashed, so that a reader can take it off and recompute the chain.
+func exportJSONLines(ctx context.Context, s *store.Store, to io.Writer) error {
+	out := bufio.NewWriter(to)
+	err := eachEntry(ctx, s, func(l store.Link, _ *record.Entry) error {
+		_, err := fmt.Fprintf(out, "%s,\"hash\":%q}\n", strings.TrimSuffix(l.Body, "}"), l.Hash)
+		return err
+	})
+	return cmp.Or(err, out.Flush())
+}
+
+var csvHeader = []string{
+	"seq", "time", "change", "action", "outcome", "actorId", "actor", "approverId", "approver", "targetId", "target",
+	"field", "before", "after", "asked", "reason", "detail", "count", "stream", "messageId", "traceId", "hash",
+}
+
+// exportCSV writes a row for each edit, and one for an entry that has none.
+func exportCSV(ctx context.Context, s *store.Store, to io.Writer) error {
+	out := csv.NewWriter(to)
+	if err := out.Write(csvHeader); err != nil {
+		return err
+	}
+	err := eachEntry(ctx, s, func(l store.Link, entry *record.Entry) error {
+		edits := entry.Edits
+		if len(edits) == 0 {
+			edits = []record.Edit{{}}
+		}
+		for _, edit := range edits {
+			if err := out.Write(csvRow(entry, edit, l.Hash)); err != nil {
+				return err
+			}
+		}
+		return nil
+	})
+	out.Flush()
+	return cmp.Or(err, out.Error())
+}
+
+func csvRow(e *record.Entry, edit record.Edit, hash string) []string {
+	asked := ""
+	if edit.Asked != nil {
+		asked = edit.Asked.String()
+	}
+	row := slices.Concat(
+		[]string{numberCell(e.Seq), e.Time.UTC().Format("2006-01-02T15:04:05.000Z"), e.Change, e.Action, e.Outcome},
+		personCells(e.Actor), personCells(e.Approver), personCells(e.Target),
+		[]string{edit.Field, edit.Before.String(), edit.After.String(), asked},
+		[]string{e.Reason, e.Detail, numberCell(int64(e.Count)), e.Stream, e.MessageID, e.TraceID, hash},
+	)
+	for i, cell := range row {
+		// A spreadsheet that splits at another delimiter would start a new, unguarded cell at a line break.
+		row[i] = sheet.Guard(text.Line(cell))
+	}
+	return row
+}
+
+func personCells(p record.Person) []string {
+	return []string{numberCell(p.ID), cmp.Or(p.Username, p.Name)}
+}
+
+func numberCell(n int64) string {
+	if n == 0 {
+		return ""
+	}
+	return strconv.FormatInt(n, 10)
+}

@@ -1,0 +1,80 @@
+package cli
+
+import (
+	"encoding/json"
+	"net/http"
+	"strings"
+	"testing"
+
+	"symadmin/internal/bottest"
+	"symadmin/internal/sandbox"
+)
+
+func TestRunBehindAProxyAndAPrivateCA(t *testing.T) {
+	b := newBank(t)
+	checked := b.symadmin("check")
+	checked.want(t, 0, "pass  trust store", "pass  TLS to the pod: https://pod.test:443/p, TLS 1.3…Acme CA",
+		"pass  TLS to the key manager: https://km.test:8444/k", "pass  TLS to the agent: https://agent.test:8443/a/b")
+
+	stop := b.start()
+	// Renewals, errors and a pasted key are where secrets would slip into a log.
+	b.pod.ExpireTokens()
+	b.pod.Inject(sandbox.Fault{Path: "/admin/user/1001", Status: http.StatusBadGateway})
+	reply := b.say(sandbox.Admin, `/update-user @jane title="Sales Manager"`)
+	b.say(sandbox.Admin, "/save-key svc-reports "+string(bottest.KeyPEM()))
+	result := stop()
+
+	if jane, _ := b.pod.User(sandbox.Jane); jane.Title != "Sales Manager" || !strings.Contains(reply, "CHG-1") {
+		t.Fatalf("the title is %q, and the bot said %q", jane.Title, reply)
+	}
+	trace := b.pod.Writes()[0].TraceID
+	result.want(t, 0, `"change":"CHG-1"…"traceId":"`+trace+`"`, `"debug"…"update_user"…"traceId":"`+trace+`"`, `"status":502`, "stopped")
+	b.wantNoSecret(result)
+	b.wantNoSecret(checked)
+	for line := range strings.Lines(result.stderr) {
+		if !json.Valid([]byte(line)) {
+			t.Errorf("this log line is not JSON: %s", line)
+		}
+	}
+	if result.stdout != "" {
+		t.Errorf("run printed %q", result.stdout)
+	}
+}
+
+func TestRunAndCheckGiveTheCure(t *testing.T) {
+	for name, c := range map[string]struct {
+		spoil         func(*bank)
+		failure, cure string
+		runExits      bool
+	}{
+		"unknown CA": {func(b *bank) { b.misconfigure("ssl: {trustStore: {path: ca.pem}}", "") }, "TLS to the pod", "ssl.trustStore", true},
+		"another CA": {func(b *bank) { b.newAuthority() }, "TLS to the agent", "ssl.trustStore", true},
+		"refused key": {func(b *bank) {
+			b.editUser(sandbox.Bot, func(u *sandbox.User) { u.CurrentKey = sandbox.SampleKey("a") })
+		}, "pod login", "holds this key's public half", true},
+		"proxy password": {func(b *bank) { b.misconfigure(proxyPassword, "pr0xy-wrong") }, "TLS to the pod", "proxy.password", false},
+		"proxy's rules":  {func(b *bank) { b.misconfigure("agent.test", "other.test") }, "TLS to the agent", "have it allowed", false},
+	} {
+		t.Run(name, func(t *testing.T) {
+			b := newBank(t)
+			c.spoil(b)
+			result := b.symadmin("check")
+			result.want(t, 1, "fail  "+c.failure+"…"+c.cure)
+			b.wantNoSecret(result)
+			if c.runExits {
+				result = b.symadmin("run")
+				result.want(t, 1, "symadmin: …"+c.cure)
+				b.wantNoSecret(result)
+			}
+		})
+	}
+}
+
+func TestASecondRunOnOneFileExits(t *testing.T) {
+	s := newSite(t, "log: {format: console, level: warn}", nil)
+	stop := s.start()
+	s.symadmin("run").want(t, 1, "another symadmin is running…postgres://")
+	first := stop()
+	first.want(t, 0)
+	first.wantNo(t, "leading")
+}
