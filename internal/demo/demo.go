@@ -42,6 +42,7 @@ var configTemplate string
 type Demo struct {
 	pod       *sandbox.Pod
 	podServer *http.Server
+	page      *page
 	dir       string
 	store     *store.Store // read to learn when the bot has finished
 
@@ -72,7 +73,8 @@ func (d *Demo) start(ctx context.Context, log *zap.Logger) error {
 	if err != nil {
 		return fmt.Errorf("cannot start the sandbox: %w", err)
 	}
-	d.pod = sandbox.New(sandbox.Options{BotKey: key})
+	d.pod = sandbox.New(sandbox.Options{BotKey: key, SkipRequestLog: true})
+	d.page = newPage(d.pod)
 	d.podServer = &http.Server{Handler: d.pod, ReadHeaderTimeout: headerTimeout}
 	go func() { _ = d.podServer.Serve(listener) }()
 

@@ -37,6 +37,8 @@ type Options struct {
 	// SkipRecording keeps no requests, writes or messages, so that memory stays
 	// flat. Subscribers are still called; [Pod.Press] finds no forms.
 	SkipRecording bool
+	// SkipRequestLog keeps no requests, so that a Pod left idle does not grow.
+	SkipRequestLog bool
 	// SkipValidation accepts MessageML unparsed. Messages then have no Tree,
 	// Text, Forms or Mentions.
 	SkipValidation bool

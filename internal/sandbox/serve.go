@@ -52,7 +52,7 @@ func (p *Pod) ServeHTTP(w http.ResponseWriter, r *http.Request) {
 func (p *Pod) receive(r *http.Request) *Fault {
 	p.mu.Lock()
 	defer p.mu.Unlock()
-	if !p.opts.SkipRecording {
+	if !p.opts.SkipRecording && !p.opts.SkipRequestLog {
 		p.requests = append(p.requests, Request{
 			Method: r.Method, Path: r.URL.Path, Query: r.URL.RawQuery, Time: time.Now(), TraceID: traceID(r),
 		})
