@@ -17,8 +17,8 @@ import (
 )
 
 func TestBulkEveryFormWritesTheSameAsTheCleanFile(t *testing.T) {
-	const clean = "username,title,workPhoneNumber,location\njane,Chargée d’affaires,+44 20 7946 0000,\nbob,,0212555,(clear)\n"
-	want := []string{`1001 {"title":"Chargée d’affaires","workPhoneNumber":"+44 20 7946 0000"}`, `1002 {"workPhoneNumber":"0212555","location":""}`}
+	const clean = "username,title,workPhoneNumber,location\njane,Chargée d’études,+44 20 7946 0000,\nbob,,0212555,(clear)\n"
+	want := []string{`1001 {"title":"Chargée d’études","workPhoneNumber":"+44 20 7946 0000"}`, `1002 {"workPhoneNumber":"0212555","location":""}`}
 	var cells [][]string
 	book := excelize.NewFile()
 	for i, line := range strings.Split(strings.TrimSpace(clean), "\n") {

@@ -87,11 +87,12 @@ func (v *view) blocks(markers []marker) []span {
 				continue
 			}
 		}
-		key, hasBody := m.span, false
+		var key span
+		var hasBody bool
 		if m.opens {
-			key, hasBody = v.grow(key, v.wordFrom(m.end), after, +1)
+			key, hasBody = v.grow(m.span, v.wordFrom(m.end), after, +1)
 		} else {
-			key, hasBody = v.grow(key, v.wordFrom(m.start)-1, before, -1)
+			key, hasBody = v.grow(m.span, v.wordFrom(m.start)-1, before, -1)
 		}
 		if m.certain || hasBody {
 			keys = append(keys, key)
@@ -106,7 +107,7 @@ func (v *view) bareKeys() []span {
 	var keys []span
 	for i := 0; i < len(v.words); i++ {
 		// A DER sequence, an OpenSSH key and PEM's dashes encode to these.
-		if !strings.Contains("MbL", v.word(i)[:1]) {
+		if !strings.ContainsAny(v.word(i)[:1], "MbL") {
 			continue
 		}
 		head, _ := v.decode(i, signatureSize)

@@ -46,8 +46,8 @@ func parseNumberFormat(code string) numberFormat {
 			pattern = append(pattern, strings.TrimSuffix(piece, `"`))
 		case piece[0] == '\\':
 			pattern = append(pattern, `"`+piece[1:])
-		case strings.Contains("[_*", piece[:1]): // colours, conditions and spacing
-		case strings.Contains("+-() ", piece):
+		case strings.ContainsAny(piece[:1], "[_*"): // colours, conditions and spacing
+		case len(piece) == 1 && strings.ContainsAny(piece, "+-() "):
 			pattern = append(pattern, `"`+piece)
 		case len(piece) == 1 && strings.ContainsAny(piece, "ymdhsYMDHS"):
 			return numberFormat{isDate: true}
