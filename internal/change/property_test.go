@@ -35,7 +35,7 @@ func TestThePodGetsExactlyTheWritesThatThePolicyGrants(t *testing.T) {
 			ran++
 			g := &game{Rand: rand.New(rand.NewPCG(seed, 0)), seen: seen}
 			g.rules = g.randomRules()
-			play(t, g.rules.yaml(), func(s scene) {
+			play(t, g.yaml(), func(s scene) {
 				g.scene = s
 				for range stepsPerSeed {
 					g.step()

@@ -8,7 +8,7 @@ import (
 
 func TestParsePermission(t *testing.T) {
 	for spelling, want := range map[string]Permission{
-		" Read ": Read, "*": Everything, "update:*": UpdateAny, "Update:Identity": UpdateIdentity, "role:*": RoleAny,
+		"Read": Read, "  Bulk  ": Bulk, "*": Everything, "update:*": UpdateAny, "Update:Identity": UpdateIdentity, "role:*": RoleAny,
 		"update:mobile": "update:mobilePhoneNumber", "role:l1_support": "role:L1_SUPPORT",
 	} {
 		if got, err := ParsePermission(spelling); got != want || err != nil {

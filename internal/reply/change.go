@@ -137,7 +137,8 @@ func Unknown(c *record.Change) Content {
 
 // Ended reports a Change that will not run: rejected, cancelled, expired or void.
 func Ended(c *record.Change, by record.Person, why string) Content {
-	sign, rest := Barred, ""
+	sign := Barred
+	var rest string
 	switch c.State {
 	case record.Expired:
 		sign, rest = Waiting, " nobody decided within "+text.Span(c.Expires.Sub(c.Created))+". Send the command again if it is still wanted."
