@@ -61,8 +61,9 @@ func TestDemoSays(t *testing.T) {
 			if fails := c.failure != ""; (code != 0) != fails || (stderr.Len() > 0) != fails || !strings.Contains(stderr.String(), c.failure) {
 				t.Errorf("exit %d with %q, want the failure %q", code, &stderr, c.failure)
 			}
-			rest, found := stdout.String(), false
+			rest := stdout.String()
 			for _, part := range c.prints {
+				var found bool
 				if _, rest, found = strings.Cut(rest, part); !found {
 					t.Fatalf("%q is missing or out of order:\n%s", part, &stdout)
 				}
