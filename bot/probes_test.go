@@ -39,7 +39,7 @@ func TestUnreadyWhileFeedsCannotBeListed(t *testing.T) {
 }
 
 func TestIdleBotIsReadyAgainAfterTheStoreFailed(t *testing.T) {
-	run(t, bottest.Options{Config: withProbes}, func(t *testing.T, w world) {
+	run(t, bottest.Options{Config: withProbes}, func(_ *testing.T, w world) {
 		// Nobody tries the warning of a lost feed again.
 		mend := w.refuse("INSERT ON outbox")
 		for range 3 {
