@@ -85,7 +85,7 @@ func (r *request) matchRows(ctx context.Context, plan *sheetPlan) error {
 	}
 	fields := plan.fields()
 	if len(plan.waiting) > directory.FewAccounts {
-		gaps, err := r.Directory.Gaps(ctx, fields)
+		gaps, err := r.Directory.Gaps(ctx, fields, func(listed *podapi.Account) bool { return plan.depth(listed, directory.Gaps{}) != directory.Skip })
 		if err != nil {
 			return err
 		}

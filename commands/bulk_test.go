@@ -186,6 +186,31 @@ func TestBulkPlansWithoutACallForEachRow(t *testing.T) {
 	})
 }
 
+func TestBulkFillsAColumnThatNobodyUsesWithoutACallForEachRow(t *testing.T) {
+	bulkRun(t, bottest.Options{}, func(t *testing.T, w *bottest.World) {
+		for _, user := range w.Pod.Users() {
+			w.Must(w.Pod.EditUser(user.ID, func(u *sandbox.User) { u.RecommendedLanguage = "" }))
+		}
+		ids, content := bulkPeople(w, 400, func(_ int, u *sandbox.User) { u.RecommendedLanguage = "" })
+		w.Expect(bulkSend(w, sandbox.Admin, strings.Replace(content, "title", "language", 1)), "400 changes")
+		if reads := bulkReads(w, time.Time{}, ids...); reads > 50 {
+			t.Errorf("%d accounts were read singly", reads)
+		}
+	})
+}
+
+func TestBulkTellsAnApproverElsewhereOnlyTheTotals(t *testing.T) {
+	bulkRun(t, bottest.Options{Config: bottest.Policy + "  alwaysApprove: [bulk]"}, func(t *testing.T, w *bottest.World) {
+		bulkSend(w, sandbox.Admin, "username,title\njane,Lead\nnobody,Lead")
+		chat := w.Pod.IM(sandbox.Admin2)
+		said := w.Post(sandbox.Post{From: sandbox.Admin2, Stream: chat, Text: "/approve 1"})
+		w.Expect(bulkLast(said), "1 applied", "nobody")
+		if told := bottest.Text(bottest.In(said, chat)); !strings.Contains(told, "1 applied, 1 error") || strings.Contains(told, "nobody") {
+			t.Errorf("the approver was told:\n%s", told)
+		}
+	})
+}
+
 func TestBulkPlansRightWhereTheListLeavesAColumnOut(t *testing.T) {
 	bulkRun(t, bottest.Options{}, func(t *testing.T, w *bottest.World) {
 		ids, content := bulkPeople(w, 40, func(i int, u *sandbox.User) {

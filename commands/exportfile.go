@@ -18,12 +18,7 @@ import (
 	"symadmin/podapi"
 )
 
-const (
-	mostExported = 100_000
-	// mostReadInFull is how many users are read one by one for columns that nobody may be using.
-	mostReadInFull = 1000
-	exportSamples  = 100
-)
+const mostExported = 100_000
 
 // exportFile is a finished export.
 type exportFile struct {
@@ -81,55 +76,24 @@ func (r *request) planExport(ctx context.Context) (sheet.Export, func(*podapi.Ac
 		}
 	}
 	essential := append(slices.Clone(filtered), profile.Named(profile.Username), profile.Named(profile.Email))
-	gaps, err := r.Directory.Gaps(ctx, slices.Concat(layout, essential))
+	gaps, err := r.Directory.Gaps(ctx, slices.Concat(layout, essential), r.exports)
 	if err != nil {
 		return nil, nil, err
 	}
-	if gaps.Policy || slices.ContainsFunc(essential, gaps.Has) {
+	if gaps.Policy || slices.ContainsFunc(essential, gaps.Has) || slices.ContainsFunc(essential, gaps.Doubts) {
 		return layout, func(*podapi.Account) directory.Depth { return directory.InFull }, nil
 	}
 	depth := directory.AsListed
 	if len(gaps.Fields) > 0 {
-		worthReading, err := r.worthReading(ctx, gaps)
-		if err != nil {
-			return nil, nil, err
-		}
-		if worthReading {
-			depth = directory.InFull
-		} else {
-			layout = slices.DeleteFunc(layout, gaps.Has)
-		}
+		depth = directory.InFull
 	}
+	layout = slices.DeleteFunc(layout, gaps.Doubts)
 	return layout, func(listed *podapi.Account) directory.Depth {
 		if r.exports(listed) {
 			return depth
 		}
 		return directory.Skip
 	}, nil
-}
-
-// worthReading reports whether the export's users are few, or a sample of them holds something in the gaps.
-func (r *request) worthReading(ctx context.Context, gaps directory.Gaps) (bool, error) {
-	var ids []int64
-	err := r.Directory.EachPage(ctx, func(page []podapi.Account) error {
-		for i := range page {
-			if r.exports(&page[i]) {
-				ids = append(ids, page[i].System.ID)
-			}
-		}
-		return nil
-	})
-	if err != nil || len(ids) <= mostReadInFull {
-		return true, err
-	}
-	spread := make([]int64, exportSamples)
-	for i := range spread {
-		spread[i] = ids[i*len(ids)/exportSamples]
-	}
-	sample, err := r.Directory.Accounts(ctx, spread)
-	return slices.ContainsFunc(sample, func(account *podapi.Account) bool {
-		return account != nil && slices.ContainsFunc(gaps.Fields, func(f *profile.Field) bool { return len(f.Get(&account.Attributes)) > 0 })
-	}), err
 }
 
 // exports reports whether the caller may export the account, and it passes every filter.

@@ -85,10 +85,12 @@ func (p *sheetPlan) fields() []*profile.Field {
 
 // depth spends a call on an account only if its own rows, or the policy, need what the list may have left out.
 func (p *sheetPlan) depth(listed *podapi.Account, gaps directory.Gaps) directory.Depth {
+	// A wrong "before" is caught when the row is written, but a clear wrongly taken for no change never would be.
+	needsRead := func(c sheet.Cell) bool { return gaps.Has(c.Field) || c.Clear && gaps.Doubts(c.Field) }
 	depth := directory.Skip
 	for _, key := range keysOf(listed) {
 		for _, row := range p.waiting[key] {
-			if gaps.Policy || slices.ContainsFunc(row.Cells, func(c sheet.Cell) bool { return gaps.Has(c.Field) }) {
+			if gaps.Policy || slices.ContainsFunc(row.Cells, needsRead) {
 				return directory.InFull
 			}
 			depth = directory.AsListed

@@ -154,7 +154,7 @@ func (e *Engine) Ineligible(ctx context.Context, caller *directory.Caller, c *re
 		return "", nil
 	}
 	errShort := errors.New("not covered")
-	err = e.Directory.EachOf(ctx, ids, func(account *podapi.Account) error {
+	err = e.Directory.EachWith(ctx, ids, nil, func(account *podapi.Account) error {
 		var covered bool
 		if missing, covered = caller.Covers(rows[account.System.ID], account); !covered {
 			return errShort

@@ -51,7 +51,12 @@ func (j *job) finish(ctx context.Context) error {
 		c.State = record.Done
 	}
 	each := func(visit func(*record.Row) error) error { return e.Store.EachRow(ctx, c.ID, visit) }
-	messages := tell(c, e.withRows(ctx, c, "result", each, e.Say.Summary), c.DecisionStream)
+	summary := e.withRows(ctx, c, "result", each, e.Say.Summary)
+	messages := tell(c, summary, c.DecisionStream)
+	if len(messages) > 1 && c.Approver.ID != 0 {
+		// An approver's rights cover the rows that were to be written, and not the others.
+		messages[1] = reply.Decided(c, reply.Totals(c.Tally)).To(c.DecisionStream, thread(c))
+	}
 	entry := c.Entry(string(c.State))
 	entry.Detail = reply.Totals(c.Tally)
 	e.Log.Info("job ended", zap.String("change", c.Ref()), zap.String("outcome", entry.Detail))

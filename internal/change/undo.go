@@ -23,9 +23,15 @@ func (e *Engine) Undo(ctx context.Context, event *record.Event, caller *director
 	}
 	rows := map[int64]*record.Row{}
 	var ids []int64
+	var fields []*profile.Field
 	err := e.Store.EachRow(ctx, original.ID, func(row *record.Row) error {
 		if row.State.Wrote() {
 			rows[row.Target.ID], ids = row, append(ids, row.Target.ID)
+			for _, e := range row.Edits {
+				if f := profile.Named(e.Field); f != nil && !slices.Contains(fields, f) {
+					fields = append(fields, f)
+				}
+			}
 		}
 		return nil
 	})
@@ -34,7 +40,7 @@ func (e *Engine) Undo(ctx context.Context, event *record.Event, caller *director
 	}
 	h.Kind, h.Several, h.Sheet, h.undoes = original.Kind, original.Several, original.Sheet, original.ID
 	draft := e.Draft(event, caller, h)
-	err = e.Directory.EachOf(ctx, ids, func(account *podapi.Account) error {
+	err = e.Directory.EachWith(ctx, ids, fields, func(account *podapi.Account) error {
 		row := rows[account.System.ID]
 		delete(rows, account.System.ID)
 		draft.Add(row.Line, fmt.Sprintf("the user of row %d", row.Line), account, e.reverse(original, row))

@@ -9,23 +9,35 @@ import (
 	"symadmin/podapi"
 )
 
+const (
+	// MostInDoubt is how many accounts are read one by one for a field that nobody may be using.
+	MostInDoubt = 250
+	samples     = 50
+)
+
 // Gaps is what the pod's user list cannot be trusted for. The list leaves out
 // some properties, and does not say which. One that it shows for anybody is not
-// among them; one that it shows for nobody may be, whatever a sample suggests.
+// among them; one that it shows for nobody may be.
 type Gaps struct {
-	// Fields are those asked about that the list shows for nobody.
+	// Fields must be read account by account.
 	Fields []*profile.Field
-	// Policy is set if that is so of roles, of the account type or of a field in an `only`.
+	// Unused are shown for nobody, and held by none in a sample of more than MostInDoubt accounts.
+	Unused []*profile.Field
+	// Policy is set if roles, the account type or a field in an `only` must be read account by account.
 	Policy bool
 }
 
-// Has reports whether the field is one of the gaps.
+// Has reports whether the field must be read account by account.
 func (g Gaps) Has(field *profile.Field) bool { return slices.Contains(g.Fields, field) }
+
+// Doubts reports whether the field is probably, but not certainly, empty everywhere.
+func (g Gaps) Doubts(field *profile.Field) bool { return slices.Contains(g.Unused, field) }
 
 var errAllShown = errors.New("the list has shown every field")
 
-// Gaps reads the list until it has shown each of the fields and all that the policy looks at, which is mostly one page.
-func (d *Directory) Gaps(ctx context.Context, fields []*profile.Field) (Gaps, error) {
+// Gaps reads the list until it has shown each of the fields and all that the
+// policy looks at, which is mostly one page. wanted picks the accounts in question.
+func (d *Directory) Gaps(ctx context.Context, fields []*profile.Field, wanted func(listed *podapi.Account) bool) (Gaps, error) {
 	judged := []*profile.Field{profile.Named(profile.AccountType)}
 	for _, group := range d.policy.Groups {
 		for _, condition := range group.Only {
@@ -33,6 +45,7 @@ func (d *Directory) Gaps(ctx context.Context, fields []*profile.Field) (Gaps, er
 		}
 	}
 	unshown, rolesShown := slices.Clone(fields), false
+	var ids []int64
 	err := d.EachPage(ctx, func(page []podapi.Account) error {
 		for i := range page {
 			shown := func(f *profile.Field) bool { return len(f.Get(&page[i].Attributes)) > 0 }
@@ -40,11 +53,31 @@ func (d *Directory) Gaps(ctx context.Context, fields []*profile.Field) (Gaps, er
 			if rolesShown = rolesShown || len(page[i].Roles) > 0; rolesShown && len(unshown)+len(judged) == 0 {
 				return errAllShown
 			}
+			if wanted(&page[i]) {
+				ids = append(ids, page[i].System.ID)
+			}
 		}
 		return nil
 	})
-	if err != nil && !errors.Is(err, errAllShown) {
-		return Gaps{}, err
+	if errors.Is(err, errAllShown) {
+		return Gaps{}, nil
 	}
-	return Gaps{Fields: unshown, Policy: !rolesShown || len(judged) > 0}, nil
+	if err != nil || len(ids) <= MostInDoubt {
+		return Gaps{Fields: unshown, Policy: !rolesShown || len(judged) > 0}, err
+	}
+
+	spread := make([]int64, samples)
+	for i := range spread {
+		spread[i] = ids[i*len(ids)/samples]
+	}
+	sample, err := d.Accounts(ctx, spread)
+	held := func(f *profile.Field) bool {
+		return slices.ContainsFunc(sample, func(a *podapi.Account) bool { return a != nil && len(f.Get(&a.Attributes)) > 0 })
+	}
+	gaps := Gaps{Policy: !rolesShown || slices.ContainsFunc(judged, held)}
+	// A list that is caught leaving one field out is not believed about the others.
+	if gaps.Fields = unshown; !slices.ContainsFunc(unshown, held) {
+		gaps.Fields, gaps.Unused = nil, unshown
+	}
+	return gaps, err
 }

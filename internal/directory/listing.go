@@ -92,23 +92,22 @@ func (d *Directory) Each(ctx context.Context, choose func(listed *podapi.Account
 	})
 }
 
-// EachOf is EachWith for a visit that may look at any field.
-func (d *Directory) EachOf(ctx context.Context, ids []int64, visit func(*podapi.Account) error) error {
-	return d.EachWith(ctx, ids, profile.Fields, visit)
-}
-
 // EachWith visits the accounts with these ids, by whichever way takes fewer
 // calls. The fields, and all that the policy looks at, are as the pod holds them.
 func (d *Directory) EachWith(ctx context.Context, ids []int64, fields []*profile.Field, visit func(*podapi.Account) error) error {
 	if len(ids) > FewAccounts {
-		gaps, err := d.Gaps(ctx, fields)
+		sorted := slices.Sorted(slices.Values(ids))
+		wanted := func(listed *podapi.Account) bool {
+			_, found := slices.BinarySearch(sorted, listed.System.ID)
+			return found
+		}
+		gaps, err := d.Gaps(ctx, fields, wanted)
 		if err != nil {
 			return err
 		}
 		if !gaps.Policy && len(gaps.Fields) == 0 {
-			sorted := slices.Sorted(slices.Values(ids))
 			return d.Each(ctx, func(listed *podapi.Account) Depth {
-				if _, found := slices.BinarySearch(sorted, listed.System.ID); found {
+				if wanted(listed) {
 					return AsListed
 				}
 				return Skip
