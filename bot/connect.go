@@ -5,6 +5,7 @@ import (
 	"errors"
 	"fmt"
 	"net/http"
+	"time"
 
 	"go.uber.org/zap"
 	"golang.org/x/sync/errgroup"
@@ -14,6 +15,8 @@ import (
 	"symadmin/internal/wait"
 	"symadmin/podapi"
 )
+
+const agentGreeting = time.Second
 
 var errExternalRoom = errors.New("people outside the company can join it, so no profile data may go there: name an internal room")
 
@@ -25,9 +28,7 @@ func (s *service) connect(ctx context.Context) error {
 		if err == nil || ctx.Err() != nil {
 			return err
 		}
-		if cure, ok := network.Explain(err); ok {
-			err = fmt.Errorf("%w; %s", err, cure)
-		}
+		err = explained(err)
 		var login *auth.LoginError
 		refused := errors.As(err, &login) && (login.Status == http.StatusUnauthorized || login.Status == http.StatusForbidden)
 		if refused || network.IsTLS(err) || errors.Is(err, errExternalRoom) {
@@ -40,6 +41,14 @@ func (s *service) connect(ctx context.Context) error {
 	}
 }
 
+// explained adds the cure to a network error that has one.
+func explained(err error) error {
+	if cure, ok := network.Explain(err); ok {
+		return fmt.Errorf("%w; %s", err, cure)
+	}
+	return err
+}
+
 func (s *service) meetPod(ctx context.Context) error {
 	if _, err := s.link.Session.Tokens(ctx); err != nil {
 		return err
@@ -49,6 +58,15 @@ func (s *service) meetPod(ctx context.Context) error {
 		self, err := s.link.Pod.Self(ctx)
 		s.self = self.ID
 		return err
+	})
+	reads.Go(func() error {
+		// The feed loop sits out an agent that is down, but would never get past its certificate.
+		bounded, cancel := context.WithTimeout(ctx, agentGreeting)
+		defer cancel()
+		if _, err := s.link.Pod.AgentVersion(bounded); network.IsTLS(err) {
+			return err
+		}
+		return nil
 	})
 	for _, room := range s.Config.Rooms.All() {
 		reads.Go(func() error {

@@ -23,7 +23,7 @@ policy:
 `
 
 var operationsUsed = []string{
-	"DELETE /agent/v5/datafeeds/{datafeedId}",
+	"DELETE /agent/v5/datafeeds/{datafeedId}", "GET /agent/v1/info",
 	"GET /agent/v1/stream/{sid}/attachment",
 	"GET /agent/v5/datafeeds",
 	"GET /pod/v1/admin/system/roles/list",

@@ -52,6 +52,7 @@ func (f *feed) run(intake, working context.Context) {
 			continue
 		}
 		pause := f.failed(err)
+		err = explained(err)
 		f.Log.Warn("cannot read the datafeed; trying again", zap.Duration("in", pause), zap.Error(err))
 		_ = wait.For(intake, pause)
 	}

@@ -3,7 +3,9 @@ package cli
 import (
 	"encoding/json"
 	"net/http"
+	"os"
 	"strings"
+	"syscall"
 	"testing"
 
 	"symadmin/internal/bottest"
@@ -77,4 +79,24 @@ func TestASecondRunOnOneFileExits(t *testing.T) {
 	first := stop()
 	first.want(t, 0)
 	first.wantNo(t, "leading")
+}
+
+func TestRunExitsOnAnAgentWithAnUnknownCA(t *testing.T) {
+	b := newBank(t)
+	trusted, err := os.ReadFile(b.path("ca.pem"))
+	noError(t, err)
+	issue := b.newAuthority()
+	b.write("ca.pem", trusted)
+	b.servers["agent.test:8443"] = b.serve(issue("agent.test"), "/a/b", "agent-"+gatewaySecret, "agent")
+
+	result := make(chan ran, 1)
+	go func() { result <- b.symadmin("run") }()
+	select {
+	case r := <-result:
+		r.want(t, 1, "symadmin: …ssl.trustStore")
+	case <-b.deadline().Done():
+		self, _ := os.FindProcess(os.Getpid())
+		noError(t, self.Signal(syscall.SIGTERM))
+		t.Errorf("it kept running: %s", (<-result).stderr)
+	}
 }
