@@ -44,6 +44,27 @@ func TestMentionWaitsForAnEarlierSlowLookUp(t *testing.T) {
 	})
 }
 
+func TestLookUpThatHangsStopsHoldingOthersUp(t *testing.T) {
+	run(t, bottest.Options{}, func(_ *testing.T, w world) {
+		held := make(chan struct{})
+		w.Pod.Inject(sandbox.Fault{Path: "/pod/v3/users", Hold: held})
+		w.send("/update-user jane title=First")
+		w.Settle()
+		w.send("/update-user @jane title=Second")
+		w.expectReplies(20*time.Second, "Second")
+		close(held)
+		w.expectReplies(time.Second, "after a newer command")
+		w.expectTitle(sandbox.Jane, "Second")
+	})
+}
+
+func TestCommandFromTheFutureOvertakesNothing(t *testing.T) {
+	run(t, bottest.Options{}, func(_ *testing.T, w world) {
+		w.Post(sandbox.Post{From: sandbox.Admin, Stream: sandbox.HelpDeskRoom, Text: retitle, Time: time.Now().AddDate(1, 0, 0)})
+		w.Expect(w.Say(sandbox.Admin, "/update-user @jane title=Later"), "CHG-2 applied")
+	})
+}
+
 func TestNamesMeanWhatEarlierCommandsMadeThem(t *testing.T) {
 	run(t, slowPod, func(t *testing.T, w world) {
 		w.Must(w.Pod.Deliver(

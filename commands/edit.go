@@ -64,7 +64,7 @@ func editUser(ctx context.Context, r *request) error {
 		ml.P(ml.Bold("Edit "+record.PersonOf(account).String())),
 		ml.Form(form.ID, ml.Group(inputs...), ml.TextField(reasonField, "Reason, for the audit log", form.Reason, longestReason),
 			ml.Button(reply.ButtonSave, "Save", ml.Primary)),
-		ml.P(ml.Text("Only you can save this, within an hour. Its typed twin is "), ml.Code("/update-user")),
+		ml.P(ml.Text("Only you can save this, within an hour. You can also type "), ml.Code("/update-user")),
 	).To(r.event.Stream, r.aimedAt)
 	return r.Store.Write(ctx, func(tx *store.Tx) {
 		tx.OpenForm(form)
@@ -77,7 +77,7 @@ func input(f *profile.Field, value profile.Value) ml.Node {
 	const oneLine = 128
 	switch {
 	case f.Masked && len(value) > 0:
-		return ml.TextField(f.Name, fmt.Sprintf("%s (now %s; leave empty to keep it, or type %s)", f.Label, f.Show(value), clearWord), "", oneLine)
+		return ml.TextField(f.Name, fmt.Sprintf("%s, now %s. Leave empty to keep it; %s clears it", f.Label, f.Show(value), clearWord), "", oneLine)
 	case len(f.Values) > 0:
 		return ml.Select(f.Name, f.Label, f.Values, value, f.IsList())
 	case len(value.String()) > oneLine:

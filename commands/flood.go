@@ -43,6 +43,7 @@ type minute struct {
 type floodVerdict struct {
 	last      bool      // this is the last one answered
 	floodEnds time.Time // zero unless it is only counted
+	counter   *int
 }
 
 func (g *floodGate) count(sender int64, cause record.Cause, trusted bool) floodVerdict {
@@ -58,9 +59,18 @@ func (g *floodGate) count(sender int64, cause record.Cause, trusted bool) floodV
 		count, limit = &m.slips, slipsPerMinute
 	}
 	if *count++; *count > limit {
-		return floodVerdict{floodEnds: m.ends}
+		return floodVerdict{floodEnds: m.ends, counter: count}
 	}
-	return floodVerdict{last: *count == limit}
+	return floodVerdict{last: *count == limit, counter: count}
+}
+
+// uncount takes back a refusal that could not be stored, and will be tried again.
+func (g *floodGate) uncount(verdict floodVerdict) {
+	g.mu.Lock()
+	defer g.mu.Unlock()
+	if verdict.counter != nil {
+		*verdict.counter--
+	}
 }
 
 func (g *floodGate) minuteOf(sender int64, now time.Time) *minute {

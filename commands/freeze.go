@@ -18,8 +18,8 @@ var freezeCommand = &command{
 var unfreezeCommand = &command{
 	name: "unfreeze", summary: "Let writes go on", example: "/unfreeze", family: policy.Freeze, spec: reasonOnly,
 	run: func(ctx context.Context, r *request) error {
-		// This also waits for an earlier /freeze, which declares no target.
-		if err := r.turn.AwaitNames(ctx); err != nil {
+		// An earlier /freeze declares no target, so this waits for it to finish.
+		if err := r.turn.AwaitDeclared(ctx); err != nil {
 			return err
 		}
 		return setFreeze(ctx, r, false)

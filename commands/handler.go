@@ -3,6 +3,7 @@ package commands
 import (
 	"context"
 	"errors"
+	"regexp"
 
 	"go.uber.org/zap"
 
@@ -134,11 +135,21 @@ func (r *request) strongest(ctx context.Context, refusal *record.Refusal) *recor
 	return refusal
 }
 
+var phoneNumber = regexp.MustCompile(`\+?\d[\d ().-]{5,}\d`)
+
+// auditable keeps a masked number, which a mistake may quote, out of /history.
+func auditable(refusal *record.Refusal) string {
+	if refusal.Cause != record.Mistake {
+		return refusal.Message
+	}
+	return phoneNumber.ReplaceAllString(refusal.Message, "…")
+}
+
 func (r *request) refuse(ctx context.Context, refusal *record.Refusal) error {
 	event := r.event
 	entry := record.EntryFor(event, record.OutcomeRefused)
 	entry.Target, entry.Edits, entry.Reason = refusal.Target, refusal.Edits, r.args.Reason
-	entry.Detail, entry.TraceID = text.Truncate(refusal.Message, 1000), change.TraceID(ctx)
+	entry.Detail, entry.TraceID = text.Truncate(auditable(refusal), 1000), change.TraceID(ctx)
 	if entry.Target.ID == 0 {
 		entry.Target.ID = r.aimedAt
 	}
@@ -162,7 +173,9 @@ func (r *request) refuse(ctx context.Context, refusal *record.Refusal) error {
 		}, verdict.floodEnds)
 		tx.Answer(event)
 	})
-	if err == nil && verdict.floodEnds.IsZero() {
+	if err != nil {
+		r.floods.uncount(verdict)
+	} else if verdict.floodEnds.IsZero() {
 		r.Log.Info("command refused", zap.String("command", entry.Action), zap.String("cause", string(refusal.Cause)),
 			zap.Int64("sender", event.Sender.ID), zap.String("traceId", entry.TraceID))
 	}

@@ -26,6 +26,8 @@ const (
 	longestKept     = 250_000
 	mostFormValues  = 200
 	mostAttachments = 25
+	// longestSkew is more than a login allows between the pod's clock and ours.
+	longestSkew = 5 * time.Minute
 )
 
 // No command takes a password, but people try. The rest of its line is dropped.
@@ -53,7 +55,8 @@ func (h *Handler) Recognise(e podapi.Event) *record.Event {
 	}
 	sum := sha256.Sum256([]byte(identity))
 	event.Key = hex.EncodeToString(sum[:16])
-	if event.Sent.IsZero() {
+	// A command dated in the future would overtake every other on its fields until then.
+	if event.Sent.IsZero() || time.Until(event.Sent) > longestSkew {
 		event.Sent = time.Now().Truncate(time.Millisecond)
 	}
 	return event

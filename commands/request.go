@@ -52,7 +52,7 @@ func (r *request) admit(ctx context.Context) error {
 
 func (r *request) readCaller(ctx context.Context) error {
 	event := r.event
-	outside := record.Refuse(record.Denied, "I do not work in chats that people outside the company can join. Message me one-to-one, or in an internal room")
+	outside := record.Refuse(record.Denied, "I work only for this company's users, and not in chats that people outside the company can join")
 	if event.External {
 		return outside
 	}

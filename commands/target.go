@@ -5,6 +5,7 @@ import (
 	"slices"
 	"strings"
 	"sync"
+	"time"
 
 	"symadmin/internal/change"
 	"symadmin/internal/directory"
@@ -21,6 +22,9 @@ const (
 	mostTargets    = 100
 	mostCandidates = 5
 	longestWho     = 256
+	// Until a name is looked up its target is unknown, so every later command waits. After
+	// lookUpPatience they go on, and this one is answered as late if one of them overtakes it.
+	lookUpPatience = 15 * time.Second
 )
 
 // who is one WHO of a command.
@@ -101,7 +105,9 @@ func (r *request) lookUp(ctx context.Context, all []who, patient bool) error {
 			names = append(names, w.name)
 		}
 	}
+	stepAside := time.AfterFunc(lookUpPatience, r.turn.Pass)
 	found, err := directory.FindAll(ctx, r.Pod, names)
+	stepAside.Stop()
 	if err != nil {
 		return change.Unreadable("the directory", err)
 	}

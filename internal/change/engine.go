@@ -123,5 +123,9 @@ func retryAfter(err error) time.Duration {
 
 // Unreadable is the refusal for a command whose facts the pod would not give.
 func Unreadable(what string, err error) *record.Refusal {
-	return record.Refuse(record.Unavailable, "I could not read %s, so nothing was done: %s", what, reply.PodError(err))
+	cure := "Try again in a few minutes"
+	if isFinal(err) {
+		cure = "Ask an administrator to run symadmin check"
+	}
+	return record.Refuse(record.Unavailable, "I could not read %s, so nothing was done: %s. %s", what, reply.PodMessage(err), cure)
 }

@@ -129,7 +129,7 @@ func (e *Engine) frozen(freeze record.Freeze, c *record.Change) *record.Refusal 
 	refusal := record.Refuse(record.Unavailable, "all writes were frozen by %s. This will not run later: send it again after /unfreeze", since)
 	switch {
 	case !freeze.Active:
-		refusal.Message = "this was sent while all writes were frozen. The freeze is over, so send it again if it is still wanted"
+		refusal.Message = "this was sent before the last freeze was lifted. Writes are no longer frozen, so send it again if it is still wanted"
 	case c.ID != 0:
 		refusal.Message = "all writes were frozen by " + since + ". " + c.Ref() + " keeps waiting: decide it again after /unfreeze"
 	}

@@ -81,6 +81,11 @@ func (t *Ticket) Pass() {
 	}
 }
 
+// AwaitDeclared waits until every earlier command has said what it will touch, or has finished.
+func (t *Ticket) AwaitDeclared(ctx context.Context) error {
+	return t.await(ctx, &wait{ready: func(e *earlier) bool { return !e.undeclared }})
+}
+
 // AwaitNames waits until no earlier command can still change what a name refers to.
 func (t *Ticket) AwaitNames(ctx context.Context) error {
 	w := &wait{}

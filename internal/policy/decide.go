@@ -62,6 +62,12 @@ func (r *Rights) Refusal(needs []Permission, target *podapi.Account) string {
 	if len(missing) == 0 {
 		return ""
 	}
+	switch {
+	case !slices.ContainsFunc(missing, r.CanUse):
+		return Lacks(missing...)
+	case target.System.ID == r.holder:
+		return Lacks(missing...) + " for your own account"
+	}
 	return Lacks(missing...) + " for that user"
 }
 

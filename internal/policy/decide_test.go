@@ -71,7 +71,7 @@ func TestProtectedAccounts(t *testing.T) {
 		{"oneself is not protected", desk, change(desk, "title=x"), allowed},
 		{"privileged allowed", admin, change(service, "title=x"), allowed},
 		{"privileged on request", senior, change(service, "title=x"), "waits: the requester may only request privileged"},
-		{"no hint without read", jane, change(service, "title=x"), "refused: you lack the permission update:title for that user"},
+		{"no hint without read", jane, change(service, "title=x"), "refused: you lack the permission update:title"},
 	})
 }
 

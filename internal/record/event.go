@@ -150,7 +150,7 @@ type Freeze struct {
 }
 
 // Stops reports whether a command sent at that time may not write. One that
-// was sent during a freeze stays refused after it.
+// was sent before the last freeze was lifted stays refused, however late it arrives.
 func (f Freeze) Stops(sent time.Time) bool {
-	return f.Active || sent.After(f.Since) && sent.Before(f.Latest)
+	return f.Active || sent.Before(f.Latest)
 }

@@ -38,7 +38,7 @@ func TestStoredEventsKeepTheirMeaning(t *testing.T) {
 	}
 }
 
-func TestFreezeStopsWhatWasSentWhileItLasted(t *testing.T) {
+func TestFreezeStopsWhatWasSentBeforeItEnded(t *testing.T) {
 	lifted := record.Freeze{Since: noon, Latest: noon.Add(time.Hour)}
 	for name, test := range map[string]struct {
 		freeze record.Freeze
@@ -47,7 +47,7 @@ func TestFreezeStopsWhatWasSentWhileItLasted(t *testing.T) {
 	}{
 		"never frozen":                {record.Freeze{}, 0, false},
 		"sent before one that lasts":  {record.Freeze{Active: true, Since: noon, Latest: noon}, -time.Minute, true},
-		"sent before one that ended":  {lifted, -time.Minute, false},
+		"sent before one that ended":  {lifted, -time.Minute, true},
 		"sent during one that ended":  {lifted, time.Minute, true},
 		"sent as the freeze is ended": {lifted, time.Hour, false},
 	} {

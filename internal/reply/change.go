@@ -25,7 +25,7 @@ func (w Writer) Unchanged(row *record.Row, account *podapi.Account) Content {
 func (w Writer) DryRun(c *record.Change, row *record.Row) Content {
 	do, _ := w.deed(c, row)
 	return New("Dry run: nothing was written.",
-		Headline(Note, "Dry run:", " this would "+do+". Nothing was written."),
+		Headline(Note, "Dry run:", " this would "+do+undoing(c)+". Nothing was written."),
 		w.diff(row, false), paragraphs(Warning, row.Warnings), wouldWait(c))
 }
 
@@ -43,12 +43,12 @@ func (w Writer) Request(c *record.Change, row *record.Row) Content {
 
 func (w Writer) card(c *record.Change, row *record.Row, plan ...ml.Node) Content {
 	do, _ := w.deed(c, row)
-	ref, lapses := c.Ref(), " It lapses on "+w.Moment(c.Expires)+"."
+	ref, lapses := c.Ref(), "It lapses on "+w.Moment(c.Expires)+"."
 	if c.State == record.Confirming {
 		return New(fmt.Sprintf("%s waits for confirmation, but the agent would not take its preview. Type /cancel %s.", ref, ref),
 			Headline(Waiting, ref+" waits for you to confirm:", " "+do+undoing(c)+". Nothing is written yet."),
 			ml.Group(plan...), because(c),
-			ml.P(ml.Text("Press a button, or type "), ml.Code("/confirm "+ref), ml.Text(" or "), ml.Code("/cancel "+ref), ml.Text("."+lapses)),
+			ml.P(ml.Text("Press a button, or type "), ml.Code("/confirm "+ref), ml.Text(" or "), ml.Code("/cancel "+ref), ml.Break(), ml.Text(lapses)),
 			ml.Form(c.FormID(), ml.Button(ButtonConfirm, "Confirm", ml.Primary), ml.Button(ButtonCancel, "Cancel", ml.Secondary)))
 	}
 	who := "No single group allows all of this, so it takes someone whose groups together allow " + text.List(c.Needs, "and")
@@ -59,7 +59,7 @@ func (w Writer) card(c *record.Change, row *record.Row, plan ...ml.Node) Content
 		Headline(Waiting, ref+" needs approval:", " "+c.Requester.String()+" asks to "+do+undoing(c)+". Nothing is written yet."),
 		ml.Group(plan...), because(c),
 		ml.P(ml.Text("It needs a second person because "+text.List(c.SecondPerson, "and")+".")),
-		ml.P(ml.Text(who+", with a button or by typing "), ml.Code("/approve "+ref), ml.Text(" or "), ml.Code("/reject "+ref), ml.Text(" to me."+lapses)),
+		ml.P(ml.Text(who+": press a button, or send me "), ml.Code("/approve "+ref), ml.Text(" or "), ml.Code("/reject "+ref), ml.Break(), ml.Text(lapses)),
 		ml.Form(c.FormID(), ml.Button(ButtonApprove, "Approve", ml.Primary), ml.Button(ButtonReject, "Reject", ml.Destructive),
 			ml.Button(ButtonCancel, "Cancel my request", ml.Secondary)))
 }
@@ -72,7 +72,8 @@ func undoing(c *record.Change) string {
 }
 
 func because(c *record.Change) ml.Node {
-	if c.Reason == "" {
+	// A suspension's reason is in its table already.
+	if c.Reason == "" || c.Command == "suspend-user" {
 		return ml.Node{}
 	}
 	return ml.P(ml.Bold("Reason: "), ml.Text(c.Reason))
