@@ -60,7 +60,7 @@ func (e *Engine) checkOrder(ctx context.Context, d *Draft) error {
 		return nil
 	}
 	for _, row := range d.rows {
-		newer, err := e.Store.WrittenSince(ctx, row.Target.ID, d.event.Sent)
+		newer, err := e.Store.Overtaking(ctx, row.Target.ID, d.event.Sent)
 		if err != nil {
 			return err
 		}

@@ -2,6 +2,8 @@ package cli
 
 import (
 	"io"
+	"os"
+	"runtime/debug"
 
 	"github.com/spf13/cobra"
 	"go.uber.org/zap"
@@ -10,6 +12,9 @@ import (
 	"symadmin/bot"
 	"symadmin/internal/config"
 )
+
+// gcPercent trades a little CPU, of which the bot needs hardly any, for a lower peak in a burst or a long sheet.
+const gcPercent = 60
 
 func newRun(flag *configFlag) *cobra.Command {
 	return &cobra.Command{
@@ -20,6 +25,9 @@ func newRun(flag *configFlag) *cobra.Command {
 			cfg, err := flag.load()
 			if err != nil {
 				return err
+			}
+			if os.Getenv("GOGC") == "" {
+				debug.SetGCPercent(gcPercent)
 			}
 			log := newLogger(cfg.Log, cmd.ErrOrStderr())
 			log.Info("starting", zap.String("version", build()))

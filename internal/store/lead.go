@@ -48,7 +48,9 @@ type Leader struct {
 	statements map[string]*sql.Stmt
 
 	lastChange atomic.Int64
-	tail       tail
+	// lastWritten is no earlier than the timestamp of any command that has written.
+	lastWritten atomic.Int64
+	tail        tail
 
 	work   chan *operation
 	resign chan struct{}
@@ -153,12 +155,13 @@ func (l *Leader) lockDatabase(ctx context.Context) error {
 }
 
 func (l *Leader) findTail(ctx context.Context) error {
-	var lastChange int64
+	var lastChange, lastReceived int64
 	err := l.conn.QueryRowContext(ctx, `SELECT
-		(SELECT coalesce(max(id), 0) FROM changes), (SELECT coalesce(max(id), 0) FROM outbox),
+		(SELECT coalesce(max(kept_from), 0) FROM inbox), (SELECT coalesce(max(id), 0) FROM changes), (SELECT coalesce(max(id), 0) FROM outbox),
 		(SELECT coalesce(max(seq), 0) FROM audit), coalesce((SELECT hash FROM audit ORDER BY seq DESC LIMIT 1), '')`,
-	).Scan(&lastChange, &l.tail.message, &l.tail.auditSeq, &l.tail.auditHash)
+	).Scan(&lastReceived, &lastChange, &l.tail.message, &l.tail.auditSeq, &l.tail.auditHash)
 	l.lastChange.Store(lastChange)
+	l.lastWritten.Store(lastReceived)
 	return err
 }
 

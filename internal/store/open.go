@@ -16,7 +16,7 @@ import (
 
 	"github.com/jackc/pgx/v5"
 	"github.com/jackc/pgx/v5/stdlib"
-	_ "modernc.org/sqlite" // registers the driver
+	"modernc.org/sqlite"
 )
 
 // ErrMissing is returned by Inspect for a store that no bot has run on.
@@ -86,6 +86,8 @@ func Inspect(ctx context.Context, location string) (*Store, error) {
 func openSQLite(path string) (*Store, error) {
 	// In a URI, a path that starts with two slashes would name a host.
 	path = filepath.Clean(path)
+	// As durable as fsync, without waiting for the file's timestamps. Where there is none, fsync stays.
+	_, _ = sqlite.Fdatasync(true)
 	query := url.Values{"mode": {"rw"}, "_pragma": {"busy_timeout(5000)", "synchronous(FULL)", "cache_size(-1024)"}}
 	db, err := sql.Open("sqlite", "file:"+(&url.URL{Path: filepath.ToSlash(path)}).EscapedPath()+"?"+query.Encode())
 	if err != nil {

@@ -15,6 +15,7 @@ func (tx *Tx) SaveRow(c *record.Change, row *record.Row) {
 	var writtenAt int64
 	if row.State.Wrote() {
 		writtenAt = c.Started.UnixMilli()
+		tx.leader.lastWritten.Store(max(writtenAt, tx.leader.lastWritten.Load()))
 	}
 	tx.exec(`INSERT INTO change_rows (change_id, place, target_id, state, written_at, body) VALUES ($1, $2, $3, $4, $5, $6)
 		ON CONFLICT (change_id, place) DO UPDATE SET state = excluded.state, written_at = excluded.written_at, body = excluded.body`,
@@ -68,6 +69,14 @@ func (s *Store) Tally(ctx context.Context, change int64) (record.Tally, error) {
 type Written struct {
 	Change int64
 	Row    record.Row
+}
+
+// Overtaking is WrittenSince for a command that is young enough to run. Most are newer than every write, and need no query.
+func (l *Leader) Overtaking(ctx context.Context, target int64, sent time.Time) ([]Written, error) {
+	if sent.UnixMilli() >= l.lastWritten.Load() {
+		return nil, nil
+	}
+	return l.WrittenSince(ctx, target, sent)
 }
 
 // WrittenSince returns what commands sent after the given time have done to a target.
