@@ -145,7 +145,7 @@ func (w world) refuse(kind string) (mend func()) {
 			return err
 		})
 	}
-	name := strings.ReplaceAll(kind, " ", "_")
+	name := strings.Join(strings.Fields(kind)[:3], "_")
 	exec("CREATE TRIGGER " + name + " BEFORE " + kind + " BEGIN SELECT RAISE(FAIL, 'database or disk is full'); END")
 	return func() { exec("DROP TRIGGER " + name) }
 }

@@ -49,7 +49,7 @@ func (in *inbox) resume(ctx context.Context) error {
 
 // receive returns once the batch's commands are stored, and there is room for more.
 func (in *inbox) receive(intake, working context.Context, batch []json.RawMessage) error {
-	var events, fresh []*record.Event
+	var events []*record.Event
 	for _, raw := range batch {
 		if event := in.recognise(raw); event != nil {
 			in.seq++
@@ -57,21 +57,8 @@ func (in *inbox) receive(intake, working context.Context, batch []json.RawMessag
 			events = append(events, event)
 		}
 	}
-	for failures := 1; len(events) > 0; failures++ {
-		err := in.leader.Write(working, func(tx *store.Tx) {
-			fresh = fresh[:0]
-			for _, event := range events {
-				if tx.Receive(event) {
-					fresh = append(fresh, event)
-				}
-			}
-		})
-		if err == nil {
-			in.dispatch(working, fresh, false)
-			break
-		}
-		in.Log.Error("cannot store commands, so none is run or acknowledged; trying again", zap.Error(err))
-		if err := in.pause(intake, failures); err != nil {
+	if len(events) > 0 {
+		if err := in.keep(intake, working, events); err != nil {
 			return err
 		}
 	}
@@ -82,6 +69,32 @@ func (in *inbox) receive(intake, working context.Context, batch []json.RawMessag
 		}
 	}
 	return nil
+}
+
+// keep stores events and dispatches the new ones. Their reads start while the commit
+// is on its way to the disk, but they can record nothing, and so write nothing, before it is there.
+func (in *inbox) keep(intake, working context.Context, events []*record.Event) error {
+	gated, open := store.Gated(working)
+	dispatched := map[string]bool{}
+	for failures := 1; ; failures++ {
+		err := in.leader.Write(working, func(tx *store.Tx) {
+			var fresh []*record.Event
+			for _, event := range events {
+				if tx.Receive(event) && !dispatched[event.Key] {
+					fresh, dispatched[event.Key] = append(fresh, event), true
+				}
+			}
+			in.dispatch(gated, fresh, false)
+		})
+		if err == nil {
+			open()
+			return nil
+		}
+		in.Log.Error("cannot store commands, so none is run or acknowledged; trying again", zap.Error(err))
+		if err := in.pause(intake, failures); err != nil {
+			return err
+		}
+	}
 }
 
 // recognise lets no event spoil the others of its batch.

@@ -60,7 +60,7 @@ func TestLookUpThatHangsStopsHoldingOthersUp(t *testing.T) {
 
 func TestCommandFromTheFutureOvertakesNothing(t *testing.T) {
 	run(t, bottest.Options{}, func(_ *testing.T, w world) {
-		w.Post(sandbox.Post{From: sandbox.Admin, Stream: sandbox.HelpDeskRoom, Text: retitle, Time: time.Now().AddDate(1, 0, 0)})
+		w.Post(sandbox.Post{From: sandbox.Admin, Stream: sandbox.HelpDeskRoom, Text: retitle, Time: time.Now().AddDate(50_000, 0, 0)})
 		w.Expect(w.Say(sandbox.Admin, "/update-user @jane title=Later"), "CHG-2 applied")
 	})
 }

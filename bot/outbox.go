@@ -73,7 +73,7 @@ func (o *outbox) add(message record.Message) {
 	item := queued{Message: message, whole: true}
 	if message.Body == "" {
 		item.Thread = lineThread
-	} else if message.FileName != "" || o.depth >= bodiesInMemory {
+	} else if !message.Early && (message.FileName != "" || o.depth >= bodiesInMemory) {
 		item.Body, item.Line, item.File, item.whole = "", "", nil, false
 	}
 	r := o.roomOf(recipient{message.Stream, message.User})
@@ -81,6 +81,12 @@ func (o *outbox) add(message record.Message) {
 	o.depth++
 	o.metrics.OutboxDepth.Set(float64(o.depth))
 	o.pump(r)
+}
+
+func (o *outbox) backlogged() bool {
+	o.mu.Lock()
+	defer o.mu.Unlock()
+	return o.depth >= bodiesInMemory
 }
 
 func (o *outbox) roomOf(to recipient) *room {

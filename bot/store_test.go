@@ -28,6 +28,29 @@ func TestFullStoreMeansNoWriteAndNoAcknowledgement(t *testing.T) {
 	})
 }
 
+func TestNoCommandOfABatchWritesUntilAllAreStored(t *testing.T) {
+	run(t, bottest.Options{}, func(_ *testing.T, w world) {
+		mend := w.refuse("INSERT ON inbox WHEN (SELECT count(*) FROM inbox) > 0")
+		w.Must(w.Pod.Deliver(w.withheld(0, retitle), w.withheld(0, "/update-user @bob title=Chief")))
+		w.expectReplies(20 * time.Second)
+		w.ExpectWrites(0)
+		mend()
+		w.expectReplies(time.Minute, "applied", "applied")
+		w.ExpectWrites(2)
+	})
+}
+
+func TestNoReplyLeavesForAnOutcomeThatCannotBeAudited(t *testing.T) {
+	run(t, bottest.Options{}, func(_ *testing.T, w world) {
+		mend := w.refuse("INSERT ON audit WHEN (SELECT count(*) FROM audit) > 0")
+		w.send(retitle)
+		w.expectReplies(time.Minute)
+		mend()
+		w.expectReplies(time.Minute, "CHG-1 applied")
+		w.ExpectWrites(1)
+	})
+}
+
 func TestCommandThatCouldNotBeStoredRunsAfterARestart(t *testing.T) {
 	run(t, bottest.Options{}, func(_ *testing.T, w world) {
 		mend := w.refuse("INSERT ON inbox")

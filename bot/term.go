@@ -102,7 +102,7 @@ func (t *term) assemble(intake context.Context) (*keywatch.Watch, error) {
 	say := reply.Writer{Zone: t.Config.Zone}
 	t.engine = &change.Engine{
 		Config: t.Config, Store: t.leader, Pod: t.link.Pod, Directory: people, Queue: order.New(parallelCommands),
-		Say: say, Log: t.Log, Observe: t.metrics.Write, Stopping: intake.Done(),
+		Say: say, Log: t.Log, Observe: t.metrics.Write, Backlogged: t.outbox.backlogged, Stopping: intake.Done(),
 	}
 	keys := &keywatch.Watch{Config: t.Config, Store: t.leader, Directory: people, Say: say, Log: t.Log, Nearest: t.metrics.KeyDeadline}
 	t.handler = commands.NewHandler(t.engine, keys)

@@ -68,10 +68,14 @@ func finished(c *record.Change, row *record.Row) *record.Change {
 
 func (e *Engine) finish(ctx context.Context, event *record.Event, c *record.Change, row *record.Row, content reply.Content) error {
 	messages := e.report(c, content, string(row.State))
+	// The stored intent and the pod's own state already prove an applied write.
+	messages[0].Early = row.State == record.Applied && !e.Backlogged()
 	err := e.persist(ctx, func(tx *store.Tx) {
 		tx.SaveChange(c)
 		tx.SaveRow(c, row)
 		tx.Answer(event, messages...)
+		// A commit that keeps failing must not repeat the reply each time.
+		messages[0].Early = false
 		e.anchor(tx, rowEntry(c, row))
 		noteKey(tx, c, row)
 	})

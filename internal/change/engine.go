@@ -38,6 +38,8 @@ type Engine struct {
 	Log       *zap.Logger
 	// Observe is told how each row ends.
 	Observe func(record.RowState)
+	// Backlogged reports whether the outbox is too deep to hold another reply in memory.
+	Backlogged func() bool
 	// Stopping is closed when jobs should take up no more rows.
 	Stopping <-chan struct{}
 

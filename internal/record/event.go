@@ -126,6 +126,9 @@ type Message struct {
 	Line     string `json:"line"`
 	FileName string `json:"fileName,omitzero"`
 	File     []byte `json:"-"`
+	// Early lets the message leave while its commit is on the way to the disk. It is
+	// for news that recovery would give again in the same words if that commit were lost.
+	Early bool `json:"-"`
 }
 
 // Form is an open /edit-user form, with the values that it showed.

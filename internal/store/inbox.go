@@ -10,15 +10,8 @@ import (
 	"symadmin/internal/record"
 )
 
-// lastYear is the last that JSON can write.
-const lastYear = 9999
-
-// Receive stores an event, and reports false if it has been seen before. An event
-// whose date cannot be stored is dated now, or it would block the datafeed for good.
+// Receive stores an event, and reports false if it has been seen before.
 func (tx *Tx) Receive(event *record.Event) bool {
-	if event.Sent.Year() > lastYear {
-		event.Sent = time.Now().Truncate(time.Millisecond)
-	}
 	keptFrom := max(event.Sent.UnixMilli(), time.Now().UnixMilli())
 	return tx.exec(`INSERT INTO inbox (event_key, kept_from, body) VALUES ($1, $2, $3) ON CONFLICT DO NOTHING`,
 		event.Key, keptFrom, encode(tx, event)) > 0

@@ -49,16 +49,6 @@ func TestEventIsReceivedOnce(t *testing.T) {
 	})
 }
 
-func TestEventWithAnImpossibleDateBlocksNothing(t *testing.T) {
-	withLeader(t, func(t *testing.T, b *bench) {
-		inMicroseconds := time.UnixMilli(noon.UnixMicro())
-		equal(t, b.receive(command("a", inMicroseconds)), true)
-		if stored := read(b.Unanswered(t.Context())).ok(t)[0]; stored.Sent.After(time.Now()) {
-			t.Errorf("it is dated %v, and would overtake every later command", stored.Sent)
-		}
-	})
-}
-
 func TestPruneForgetsOnlyWhatIsFinishedAndOld(t *testing.T) {
 	withLeader(t, func(t *testing.T, b *bench) {
 		now := time.Now()

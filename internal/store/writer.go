@@ -34,9 +34,23 @@ type operation struct {
 	done chan struct{}
 }
 
+type gateKey struct{}
+
+// Gated returns a context under which every transaction waits until open is called.
+func Gated(ctx context.Context) (gated context.Context, open func()) {
+	gate := make(chan struct{})
+	return context.WithValue(ctx, gateKey{}, gate), func() { close(gate) }
+}
+
 // Do runs fn in a durable transaction, and undoes it if fn fails. Callers that
 // arrive together share one commit, so fn may be run again when another fails.
 func (l *Leader) Do(ctx context.Context, fn func(*Tx) error) error {
+	if gate, ok := ctx.Value(gateKey{}).(chan struct{}); ok {
+		select {
+		case <-gate:
+		case <-ctx.Done():
+		}
+	}
 	if err := ctx.Err(); err != nil {
 		return err
 	}
@@ -124,7 +138,10 @@ func (l *Leader) commit(group []*operation) error {
 	}
 	tx.exec(begin)
 	err := tx.runAll(group)
+	// A message id is never given out twice, as an early message outlives a failed commit.
+	l.tail.message = tx.tail.message
 	if err == nil {
+		tx.announce(true)
 		tx.exec(`COMMIT`)
 		err = tx.err
 	}
@@ -138,12 +155,16 @@ func (l *Leader) commit(group []*operation) error {
 		return err
 	}
 	l.tail = tx.tail
+	tx.announce(false)
+	return nil
+}
+
+func (tx *Tx) announce(early bool) {
 	for _, message := range tx.queued {
-		if l.hooks.Queued != nil {
-			l.hooks.Queued(message)
+		if queued := tx.leader.hooks.Queued; queued != nil && message.Early == early {
+			queued(message)
 		}
 	}
-	return nil
 }
 
 func (tx *Tx) runAll(group []*operation) (err error) {
