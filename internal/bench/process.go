@@ -66,11 +66,11 @@ func (p *process) usage() (u usage, err error) {
 		return u, fmt.Errorf("the benchmark needs Linux: %w", err)
 	}
 	const userTicks, tick = 13, 10 * time.Millisecond
-	var user, system time.Duration
+	var user, system int64
 	if _, err := fmt.Sscan(strings.Join(strings.Fields(string(stat))[userTicks:], " "), &user, &system); err != nil {
 		return u, err
 	}
-	u.cpu = (user + system) * tick
+	u.cpu = time.Duration(user+system) * tick
 	status, err := os.ReadFile(folder + "status")
 	if err != nil {
 		return u, err
