@@ -19,6 +19,9 @@ import (
 // An agent that answers idle reads at once, instead of holding them, is not asked again sooner than this.
 const idleReadGap = 50 * time.Millisecond
 
+// Only a 400 is documented to mean a dead feed. A 403 or 404 may be a gateway's.
+const doubtsWhenDead, doubtsOtherwise = 3, 7
+
 var fanoutID = regexp.MustCompile(`_f(_|$)`)
 
 // feed reads the datafeed into the inbox. It never gives up.
@@ -28,6 +31,8 @@ type feed struct {
 	// doubted is the feed that the agent last refused, and doubts how often in a row.
 	doubted string
 	doubts  int
+	// doubtsToDelete is when the doubted feed is given up, and whatever it still holds with it.
+	doubtsToDelete int
 	// failures counts the tries since the last good read, and replacing says that one of them lost a feed.
 	failures  int
 	replacing bool
@@ -66,6 +71,9 @@ func (f *feed) failed(err error) time.Duration {
 	}
 	if f.id != "" && (isGone(err) || podapi.StatusOf(err) == http.StatusForbidden) {
 		f.doubted, f.doubts, f.id, f.ack = f.id, f.doubts+1, "", ""
+		if f.doubtsToDelete = doubtsWhenDead; podapi.StatusOf(err) != http.StatusBadRequest {
+			f.doubtsToDelete = doubtsOtherwise
+		}
 		if !f.replacing {
 			// What is said while there is no feed is lost, so an outage's long back-off does not carry over.
 			f.failures, f.replacing = 0, true
@@ -109,7 +117,7 @@ func (f *feed) find(ctx context.Context) error {
 		return err
 	}
 	at := slices.IndexFunc(feeds, func(feed podapi.Feed) bool { return feed.ID == f.doubted })
-	if at >= 0 && f.doubts > 1 {
+	if at >= 0 && f.doubts >= f.doubtsToDelete {
 		// It is listed, but cannot be read even from its start.
 		if err := pod.DeleteFeed(ctx, f.doubted); err != nil && !isGone(err) {
 			return err
@@ -121,15 +129,16 @@ func (f *feed) find(ctx context.Context) error {
 			return strings.EqualFold(feed.Type, "fanout") || feed.Type == "" && fanoutID.MatchString(feed.ID)
 		})
 	}
+	fresh := false
 	if at < 0 {
 		created, err := pod.CreateFeed(ctx)
 		if err != nil {
 			return err
 		}
 		f.Log.Info("created a datafeed; any command sent while there was none is missed")
-		feeds, at = []podapi.Feed{created}, 0
+		feeds, at, fresh = []podapi.Feed{created}, 0, true
 	}
-	if f.id = feeds[at].ID; f.doubted != "" && f.doubted != f.id {
+	if f.id = feeds[at].ID; f.doubted != "" && (fresh || f.doubted != f.id) {
 		f.doubted, f.doubts = "", 0
 		f.warnOfGap(ctx)
 	}

@@ -2,7 +2,6 @@ package podapi
 
 import (
 	"context"
-	"errors"
 	"fmt"
 	"net/http"
 	"net/url"
@@ -41,9 +40,8 @@ func (c *Client) User(ctx context.Context, id int64) (Account, error) {
 		}
 		return intoAccount(&account, id)(response)
 	})
-	refusal, refused := errors.AsType[*Error](err)
 	switch {
-	case refused && refusal.Status == http.StatusBadRequest && refusal.RetryAfter == 0:
+	case isUnknown(err):
 		return Account{}, fmt.Errorf("user %d: %w: %w", id, ErrNotFound, err)
 	case err != nil:
 		return Account{}, err

@@ -4,6 +4,7 @@ import (
 	"errors"
 	"fmt"
 	"net/http"
+	"strings"
 	"time"
 
 	"symadmin/auth"
@@ -11,7 +12,7 @@ import (
 )
 
 var (
-	// ErrNotFound matches any 404, and User's error for an unknown id.
+	// ErrNotFound matches a 404 from Symphony itself, and User's error for an unknown id.
 	ErrNotFound = errors.New("not found")
 	// ErrTooLarge matches the error for an attachment or answer past its limit.
 	ErrTooLarge = errors.New("too large")
@@ -25,6 +26,9 @@ type Error struct {
 	Message    string
 	TraceID    string
 	RetryAfter time.Duration // 0 unless the server asked for a pause
+
+	// webPage marks an answer from a gateway on the way, which knows nothing of users.
+	webPage bool
 }
 
 // Error names the request, the answer and the trace id.
@@ -32,9 +36,15 @@ func (e *Error) Error() string {
 	return fmt.Sprintf("%s %s: HTTP %d: %s (trace %s)", e.Method, e.Path, e.Status, e.Message, e.TraceID)
 }
 
-// Is makes a 404 match ErrNotFound.
+// Is makes Symphony's own 404 match ErrNotFound.
 func (e *Error) Is(target error) bool {
-	return target == ErrNotFound && e.Status == http.StatusNotFound
+	return target == ErrNotFound && e.Status == http.StatusNotFound && !e.webPage
+}
+
+// isUnknown reports whether err may be the pod's way of saying that there is no such user.
+func isUnknown(err error) bool {
+	e, refused := errors.AsType[*Error](err)
+	return refused && (e.Status == http.StatusBadRequest || e.Status == http.StatusNotFound) && e.RetryAfter == 0 && !e.webPage
 }
 
 // StatusOf returns the status of the *Error in err, or 0 if there is none. A
@@ -82,5 +92,6 @@ func (r *request) refused(response *http.Response, tokens auth.Tokens) error {
 	return &Error{
 		Method: r.method, Path: r.path, Status: response.StatusCode, TraceID: r.traceID,
 		Message: wire.Explain(response, tokens.Session, tokens.KeyManager), RetryAfter: wire.RetryAfter(response.Header),
+		webPage: strings.HasPrefix(response.Header.Get("Content-Type"), "text/html"),
 	}
 }

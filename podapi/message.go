@@ -75,11 +75,29 @@ func (c *Client) Attachment(ctx context.Context, stream, messageID, fileID strin
 	err := c.get(ctx, c.agent, "get_attachment", "/agent/v1/stream/"+streamSegment(stream)+"/attachment", query,
 		func(response *http.Response) (err error) {
 			encoded := io.LimitReader(response.Body, maxEncodedAttachmentSize)
-			content, err = readAtMost(base64.NewDecoder(base64.StdEncoding, encoded), min(limit, maxEncodedAttachmentSize/2))
+			content, err = readAtMost(base64.NewDecoder(base64.RawStdEncoding, anyBase64{encoded}), min(limit, maxEncodedAttachmentSize/2))
 			if _, corrupt := errors.AsType[base64.CorruptInputError](err); corrupt {
 				return errNotBase64
 			}
 			return err
 		})
 	return content, err
+}
+
+// anyBase64 respells base64 of either alphabet, padded or not, as the standard one without padding.
+type anyBase64 struct{ io.Reader }
+
+func (b anyBase64) Read(p []byte) (int, error) {
+	n, err := b.Reader.Read(p)
+	for i, c := range p[:n] {
+		switch c {
+		case '-':
+			p[i] = '+'
+		case '_':
+			p[i] = '/'
+		case '=':
+			p[i] = '\n' // which the decoder skips
+		}
+	}
+	return n, err
 }

@@ -87,7 +87,7 @@ func (c *Client) lookUp(ctx context.Context, parameter string, values []string, 
 		case strings.Contains(value, ","):
 			var person Person
 			err := c.get(ctx, c.pod, "lookup_user", "/pod/v2/user", localQuery(parameter, value), into(&person))
-			if status := StatusOf(err); err != nil && status != http.StatusBadRequest && status != http.StatusNotFound {
+			if err != nil && !isUnknown(err) {
 				return nil, err
 			}
 			if strings.EqualFold(valueOf(person), value) {
@@ -108,8 +108,17 @@ func (c *Client) lookUpBatches(ctx context.Context, parameter string, values []s
 	var people []Person
 	for batch := range slices.Chunk(values, maxLookupBatch) {
 		var found peopleList
-		if err := c.get(ctx, c.pod, "lookup_users", "/pod/v3/users", localQuery(parameter, strings.Join(batch, ",")), into(&found)); err != nil {
+		err := c.get(ctx, c.pod, "lookup_users", "/pod/v3/users", localQuery(parameter, strings.Join(batch, ",")), into(&found))
+		if err != nil && !isUnknown(err) {
 			return nil, err
+		}
+		// One value that the pod dislikes must not hide the others.
+		for i := 0; err != nil && len(batch) > 1 && i < len(batch); i++ {
+			one, err := c.lookUpBatches(ctx, parameter, batch[i:i+1])
+			if err != nil {
+				return nil, err
+			}
+			people = append(people, one...)
 		}
 		people = append(people, found.Users...)
 	}

@@ -132,5 +132,5 @@ func transient(err error) bool {
 	if status/100 == 3 || status/100 == 4 {
 		return status == http.StatusRequestTimeout || retryAfter > 0
 	}
-	return !errors.Is(err, ErrTooLarge) && !errors.Is(err, errNotBase64)
+	return status != http.StatusNotImplemented && !errors.Is(err, ErrTooLarge) && !errors.Is(err, errNotBase64)
 }

@@ -1,6 +1,7 @@
 package podapi
 
 import (
+	"cmp"
 	"context"
 	"errors"
 	"fmt"
@@ -72,8 +73,9 @@ func (c *Client) Room(ctx context.Context, stream string) (Room, error) {
 // Stream describes a conversation of any kind.
 func (c *Client) Stream(ctx context.Context, stream string) (Stream, error) {
 	var info struct {
-		CrossPod bool   `json:"crossPod"`
-		Origin   string `json:"origin"`
+		CrossPod *bool     `json:"crossPod"`
+		Origin   string    `json:"origin"`
+		Room     *struct{} `json:"roomAttributes"`
 		Kind     struct {
 			Type string `json:"type"`
 		} `json:"streamType"`
@@ -85,12 +87,15 @@ func (c *Client) Stream(ctx context.Context, stream string) (Stream, error) {
 		return Stream{}, err
 	}
 	// An empty answer must not pass for an internal stream.
-	if info.Kind.Type == "" {
+	if info.Kind.Type == "" && info.CrossPod == nil && info.Origin == "" {
 		return Stream{}, fmt.Errorf("the pod's answer does not describe stream %s", stream)
 	}
+	if info.Kind.Type == "" && info.Room == nil && len(info.Attributes.Members) == 2 {
+		info.Kind.Type = "IM"
+	}
 	return Stream{
-		Type:     info.Kind.Type,
-		External: info.CrossPod || strings.EqualFold(info.Origin, "EXTERNAL"),
+		Type:     cmp.Or(info.Kind.Type, "ROOM"),
+		External: info.CrossPod != nil && *info.CrossPod || strings.EqualFold(info.Origin, "EXTERNAL"),
 		Members:  info.Attributes.Members,
 	}, nil
 }

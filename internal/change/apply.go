@@ -1,9 +1,11 @@
 package change
 
 import (
+	"cmp"
 	"context"
 	"errors"
 	"sync"
+	"time"
 
 	"go.uber.org/zap"
 
@@ -12,6 +14,7 @@ import (
 	"symadmin/internal/record"
 	"symadmin/internal/reply"
 	"symadmin/internal/store"
+	"symadmin/internal/text"
 	"symadmin/podapi"
 )
 
@@ -33,6 +36,9 @@ func TraceID(ctx context.Context) string {
 func (e *Engine) apply(ctx context.Context, event *record.Event, w *work) error {
 	c, row := w.change, w.row
 	if begin := w.begin; begin != nil {
+		if err := w.refresh(ctx); err != nil {
+			return err
+		}
 		row.TraceID = TraceID(ctx)
 		w.begin = func(tx *store.Tx) error {
 			if err := begin(tx); err != nil {
@@ -59,6 +65,27 @@ func (e *Engine) apply(ctx context.Context, event *record.Event, w *work) error 
 		c.Target = record.PersonOf(w.account)
 	}
 	return e.finish(ctx, event, c, row, e.Say.Outcome(finished(c, row), row, w.account))
+}
+
+// oldestPlan is how long ago the reads behind a first write may have begun.
+const oldestPlan = 20 * time.Second
+
+// refresh reads again what a struggling pod took so long to give that part of it is stale.
+func (w *work) refresh(ctx context.Context) (err error) {
+	e, c := w.engine, w.change
+	if decider := cmp.Or(w.authority.approver, w.authority.requester); time.Since(decider.Asked) <= oldestPlan {
+		return nil
+	}
+	if w.account, err = e.Directory.Account(ctx, c.Target.ID); err != nil {
+		return Unreadable("the account", err).About(c)
+	}
+	if w.authority, err = e.readAuthority(ctx, c); err != nil {
+		return Unreadable("the requester's rights", err).About(c)
+	}
+	if age := time.Since(c.Started); age > e.Config.Limits.CommandMaxAge {
+		return record.Refuse(record.Late, "the pod took so long to answer that this is now %s old. Send it again if it is still wanted", text.Span(age)).About(c)
+	}
+	return nil
 }
 
 func finished(c *record.Change, row *record.Row) *record.Change {

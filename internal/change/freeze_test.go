@@ -88,7 +88,7 @@ func TestFreezeAndUnfreezeInOneBatch(t *testing.T) {
 			s.withheld(admin, "/freeze"), s.withheld(helpdesk, "/update-user jane title=During"),
 			s.withheld(admin2, "/unfreeze"), s.withheld(helpdesk, "/update-user bob title=After"),
 		}
-		s.holds(s.together(events[3], events[2], events[1], events[0]), "Frozen", "Unfrozen", "were frozen", "applied")
+		s.holds(s.together(events[3], events[2], events[1], events[0]), "Frozen", "Unfrozen", "Not run", "applied")
 		s.wrote(`{"title":"After"}`)
 
 		s.says(admin, "/freeze")

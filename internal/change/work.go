@@ -236,7 +236,7 @@ func (w *work) settle(ctx context.Context) error {
 // readBack sets the account to the pod's latest. A write that does not show
 // may still be on its way, so it gets a second look after a pause.
 func (w *work) readBack(ctx context.Context, step step, accepted bool) error {
-	if accepted && w.last.returned != nil && w.last.returned.System.ID == w.row.Target.ID {
+	if accepted && w.last.returned != nil && w.last.returned.System.ID == w.row.Target.ID && w.last.returned.Roles != nil {
 		w.account = w.last.returned
 		if !slices.ContainsFunc(step.edits, func(e record.Edit) bool { return !read(w.account, e.Field).Equal(e.After) }) {
 			return nil

@@ -5,6 +5,7 @@ import (
 	"context"
 	"errors"
 	"fmt"
+	"net/http"
 	"slices"
 	"sync"
 	"time"
@@ -48,6 +49,8 @@ func (d *Directory) Pinned(name string) (int64, bool) {
 type Caller struct {
 	Account *podapi.Account
 	*policy.Rights
+	// Asked is when the reading began. Retries can make that long ago.
+	Asked time.Time
 }
 
 // ID is the caller's user id.
@@ -58,6 +61,7 @@ func (c *Caller) Active() bool { return profile.IsActive(c.Account, time.Now()) 
 
 // Caller reads someone's status, roles and room memberships afresh, all at once.
 func (d *Directory) Caller(ctx context.Context, id int64) (*Caller, error) {
+	asked := time.Now()
 	var reads sync.WaitGroup
 	members := make([][]int64, len(d.rooms))
 	failures := make([]error, len(d.rooms))
@@ -85,7 +89,7 @@ func (d *Directory) Caller(ctx context.Context, id int64) (*Caller, error) {
 		}
 		facts.Members[room] = members[i]
 	}
-	return &Caller{Account: &account, Rights: d.policy.RightsOf(&account, facts)}, nil
+	return &Caller{Account: &account, Rights: d.policy.RightsOf(&account, facts), Asked: asked}, nil
 }
 
 func (d *Directory) checkLocal(ctx context.Context, id int64) error {
@@ -102,6 +106,10 @@ func (d *Directory) checkLocal(ctx context.Context, id int64) error {
 // Account reads one account afresh.
 func (d *Directory) Account(ctx context.Context, id int64) (*podapi.Account, error) {
 	account, err := d.pod.User(ctx, id)
+	// A pod may answer 403 for an id that is not this company's, as it does when the bot lacks its role.
+	if podapi.StatusOf(err) == http.StatusForbidden && errors.Is(d.checkLocal(ctx, id), ErrOutsider) {
+		return nil, podapi.ErrNotFound
+	}
 	if err != nil {
 		return nil, err
 	}

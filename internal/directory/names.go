@@ -1,6 +1,7 @@
 package directory
 
 import (
+	"cmp"
 	"context"
 	"errors"
 	"fmt"
@@ -58,6 +59,13 @@ func FindAll(ctx context.Context, pod *podapi.Client, names []string) (map[strin
 	}
 	if err := reads.Wait(); err != nil {
 		return nil, err
+	}
+	// The answer need not repeat the name that was asked for.
+	if len(names) == 1 && len(byUsername) == 1 {
+		byUsername[0].Username = cmp.Or(byUsername[0].Username, names[0])
+	}
+	if len(names) == 1 && len(byEmail) == 1 {
+		byEmail[0].EmailAddress = cmp.Or(byEmail[0].EmailAddress, names[0])
 	}
 	found := map[string][]int64{}
 	for _, person := range slices.Concat(byUsername, byEmail) {

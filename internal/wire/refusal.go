@@ -20,6 +20,7 @@ const (
 	maxMessageLength = 500
 	// One absurd header must not silence the client for good.
 	maxRetryAfter = time.Hour
+	minRetryAfter = 250 * time.Millisecond
 )
 
 var (
@@ -87,8 +88,9 @@ func shortLine(text string) string {
 // RetryAfter returns the pause that an answer asks for, or 0.
 func RetryAfter(header http.Header) time.Duration {
 	var wait time.Duration
-	if seconds, err := strconv.ParseInt(header.Get("Retry-After"), 10, 32); err == nil {
-		wait = time.Duration(seconds) * time.Second
+	if seconds, err := strconv.ParseFloat(header.Get("Retry-After"), 64); err == nil && seconds >= 0 {
+		// Even a 0 marks the answer as throttling.
+		wait = max(time.Duration(min(seconds, maxRetryAfter.Seconds())*float64(time.Second)), minRetryAfter)
 	} else if until, err := http.ParseTime(header.Get("Retry-After")); err == nil {
 		wait = time.Until(until)
 		// The date is on the server's clock, which may differ from ours.
