@@ -80,7 +80,12 @@ func (d *Draft) Add(line int, named string, account *podapi.Account, wish Wish) 
 	case c.Sheet, c.Several && c.Undoes != 0 && refusal.Cause != record.Denied:
 	case d.refusal == nil:
 		if c.Several {
-			refusal.Message = "nobody was changed, because of " + named + ": " + refusal.Message
+			lead := "nobody was changed"
+			// Without bulk over anyone, no one target is the cause.
+			if d.caller.CanUse(policy.Bulk) {
+				lead += ", because of " + named
+			}
+			refusal.Message = lead + ": " + refusal.Message
 		}
 		d.refusal = refusal
 	}
@@ -125,9 +130,14 @@ func (d *Draft) plan(row *record.Row, account *podapi.Account, wish Wish) *recor
 	if why := unsendable(c, row); why != "" {
 		return record.Refuse(record.Mistake, "%s", why)
 	}
-	decision := d.caller.Decide(request(c, row, account))
+	proposed := request(c, row, account)
+	decision := d.caller.Decide(proposed)
 	if decision.Refusal != "" {
 		return record.Refuse(record.Denied, "%s", decision.Refusal)
+	}
+	if c.Kind == record.KindProfile && d.caller.Allows(policy.Read, account) && !d.caller.Allows(policy.Read, proposed.After) {
+		// An approver reads this too, so it cannot say "you".
+		row.Warnings = append(row.Warnings, c.Requester.String()+" will no longer be able to see this user or undo this change. Someone with wider rights can.")
 	}
 	row.Protected = decision.Protected
 	d.require(decision, account)
