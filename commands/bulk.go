@@ -4,9 +4,11 @@ import (
 	"context"
 	"errors"
 	"slices"
+	"strings"
 
 	"symadmin/internal/change"
 	"symadmin/internal/directory"
+	"symadmin/internal/grammar"
 	"symadmin/internal/policy"
 	"symadmin/internal/profile"
 	"symadmin/internal/record"
@@ -57,6 +59,12 @@ func bulkUpdate(ctx context.Context, r *request) error {
 	return r.Submit(ctx, plan.draft)
 }
 
+// typedAsText reports whether rows came as lines of text in place of a sheet. A reason or a flag alone is not rows.
+func typedAsText(typed *record.Command, args grammar.Args, problem *grammar.Problem) bool {
+	return len(typed.Table) == 0 && len(typed.Attachments) == 0 &&
+		(len(args.Words) > 0 || problem != nil && strings.Contains(typed.Text, "\n"))
+}
+
 func (r *request) readSheet(ctx context.Context) (parsed *sheet.Sheet, err error) {
 	if typed := r.event.Command; len(typed.Attachments) == 0 {
 		parsed, err = sheet.FromCells(typed.Table, r.Config.Limits.BulkRows)
@@ -95,19 +103,24 @@ func (r *request) matchRows(ctx context.Context, plan *sheetPlan) error {
 	}
 	var ids []int64
 	var names []string
-	for key := range plan.waiting {
+	for key, rows := range plan.waiting {
 		if key.id != 0 {
 			ids = append(ids, key.id)
-		} else {
-			names = append(names, key.username+key.email)
+			continue
+		}
+		// As written, since a pod's look-up may be case-sensitive.
+		for _, row := range rows {
+			names = append(names, strings.TrimPrefix(named(row), "@"))
 		}
 	}
+	slices.Sort(names)
+	names = slices.Compact(names)
 	found, err := directory.FindAll(ctx, r.Pod, names)
 	if err != nil {
 		return err
 	}
 	for _, name := range names {
-		ids = append(ids, found[name]...)
+		ids = append(ids, found[strings.ToLower(name)]...)
 	}
 	slices.Sort(ids)
 	return r.Directory.EachWith(ctx, slices.Compact(ids), fields, visit)

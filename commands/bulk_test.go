@@ -2,6 +2,7 @@ package commands_test
 
 import (
 	"fmt"
+	"net/http"
 	"slices"
 	"strings"
 	"testing"
@@ -269,9 +270,27 @@ func TestBulkRefusesASheetThatItCannotUse(t *testing.T) {
 			w.Expect(bulkSend(w, sandbox.Admin, content), "Not run", want)
 		}
 		w.Expect(w.Say(sandbox.Admin, "/bulk-update"), "attach a .csv or .xlsx")
+		w.Expect(w.Say(sandbox.Admin, "/bulk-update\nreason=Move\n--dry-run"), "attach a .csv or .xlsx")
+		for _, rows := range []string{"\nusername,title\njane,VP", " reason=Move\nusername,title\njane,Sales Manager", "\n```\nusername,title\njane,VP\n```"} {
+			w.Expect(w.Say(sandbox.Admin, "/bulk-update"+rows), "that is plain text")
+		}
 		file := sandbox.Attachment{Name: "hr.csv", Data: []byte("username,title\njane,A")}
 		w.Expect(w.Say(sandbox.Admin, "/bulk-update", file, file), "one sheet at a time")
 		w.Expect(w.Say(sandbox.Admin, "/bulk-update --dry-run", file), "Dry run", "1 change")
 		w.ExpectWrites(0)
+	})
+}
+
+func TestBulkNamesGoToThePodAsWritten(t *testing.T) {
+	watch := func(pod http.Handler) http.Handler {
+		return http.HandlerFunc(func(w http.ResponseWriter, r *http.Request) {
+			if strings.Contains(r.URL.RawQuery, "priya") {
+				t.Errorf("asked for %s", r.URL)
+			}
+			pod.ServeHTTP(w, r)
+		})
+	}
+	bulkRun(t, bottest.Options{Wrap: watch}, func(_ *testing.T, w *bottest.World) {
+		w.Expect(bulkSend(w, sandbox.Admin, "username,title\n@Priya,Boss\nbob,Boss"), "2 changes, 0 unchanged, 0 errors")
 	})
 }

@@ -101,6 +101,9 @@ func (r *request) namedChange(ctx context.Context) (*record.Change, error) {
 		if len(r.args.Words) > 1 {
 			return nil, r.misused(`name one Change, and put any reason after it as reason="…"`)
 		}
+		if r.command.name == "undo" {
+			return nil, r.misused("give the Change's number, from its reply or /history; /undo alone reverses your last")
+		}
 		return nil, r.misused("say which Change, by its number; /pending lists those that wait")
 	}
 	c, err := r.Store.Change(ctx, id)

@@ -3,6 +3,7 @@ package commands
 import (
 	"context"
 	"fmt"
+	"slices"
 	"strings"
 
 	"symadmin/internal/change"
@@ -36,6 +37,15 @@ func filterName(typed string) (string, error) {
 	return name, err
 }
 
+func namesStatuses(list string) bool {
+	for status := range strings.SplitSeq(strings.ToLower(list), ",") {
+		if !slices.Contains([]string{"enabled", "suspended", "disabled"}, strings.TrimSpace(status)) {
+			return false
+		}
+	}
+	return true
+}
+
 func exportUsers(ctx context.Context, r *request) error {
 	r.needs = []policy.Permission{policy.Bulk, policy.Read}
 	if err := r.noWords(); err != nil {
@@ -45,6 +55,9 @@ func exportUsers(ctx context.Context, r *request) error {
 	for _, pair := range r.args.Pairs {
 		if pair.Operator != profile.Set {
 			return r.misused("a filter takes =, not " + string(pair.Operator))
+		}
+		if pair.Name == record.FieldStatus && !namesStatuses(pair.Value) {
+			return record.Refuse(record.Mistake, "status takes enabled, suspended or disabled, not “%s”", text.Truncate(pair.Value, 60))
 		}
 		filters = append(filters, pair.Name+"="+grammar.Quote(pair.Value))
 	}

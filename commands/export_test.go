@@ -62,11 +62,12 @@ func TestExportGoesOneToOneWithOnlyTheReadable(t *testing.T) {
 func TestExportFilters(t *testing.T) {
 	bulkRun(t, bottest.Options{}, func(t *testing.T, w *bottest.World) {
 		for filters, want := range map[string]string{
-			"dept=research,marketing":          "carlos zoe",
-			"department=Sales status=disabled": "dave",
-			"status=suspended":                 "sam",
-			"markets=latam":                    "carlos",
-			`dept=Sales division=""`:           "sam dave",
+			"dept=research,marketing":              "carlos zoe",
+			"department=Sales status=disabled":     "dave",
+			"status=suspended":                     "sam",
+			"dept=Sales status=Suspended,disabled": "sam dave",
+			"markets=latam":                        "carlos",
+			`dept=Sales division=""`:               "sam dave",
 		} {
 			if got := strings.Join(bulkColumn(t, bulkExport(w, sandbox.Admin, filters), "username"), " "); got != want {
 				t.Errorf("%s exported %q, want %q", filters, got, want)

@@ -106,6 +106,9 @@ func (r *request) dispatch(ctx context.Context) error {
 		return record.Refuse(record.Mistake, "only /bulk-update reads a pasted table. Send this command as plain text")
 	}
 	args, problem := grammar.Parse(grammar.Invocation{Name: typed.Name, Rest: typed.Rest()}, r.command.spec)
+	if r.command == bulkCommand && typedAsText(typed, args, problem) {
+		return record.Refuse(record.Mistake, "that is plain text, not a sheet. Attach it as a .csv file, or paste cells copied from a spreadsheet")
+	}
 	if problem != nil {
 		return record.Refuse(record.Mistake, "%s", problem.Message).Suggest(r.corrected(ctx, r.command))
 	}

@@ -19,7 +19,7 @@ const untilPair = "until"
 var suspendCommand = &command{
 	name: "suspend-user", args: "WHO until=WHEN reason=TEXT", summary: "Suspend an account until a date",
 	example: `/suspend-user @jane until=3d reason="Block leave"`,
-	detail:  "WHEN is like 3d, 12h, 2027-01-04, 2027-01-04 09:00 or 4 Jan 2027, in the configured time zone. A date alone is the start of that day.",
+	detail:  "WHEN is like 3d, 12h, 30min, 2027-01-04, 2027-01-04 09:00 or 4 Jan 2027, in the configured time zone. A date alone is the start of that day.",
 	family:  policy.Status,
 	spec:    grammar.Spec{Writes: true, Pairs: untilName, Phrases: []string{untilPair}},
 	run:     suspendUser,

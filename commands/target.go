@@ -54,7 +54,11 @@ func (r *request) readWho(word grammar.Word) who {
 // onlyTarget is target for a command whose one word is its WHO.
 func (r *request) onlyTarget(ctx context.Context) (*podapi.Account, error) {
 	if len(r.args.Words) > 1 {
-		return nil, r.misused("/" + r.command.name + " takes one user: a mention, a username, an email address or an id, not a name in several words")
+		problem := "/" + r.command.name + " takes one user: a mention, a username, an email address or an id, not a name in several words"
+		if r.command.spec.Writes {
+			problem += `. A reason goes in reason="…"`
+		}
+		return nil, r.misused(problem)
 	}
 	return r.target(ctx)
 }

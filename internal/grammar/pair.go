@@ -85,6 +85,13 @@ func (p *parser) pair(head pairHead) *fault {
 	if strings.Contains(value, mark) {
 		return mentionInValue(name)
 	}
+	if p.spec.Writes && profile.Named(name) != nil && strings.EqualFold(strings.TrimSpace(value), "(clear)") {
+		f := faultf(`(clear) works only in a sheet or the form. To clear a field here, write %s="".`, name)
+		if head.operator == profile.Set {
+			return f.replacing(head.end, p.pos, `""`)
+		}
+		return f
+	}
 	p.args.Pairs = append(p.args.Pairs, pair)
 	return nil
 }

@@ -47,11 +47,12 @@ var (
 	wholeSpan = regexp.MustCompile(`^(?:in |for |\+)?(?:\d+ ?(?:m|mins?|minutes?|h|hrs?|hours?|d|days?|w|wks?|weeks?|mo|months?|y|yrs?|years?) ?)+$`)
 	spanPart  = regexp.MustCompile(`(\d+) ?([a-z]+)`)
 	capitalM  = regexp.MustCompile(`\d ?M\b`)
+	loneM     = regexp.MustCompile(`^\D*\d+ ?m ?$`) // in 1h30m, the hours settle it
 )
 
 func readSpan(typed string, now time.Time) (time.Time, error) {
-	if capitalM.MatchString(typed) {
-		return time.Time{}, fmt.Errorf("the M in %s could be minutes or months; write min or months", typed)
+	if capitalM.MatchString(typed) || loneM.MatchString(fold(typed)) {
+		return time.Time{}, fmt.Errorf("the unit in %s could be minutes or months; write min or months", typed)
 	}
 	var months, days, minutes int64
 	for _, part := range spanPart.FindAllStringSubmatch(fold(typed), -1) {

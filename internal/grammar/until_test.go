@@ -21,7 +21,8 @@ func TestParseUntil(t *testing.T) {
 		"3d":                           "2026-10-26T10:30:00Z", // 73 hours: the clocks go back
 		"3 Days":                       "2026-10-26T10:30:00Z",
 		"72h":                          "2026-10-26T09:30:00Z",
-		"90m":                          "2026-10-23T12:00:00+01:00",
+		"1h30m":                        "2026-10-23T12:00:00+01:00",
+		"90min":                        "2026-10-23T12:00:00+01:00",
 		"2w":                           "2026-11-06T10:30:00Z",
 		"1d 2h":                        "2026-10-24T12:30:00+01:00",
 		"3 months":                     "2027-01-23T10:30:00Z",
@@ -52,6 +53,8 @@ func TestParseUntilRefuses(t *testing.T) {
 		"3":                      "not a time",
 		"-3d":                    "not a time",
 		"1.5d":                   "not a time",
+		"3m":                     "minutes or months",
+		"in 3 m":                 "minutes or months",
 		"3M":                     "minutes or months",
 		"0d":                     "not in the future",
 		"2026-10-23":             "not in the future",
