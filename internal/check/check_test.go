@@ -26,8 +26,14 @@ func newPod() *sandbox.Pod { return sandbox.New(sandbox.Options{BotKey: &bottest
 // runOn returns each result's status and subject, and how long the checks took.
 func runOn(ctx context.Context, t *testing.T, pod http.Handler) (results []string, took time.Duration) {
 	t.Helper()
+	return runWith(ctx, t, pod, "")
+}
+
+// runWith is runOn with more config.
+func runWith(ctx context.Context, t *testing.T, pod http.Handler, more string) (results []string, took time.Duration) {
+	t.Helper()
 	dir, server := t.TempDir(), memnet.Serve(pod)
-	for name, content := range map[string][]byte{"bot.pem": bottest.KeyPEM(), "config.yaml": bottest.Complete("retry: {maxAttempts: -1}", "")} {
+	for name, content := range map[string][]byte{"bot.pem": bottest.KeyPEM(), "config.yaml": bottest.Complete("retry: {maxAttempts: -1}\n"+more, "")} {
 		if err := os.WriteFile(filepath.Join(dir, name), content, 0o600); err != nil {
 			t.Fatal(err)
 		}
@@ -110,5 +116,18 @@ func TestAnInterruptionIsNotBlamedOnThePod(t *testing.T) {
 		if results, _ := runOn(ctx, t, pod); !slices.Equal(results, []string{"pass config", "pass key", "pass store"}) {
 			t.Errorf("the results are %q", results)
 		}
+	})
+}
+
+func TestNamesGoToThePodAsWritten(t *testing.T) {
+	synctest.Test(t, func(t *testing.T) {
+		pod := newPod()
+		results, _ := runWith(t.Context(), t, http.HandlerFunc(func(w http.ResponseWriter, r *http.Request) {
+			if strings.Contains(r.URL.RawQuery, "jane") {
+				t.Errorf("asked for %s", r.URL)
+			}
+			pod.ServeHTTP(w, r)
+		}), `policy: {groups: {desk: {users: ["@Jane"], allow: [read]}}}`)
+		wantResults(t, results, "pass user jane")
 	})
 }

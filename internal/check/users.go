@@ -3,6 +3,7 @@ package check
 import (
 	"context"
 	"fmt"
+	"maps"
 	"slices"
 	"strings"
 	"time"
@@ -15,14 +16,14 @@ import (
 )
 
 func (c *checker) checkUsers(ctx context.Context) {
-	names := link.Names(c.cfg)
-	for i, name := range names {
-		names[i] = policy.PinKey(name)
+	// The pod is asked for a name as written, since its look-up may be case-sensitive.
+	written := map[string]string{}
+	for _, name := range slices.Sorted(slices.Values(link.Names(c.cfg))) {
+		written[policy.PinKey(name)] = strings.TrimPrefix(strings.TrimSpace(name), "@")
 	}
-	slices.Sort(names)
-	for _, name := range slices.Compact(names) {
-		if subject := "user " + name; !c.blocked(subject) {
-			status, detail := c.judgeUser(ctx, name)
+	for _, key := range slices.Sorted(maps.Keys(written)) {
+		if subject := "user " + key; !c.blocked(subject) {
+			status, detail := c.judgeUser(ctx, written[key])
 			c.Report(Result{status, subject, detail})
 		}
 	}
@@ -37,7 +38,7 @@ func (c *checker) judgeUser(ctx context.Context, name string) (Status, string) {
 		}
 		return err
 	})
-	pin, pinned := c.pins[name]
+	pin, pinned := c.pins[policy.PinKey(name)]
 	switch {
 	case err != nil:
 		return Fail, explain(err, "check the name, and try again")
@@ -75,7 +76,7 @@ func (c *checker) resolve(ctx context.Context, name string) ([]int64, error) {
 
 func (c *checker) hasOwners(name string) bool {
 	for account := range c.cfg.Keys.Owners {
-		if policy.PinKey(account) == name {
+		if policy.PinKey(account) == policy.PinKey(name) {
 			return true
 		}
 	}

@@ -3,7 +3,9 @@ package config
 import (
 	"bytes"
 	"encoding/base64"
+	"errors"
 	"fmt"
+	"io/fs"
 	"math"
 	"strings"
 
@@ -25,13 +27,21 @@ func (b Bot) PrivateKeyPEM() ([]byte, error) {
 	}
 	key, err := readFile(b.KeyPath)
 	if err != nil {
-		return nil, fmt.Errorf("read the bot's private key: %w; check bot.privateKey.path, which starts at the config file", err)
+		return nil, unreadableKey(err)
 	}
 	// Anything but text is passed on, for the key's parser to say what it is.
 	if decoded, err := toUTF8(key); err == nil {
 		return decoded, nil
 	}
 	return key, nil
+}
+
+func unreadableKey(err error) error {
+	cure := "check bot.privateKey.path, which starts at the config file"
+	if errors.Is(err, fs.ErrPermission) {
+		cure = "let the user that runs symadmin read it"
+	}
+	return fmt.Errorf("read the bot's private key: %w; %s", err, cure)
 }
 
 func readBot(v value) Bot {

@@ -4,6 +4,7 @@ import (
 	"encoding/base64"
 	"encoding/json"
 	"fmt"
+	"io/fs"
 	"path/filepath"
 	"strings"
 	"testing"
@@ -99,6 +100,10 @@ func TestPrivateKey(t *testing.T) {
 	lazy := mustParse(t, hostPart+policyPart+fmt.Sprintf("bot: {username: u, privateKeyPath: %q}", path))
 	if _, err := lazy.Bot.PrivateKeyPEM(); err == nil || !strings.Contains(err.Error(), "bot.privateKey.path") {
 		t.Errorf("missing key: %v", err)
+	}
+	// No file mode keeps root out, so this error is made by hand.
+	if err := unreadableKey(&fs.PathError{Op: "open", Path: path, Err: fs.ErrPermission}); !strings.Contains(err.Error(), "let the user") {
+		t.Errorf("forbidden key: %v", err)
 	}
 	writeFile(t, path, strings.Repeat("x", maxFileSize+1))
 	if _, err := lazy.Bot.PrivateKeyPEM(); err == nil || !strings.Contains(err.Error(), "1 MiB") {
