@@ -255,3 +255,11 @@ func TestTheLiveLinkIsBounded(t *testing.T) {
 		t.Errorf("after too large a frame: %v", err)
 	}
 }
+
+func TestSayTakesTabSeparatedRowsAsATable(t *testing.T) {
+	var out strings.Builder
+	must(t, newSite(t, anyPort).Say(t.Context(), "admin", []string{"/bulk-update\nusername\ttitle\njane\tVP"}, &out))
+	if !strings.Contains(out.String(), "1 change, 0 unchanged") {
+		t.Errorf("the reply is %s", &out)
+	}
+}

@@ -51,7 +51,9 @@ func (d *Demo) speaker(username string) (sandbox.User, error) {
 }
 
 func (d *Demo) ask(ctx context.Context, from int64, chat, typed string) ([]sandbox.Message, error) {
-	sent, err := d.pod.Say(from, chat, typed)
+	post := sandbox.Post{From: from, Stream: chat}
+	post.Text, post.Table = splitTable(typed)
+	sent, err := d.pod.Send(post)
 	if err == nil {
 		err = d.waitIdle(ctx)
 	}
