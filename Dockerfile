@@ -1,8 +1,6 @@
 # docker build --build-arg VERSION=1.0.0 -t symadmin .
-# docker run -v "$PWD/etc:/etc/symadmin:ro" -v symadmin:/data symadmin
 #
-# Set `store: /data/symadmin.db` in the config. The default lies beside the
-# config file, which is not on the volume.
+# docs/operations.md says how to run it, under Packaging.
 
 # Any image with Go, a shell and CA roots at the usual path will do.
 ARG BUILDER=docker.io/library/golang:1.26

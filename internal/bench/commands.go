@@ -113,27 +113,43 @@ func start(w *workshop) error {
 	return nil
 }
 
-// steady compares the last quarter of a long run with its first.
+// steady compares a bot that has run 20,000 commands with a new one. They take
+// turns, because a shared machine's own speed drifts by more than a leak would show.
 func steady(w *workshop) error {
-	const commands, quarters, flat = 20_000, 4, 1.15
-	return w.withBot(rigOptions{users: 1000, rateLimit: unlimited}, func(r *rig, bot *process) error {
-		var each, memory [quarters]float64
-		for q := range quarters {
-			began := time.Now()
-			for n := range commands / quarters {
-				if _, err := r.timeCommand(q*commands/quarters + n); err != nil {
-					return err
-				}
+	const commands, young, turns, flat = 20_000, 1000, 2000, 1.1
+	options := rigOptions{users: 1000, rateLimit: unlimited}
+	return w.withBot(options, func(aged *rig, bot *process) error {
+		var early usage
+		for n := range commands {
+			_, err := aged.timeCommand(n)
+			if err == nil && n+1 == commands/4 {
+				early, err = bot.usage()
 			}
-			used, err := bot.usage()
 			if err != nil {
 				return err
 			}
-			each[q], memory[q] = millis(time.Since(began))/(commands/quarters), used.resident
 		}
-		target := fmt.Sprintf("last at most %g x first", flat)
-		report("20,000 in a row, time each", fmt.Sprintf("%.2f ms by quarter", each), target, each[quarters-1] <= flat*each[0])
-		report("20,000 in a row, memory", fmt.Sprintf("%.1f MB by quarter", memory), target, memory[quarters-1] <= flat*memory[0])
-		return nil
+		late, err := bot.usage()
+		if err != nil {
+			return err
+		}
+		target := fmt.Sprintf("flat: at most %g x", flat)
+		report("20,000 in a row, memory", fmt.Sprintf("%.1f MB at 5,000, %.1f MB at the end", early.resident, late.resident), target, late.resident <= flat*early.resident)
+
+		return w.withBot(options, func(fresh *rig, _ *process) error {
+			var times [2][]time.Duration
+			for n := range young + turns {
+				for side, r := range []*rig{aged, fresh} {
+					took, err := r.timeCommand(commands + n)
+					if err != nil {
+						return err
+					}
+					times[side] = append(times[side], took)
+				}
+			}
+			old, recent := millis(quantile(times[0][young:], 0.5)), millis(quantile(times[1][young:], 0.5))
+			report("20,000 in a row, time each", fmt.Sprintf("%.2f ms, and %.2f ms on a new bot", old, recent), target, old <= flat*recent)
+			return nil
+		})
 	})
 }
