@@ -7,6 +7,7 @@ import (
 	"net/http/httptest"
 	"regexp"
 	"strings"
+	"sync/atomic"
 	"testing"
 	"time"
 
@@ -34,14 +35,14 @@ func rewriting(part string, edit func([]byte) []byte) bottest.Options {
 func TestOptionalPartsOfAnswersMayBeMissing(t *testing.T) {
 	for path, property := range map[string]string{"/v2/streams/": "streamType", "/v3/users": "username", "/update": "roles"} {
 		t.Run(property, func(t *testing.T) {
-			hidden := 0
+			var hidden atomic.Int64
 			options := rewriting(path, func(body []byte) []byte {
-				hidden += bytes.Count(body, []byte(`"`+property+`"`))
+				hidden.Add(int64(bytes.Count(body, []byte(`"`+property+`"`))))
 				return bytes.ReplaceAll(body, []byte(`"`+property+`"`), []byte(`"somethingElse"`))
 			})
 			run(t, options, func(t *testing.T, w world) {
 				w.Expect(w.Say(sandbox.Admin, "/update-user jane title=Boss"), "CHG-1 applied", "INDIVIDUAL")
-				expect(t, "the property was hidden", hidden > 0, true)
+				expect(t, "the property was hidden", hidden.Load() > 0, true)
 			})
 		})
 	}

@@ -67,7 +67,7 @@ func TestContractHoldsForEveryCommandAndButton(t *testing.T) {
 					}
 				}
 
-				w.Pod.Inject(sandbox.Fault{Path: feedReads, Status: 400, Times: 2})
+				w.Pod.Inject(sandbox.Fault{Path: feedReads, Status: 400, Times: 3})
 				w.Wait(3 * time.Minute)
 			})
 			if diff := cmp.Diff(operationsUsed, checker.Operations()); diff != "" {

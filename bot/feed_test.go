@@ -81,10 +81,11 @@ func TestVanishedFeedWhoseSuccessorIsHardToMake(t *testing.T) {
 	} {
 		t.Run(name, func(t *testing.T) {
 			run(t, bottest.Options{}, func(t *testing.T, w world) {
-				w.Pod.DropFeeds()
+				vanishing := w.Pod.Feeds()[0].ID
 				hose := w.Pod.AddFeed(sandbox.Datahose)
 				fault.Method, fault.Path = "POST", "/agent/*/datafeeds"
 				w.Pod.Inject(fault)
+				w.Pod.DropFeeds(vanishing)
 				w.Expect(w.One(w.Wait(time.Minute), sandbox.AuditRoom), "commands may have been missed")
 				w.Expect(w.Say(sandbox.Admin, retitle), "CHG-1 applied")
 				expect(t, "faults left", w.Pod.PendingFaults(), 0)
