@@ -54,8 +54,8 @@ func (o *outbox) deliver(ctx context.Context, r *room, post []queued) bool {
 		lastFailure = time.Now()
 		pause, log := o.Config.Retry.Delay(failures), o.Log.With(zap.String("stream", message.Stream), zap.Error(err))
 		switch {
-		case retryAfter(err) > 0:
-			pause = retryAfter(err)
+		case podapi.RetryAfterOf(err) > 0:
+			pause = podapi.RetryAfterOf(err)
 		case errors.Is(err, errExternalRoom), errors.Is(err, store.ErrNotFound):
 			log.Error("dropped a message that cannot be delivered")
 			return true
@@ -71,14 +71,6 @@ func (o *outbox) deliver(ctx context.Context, r *room, post []queued) bool {
 			return false
 		}
 	}
-}
-
-// retryAfter is the pause that Symphony asked for with a refusal, if any.
-func retryAfter(err error) time.Duration {
-	if refused, ok := errors.AsType[*podapi.Error](err); ok {
-		return refused.RetryAfter
-	}
-	return 0
 }
 
 func rejects(status int) bool {

@@ -66,7 +66,7 @@ func (f *feed) run(intake, working context.Context) {
 // failed takes note of a failure, and returns how long to wait.
 func (f *feed) failed(err error) time.Duration {
 	f.failures++
-	if pause := retryAfter(err); pause > 0 {
+	if pause := podapi.RetryAfterOf(err); pause > 0 {
 		return pause
 	}
 	if f.id != "" && (isGone(err) || podapi.StatusOf(err) == http.StatusForbidden) {
@@ -86,7 +86,7 @@ func (f *feed) failed(err error) time.Duration {
 // isGone reports whether the agent says that it has no such feed.
 func isGone(err error) bool {
 	status := podapi.StatusOf(err)
-	return (status == http.StatusBadRequest || status == http.StatusNotFound) && retryAfter(err) == 0
+	return (status == http.StatusBadRequest || status == http.StatusNotFound) && podapi.RetryAfterOf(err) == 0
 }
 
 func (f *feed) read(ctx context.Context) (podapi.Batch, error) {

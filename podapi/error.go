@@ -56,6 +56,14 @@ func StatusOf(err error) int {
 	return 0
 }
 
+// RetryAfterOf returns the pause that the *Error in err asks for, or 0 if there is none.
+func RetryAfterOf(err error) time.Duration {
+	if refusal, ok := errors.AsType[*Error](err); ok {
+		return refusal.RetryAfter
+	}
+	return 0
+}
+
 // NotApplied reports whether a failed write certainly changed nothing, because
 // it was refused with a 4xx or never sent. Otherwise only reading the account
 // back can tell.

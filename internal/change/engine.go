@@ -111,16 +111,8 @@ func isFinal(err error) bool {
 	case http.StatusUnauthorized, http.StatusRequestTimeout, http.StatusTooManyRequests:
 		return false
 	default:
-		return status/100 == 4 && retryAfter(err) == 0 || errors.Is(err, podapi.ErrNotFound)
+		return status/100 == 4 && podapi.RetryAfterOf(err) == 0 || errors.Is(err, podapi.ErrNotFound)
 	}
-}
-
-// retryAfter is the pause that the pod asked for with a refusal, if any.
-func retryAfter(err error) time.Duration {
-	if refused, ok := errors.AsType[*podapi.Error](err); ok {
-		return refused.RetryAfter
-	}
-	return 0
 }
 
 // Unreadable is the refusal for a command whose facts the pod would not give.

@@ -247,7 +247,7 @@ func (w *work) readBack(ctx context.Context, step step, accepted bool) error {
 	}
 	pause := settling
 	if w.last != nil {
-		pause = max(min(w.engine.Config.Retry.Delay(w.sends), patience), retryAfter(w.last.err))
+		pause = max(min(w.engine.Config.Retry.Delay(w.sends), patience), podapi.RetryAfterOf(w.last.err))
 	}
 	if err := wait.For(ctx, pause); err != nil {
 		return err
