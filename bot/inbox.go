@@ -24,8 +24,6 @@ const (
 	triesPerEvent = 4
 )
 
-var errPanic = errors.New("panic")
-
 // inbox stores commands, and sees that each is answered.
 type inbox struct {
 	*term
@@ -115,7 +113,7 @@ func (in *inbox) recognise(raw json.RawMessage) (event *record.Event) {
 func (in *inbox) safely(fn func() error) (err error) {
 	defer func() {
 		if cause := recover(); cause != nil {
-			err = fmt.Errorf("%w: %v", errPanic, cause)
+			err = fmt.Errorf("panic: %v", cause)
 			in.Log.Error("recovered from a panic", zap.Error(err), zap.Stack("stack"))
 		}
 	}()

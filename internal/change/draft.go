@@ -62,12 +62,12 @@ func (e *Engine) Draft(event *record.Event, caller *directory.Caller, h Header) 
 
 // Add plans one target. named is how the requester wrote it, and all that they
 // are shown of an account that they may not read.
-func (d *Draft) Add(line int, named string, account *podapi.Account, wish Wish) *record.Row {
+func (d *Draft) Add(line int, named string, account *podapi.Account, wish Wish) {
 	row := &record.Row{Line: line, Target: record.PersonOf(account), State: record.Planned}
 	d.rows, d.account = append(d.rows, row), account
 	refusal := d.plan(row, account, wish)
 	if refusal == nil {
-		return row
+		return
 	}
 	refusal.Target, refusal.Edits = row.Target, row.Edits
 	*row = record.Row{Line: line, Target: row.Target, State: record.Invalid, Problem: refusal.Message}
@@ -89,7 +89,6 @@ func (d *Draft) Add(line int, named string, account *podapi.Account, wish Wish) 
 		}
 		d.refusal = refusal
 	}
-	return row
 }
 
 // Reject adds a row of a sheet that cannot be used.

@@ -3,7 +3,6 @@ package directory
 import (
 	"cmp"
 	"context"
-	"errors"
 	"fmt"
 	"slices"
 	"strconv"
@@ -16,29 +15,10 @@ import (
 	"symadmin/podapi"
 )
 
-// ErrAmbiguous is returned for a name that is one account's username and another's address.
-var ErrAmbiguous = errors.New("more than one account has that name")
-
 // ParseID reads bare digits as a user id.
 func ParseID(name string) (int64, bool) {
 	id, err := strconv.ParseUint(name, 10, 63)
 	return int64(id), err == nil && id > 0
-}
-
-// Find returns the one account of this company whose username or address is
-// exactly name, in any case. Without one the error is podapi.ErrNotFound.
-func Find(ctx context.Context, pod *podapi.Client, name string) (int64, error) {
-	found, err := FindAll(ctx, pod, []string{name})
-	if err != nil {
-		return 0, err
-	}
-	switch ids := found[strings.ToLower(name)]; len(ids) {
-	case 0:
-		return 0, podapi.ErrNotFound
-	case 1:
-		return ids[0], nil
-	}
-	return 0, ErrAmbiguous
 }
 
 // FindAll maps each name, in lower case, to the accounts whose username or address it is.
