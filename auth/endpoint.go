@@ -3,7 +3,7 @@ package auth
 import (
 	"net/http"
 
-	"symadmin/internal/wire"
+	"symadmin/internal/connect/apihttp"
 )
 
 // Endpoint is where one of Symphony's services is, and how to reach it.
@@ -17,6 +17,6 @@ type Endpoint struct {
 }
 
 func (e Endpoint) secured() (secured Endpoint, err error) {
-	secured.URL, secured.Client, err = wire.Secure(e.URL, e.Client)
+	secured.URL, secured.Client, err = apihttp.Secure(e.URL, e.Client)
 	return secured, err
 }

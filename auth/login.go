@@ -13,7 +13,7 @@ import (
 
 	"github.com/golang-jwt/jwt/v5"
 
-	"symadmin/internal/wire"
+	"symadmin/internal/connect/apihttp"
 )
 
 const (
@@ -119,12 +119,12 @@ func (s *Session) login(ctx context.Context, to service) (token string, serverTi
 		serverTime = date
 	}
 
-	failure := &LoginError{Service: to.name, Status: response.StatusCode, RetryAfter: wire.RetryAfter(response.Header)}
+	failure := &LoginError{Service: to.name, Status: response.StatusCode, RetryAfter: apihttp.RetryAfter(response.Header)}
 	var answer tokenBody
 	switch {
 	case response.StatusCode/100 != 2:
 		// The assertion is as good as the key until it expires.
-		failure.Message = wire.Explain(response, assertion)
+		failure.Message = apihttp.Explain(response, assertion)
 	case json.NewDecoder(io.LimitReader(response.Body, maxAnswerSize)).Decode(&answer) != nil || answer.Token == "":
 		failure.Message = "the answer holds no token: check that the address is Symphony's and not a proxy's page"
 	default:

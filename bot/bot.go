@@ -13,19 +13,19 @@ import (
 
 	"go.uber.org/zap"
 
+	"symadmin/internal/clock"
 	"symadmin/internal/config"
-	"symadmin/internal/link"
+	"symadmin/internal/connect"
 	"symadmin/internal/metrics"
 	"symadmin/internal/store"
-	"symadmin/internal/wait"
 	"symadmin/podapi"
 )
 
 const (
 	// standbyPoll is how often a standby tries for the lock.
 	standbyPoll = time.Second
-	// longestPause caps the wait between tries on the store.
-	longestPause = 10 * time.Second
+	// maxPause caps the wait between tries on the store.
+	maxPause = 10 * time.Second
 )
 
 // Options is what a bot runs with.
@@ -40,7 +40,7 @@ type Options struct {
 type service struct {
 	Options
 	metrics *metrics.Set
-	link    *link.Link
+	conn    *connect.Connection
 	store   *store.Store
 	self    int64 // 0 until the first login
 }
@@ -50,10 +50,10 @@ type service struct {
 func Run(ctx context.Context, options Options) (err error) {
 	s := &service{Options: options}
 	s.metrics = metrics.New(func() float64 { return s.pendingApprovals(ctx) })
-	if s.link, err = link.New(s.Config, s.Dial, s.observe); err != nil {
+	if s.conn, err = connect.New(s.Config, s.Dial, s.observe); err != nil {
 		return err
 	}
-	defer s.link.Close()
+	defer s.conn.Close()
 	if s.store, err = store.Open(s.Config.Store); err != nil {
 		return err
 	}
@@ -82,7 +82,7 @@ func (s *service) observe(call podapi.Call) {
 }
 
 func (s *service) pause(ctx context.Context, failures int) error {
-	return wait.For(ctx, min(s.Config.Retry.Delay(failures), longestPause))
+	return clock.Sleep(ctx, min(s.Config.Retry.Delay(failures), maxPause))
 }
 
 func (s *service) pendingApprovals(ctx context.Context) float64 {
@@ -99,7 +99,7 @@ func (s *service) serve(ctx context.Context) error {
 	// A store that cannot be used is reported first: a second bot on one file
 	// should hear that, and not that its port is taken. The lock is then let go,
 	// since a replica that cannot log in must not keep it from one that can.
-	if t, err := s.tryToLead(ctx); s.hopeless(err) {
+	if t, err := s.tryToLead(ctx); s.isFatal(err) {
 		return err
 	} else if err == nil {
 		t.leader.Resign()
@@ -112,13 +112,13 @@ func (s *service) serve(ctx context.Context) error {
 	if err := s.connect(ctx); err != nil {
 		return err
 	}
-	for standing := false; ctx.Err() == nil; _ = wait.For(ctx, standbyPoll) {
+	for standing := false; ctx.Err() == nil; _ = clock.Sleep(ctx, standbyPoll) {
 		t, err := s.tryToLead(ctx)
 		switch {
 		case err == nil:
 			err, standing = t.run(ctx), false
 			s.metrics.Resigned()
-		case s.hopeless(err):
+		case s.isFatal(err):
 			return err
 		case errors.Is(err, store.ErrTaken):
 			if !standing {
@@ -134,8 +134,8 @@ func (s *service) serve(ctx context.Context) error {
 	return nil
 }
 
-// hopeless reports whether a failure to lead is one that waiting cannot mend.
-func (s *service) hopeless(err error) bool {
+// isFatal reports whether a failure to lead is one that waiting cannot mend.
+func (s *service) isFatal(err error) bool {
 	return err != nil && (!s.store.Shared() || errors.Is(err, store.ErrNewer))
 }
 

@@ -11,12 +11,12 @@ import (
 	"golang.org/x/sync/errgroup"
 
 	"symadmin/auth"
-	"symadmin/internal/network"
-	"symadmin/internal/wait"
+	"symadmin/internal/clock"
+	"symadmin/internal/connect"
 	"symadmin/podapi"
 )
 
-const agentGreeting = time.Second
+const agentProbeTimeout = time.Second
 
 var errExternalRoom = errors.New("people outside the company can join it, so no profile data may go there: name an internal room")
 
@@ -24,53 +24,53 @@ var errExternalRoom = errors.New("people outside the company can join it, so no 
 // down, but not a key or a certificate that is refused.
 func (s *service) connect(ctx context.Context) error {
 	for failures := 1; ; failures++ {
-		err := s.meetPod(ctx)
+		err := s.logIn(ctx)
 		if err == nil || ctx.Err() != nil {
 			return err
 		}
-		err = explained(err)
+		err = withCure(err)
 		var login *auth.LoginError
 		refused := errors.As(err, &login) && (login.Status == http.StatusUnauthorized || login.Status == http.StatusForbidden)
-		if refused || network.IsTLS(err) || errors.Is(err, errExternalRoom) {
+		if refused || connect.IsTLS(err) || errors.Is(err, errExternalRoom) {
 			return err
 		}
 		s.Log.Error("cannot reach Symphony; trying again (`symadmin check` tests each link)", zap.Error(err))
-		if err := wait.For(ctx, s.Config.Retry.Delay(failures)); err != nil {
+		if err := clock.Sleep(ctx, s.Config.Retry.Delay(failures)); err != nil {
 			return err
 		}
 	}
 }
 
-// explained adds the cure to a network error that has one.
-func explained(err error) error {
-	if cure, ok := network.Explain(err); ok {
+// withCure adds the cure to a network error that has one.
+func withCure(err error) error {
+	if cure, ok := connect.Explain(err); ok {
 		return fmt.Errorf("%w; %s", err, cure)
 	}
 	return err
 }
 
-func (s *service) meetPod(ctx context.Context) error {
-	if _, err := s.link.Session.Tokens(ctx); err != nil {
+func (s *service) logIn(ctx context.Context) error {
+	if _, err := s.conn.Session.Tokens(ctx); err != nil {
 		return err
 	}
 	var reads errgroup.Group
 	reads.Go(func() error {
-		self, err := s.link.Pod.Self(ctx)
+		self, err := s.conn.Pod.Self(ctx)
 		s.self = self.ID
 		return err
 	})
 	reads.Go(func() error {
 		// The feed loop sits out an agent that is down, but would never get past its certificate.
-		bounded, cancel := context.WithTimeout(ctx, agentGreeting)
+		bounded, cancel := context.WithTimeout(ctx, agentProbeTimeout)
 		defer cancel()
-		if _, err := s.link.Pod.AgentVersion(bounded); network.IsTLS(err) {
+		if _, err := s.conn.Pod.AgentVersion(bounded); connect.IsTLS(err) {
 			return err
 		}
 		return nil
 	})
 	for _, room := range s.Config.Rooms.All() {
 		reads.Go(func() error {
-			stream, err := s.link.Pod.Stream(ctx, room)
+			stream, err := s.conn.Pod.Stream(ctx, room)
 			switch {
 			case podapi.StatusOf(err)/100 == 4:
 				s.Log.Warn("cannot read a room under `rooms`: check its id, and add the bot to it", zap.String("room", room), zap.Error(err))

@@ -9,9 +9,9 @@ import (
 
 	"github.com/google/go-cmp/cmp"
 
-	"symadmin/internal/bottest"
 	"symadmin/internal/sandbox"
 	"symadmin/internal/sandbox/contract"
+	"symadmin/internal/testkit/bottest"
 )
 
 const tourConfig = `

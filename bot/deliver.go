@@ -10,10 +10,10 @@ import (
 
 	"go.uber.org/zap"
 
-	ml "symadmin/internal/messageml"
+	ml "symadmin/internal/chat/messageml"
+	"symadmin/internal/clock"
 	"symadmin/internal/record"
 	"symadmin/internal/store"
-	"symadmin/internal/wait"
 	"symadmin/podapi"
 )
 
@@ -113,7 +113,7 @@ func (o *outbox) send(ctx context.Context, message record.Message) (err error) {
 	stream, rooms := message.Stream, o.Config.Rooms
 	switch stream {
 	case "":
-		stream, err = o.link.Pod.OpenChat(ctx, message.User)
+		stream, err = o.conn.Pod.OpenChat(ctx, message.User)
 	case rooms.Approvals, rooms.Reminders, rooms.Audit:
 		// Start-up may not have been able to see this room.
 		var info podapi.Stream
@@ -128,7 +128,7 @@ func (o *outbox) send(ctx context.Context, message record.Message) (err error) {
 	if message.FileName != "" {
 		files = append(files, podapi.File{Name: message.FileName, Content: message.File})
 	}
-	if _, err = o.link.Pod.SendMessage(ctx, stream, message.Body, files...); err == nil {
+	if _, err = o.conn.Pod.SendMessage(ctx, stream, message.Body, files...); err == nil {
 		o.mu.Lock()
 		defer o.mu.Unlock()
 		o.delivered = time.Now()
@@ -150,7 +150,7 @@ func (o *outbox) signsOfLife() (delivered, feedRead time.Time) {
 
 // forget takes a post out of the store. If the bot stops first, it goes out once more after the restart.
 func (o *outbox) forget(ctx context.Context, post []queued) {
-	_ = wait.For(ctx, forgetAfter)
+	_ = clock.Sleep(ctx, forgetAfter)
 	for failures := 1; ; failures++ {
 		err := o.leader.Write(context.WithoutCancel(ctx), func(tx *store.Tx) {
 			for _, item := range post {

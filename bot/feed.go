@@ -10,9 +10,9 @@ import (
 
 	"go.uber.org/zap"
 
-	"symadmin/internal/reply"
+	"symadmin/internal/chat/reply"
+	"symadmin/internal/clock"
 	"symadmin/internal/store"
-	"symadmin/internal/wait"
 	"symadmin/podapi"
 )
 
@@ -57,9 +57,9 @@ func (f *feed) run(intake, working context.Context) {
 			continue
 		}
 		pause := f.failed(err)
-		err = explained(err)
+		err = withCure(err)
 		f.Log.Warn("cannot read the datafeed; trying again", zap.Duration("in", pause), zap.Error(err))
-		_ = wait.For(intake, pause)
+		_ = clock.Sleep(intake, pause)
 	}
 }
 
@@ -96,7 +96,7 @@ func (f *feed) read(ctx context.Context) (podapi.Batch, error) {
 		}
 	}
 	start := time.Now()
-	batch, err := f.link.Pod.ReadFeed(ctx, f.id, f.ack)
+	batch, err := f.conn.Pod.ReadFeed(ctx, f.id, f.ack)
 	if err != nil {
 		return batch, err
 	}
@@ -104,14 +104,14 @@ func (f *feed) read(ctx context.Context) (podapi.Batch, error) {
 	if f.hasty++; len(batch.Events) > 0 || time.Since(start) >= idleReadGap {
 		f.hasty = 0
 	} else if f.hasty > 2 {
-		_ = wait.For(ctx, idleReadGap)
+		_ = clock.Sleep(ctx, idleReadGap)
 	}
 	return batch, nil
 }
 
 // find reuses the account's feed, and creates one only if the list shows none, so that it never holds two.
 func (f *feed) find(ctx context.Context) error {
-	pod := f.link.Pod
+	pod := f.conn.Pod
 	feeds, err := pod.Feeds(ctx)
 	if err != nil {
 		return err

@@ -10,8 +10,8 @@ import (
 	"testing"
 	"time"
 
-	"symadmin/internal/bottest"
 	"symadmin/internal/sandbox"
+	"symadmin/internal/testkit/bottest"
 )
 
 func TestFeedBacksOffAsConfiguredAndNeverGivesUp(t *testing.T) {

@@ -7,23 +7,23 @@ import (
 
 	"go.uber.org/zap"
 
+	"symadmin/internal/clock"
 	"symadmin/internal/store"
-	"symadmin/internal/wait"
 )
 
 const (
-	soonestSweep, latestSweep = 250 * time.Millisecond, 10 * time.Second
-	pruneEvery                = time.Hour
+	minSweepInterval, maxSweepInterval = 250 * time.Millisecond, 10 * time.Second
+	pruneEvery                         = time.Hour
 	// memoryMargin is how long a message id outlives commandMaxAge, which may be raised at a restart.
 	memoryMargin = 24 * time.Hour
 	// retriedWithin is longer than the pause of any write that is being tried again.
 	retriedWithin = 45 * time.Second
 )
 
-// keepHouse expires what nobody decided, audits floods and prunes the inbox.
-func (t *term) keepHouse(ctx context.Context) {
+// runHousekeeping expires what nobody decided, audits floods and prunes the inbox.
+func (t *term) runHousekeeping(ctx context.Context) {
 	var pruned time.Time
-	for every := min(max(t.Config.ApprovalTimeout/4, soonestSweep), latestSweep); ctx.Err() == nil; _ = wait.For(ctx, every) {
+	for every := min(max(t.Config.ApprovalTimeout/4, minSweepInterval), maxSweepInterval); ctx.Err() == nil; _ = clock.Sleep(ctx, every) {
 		err := errors.Join(t.engine.Expire(ctx), t.leader.AuditFloods(ctx, time.Now()))
 		// Pruning also shows when a store that has failed works again. As it can
 		// succeed on a full one, it leaves that to any write that is still being tried.

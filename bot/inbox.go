@@ -11,17 +11,17 @@ import (
 
 	"go.uber.org/zap"
 
-	"symadmin/internal/order"
+	"symadmin/internal/change/order"
 	"symadmin/internal/record"
 	"symadmin/internal/store"
 	"symadmin/podapi"
 )
 
 const (
-	// mostOpen is how many commands may be unanswered before the feed is left to queue them.
-	mostOpen = 2000
-	// triesPerEvent is how often handling may fail before the sender is told of an internal error.
-	triesPerEvent = 4
+	// maxUnanswered is how many commands may be unanswered before the feed is left to queue them.
+	maxUnanswered = 2000
+	// maxTriesPerEvent is how often handling may fail before the sender is told of an internal error.
+	maxTriesPerEvent = 4
 )
 
 // inbox stores commands, and sees that each is answered.
@@ -60,7 +60,7 @@ func (in *inbox) receive(intake, working context.Context, batch []json.RawMessag
 			return err
 		}
 	}
-	for in.open.Load() >= mostOpen && intake.Err() == nil {
+	for in.open.Load() >= maxUnanswered && intake.Err() == nil {
 		select {
 		case <-in.room:
 		case <-intake.Done():
@@ -162,7 +162,7 @@ func (in *inbox) handle(ctx context.Context, event *record.Event, turn *order.Ti
 		}
 		in.Log.Error("cannot handle a command", zap.String("command", event.Action()), zap.String("message", event.MessageID), zap.Error(err))
 		// While the store is down this fails too, and the command goes on waiting.
-		if failures >= triesPerEvent && in.safely(func() error { return in.handler.GiveUp(ctx, event) }) == nil {
+		if failures >= maxTriesPerEvent && in.safely(func() error { return in.handler.GiveUp(ctx, event) }) == nil {
 			return "error"
 		}
 		_ = in.pause(ctx, failures)

@@ -12,10 +12,10 @@ import (
 	"go.uber.org/zap/zaptest/observer"
 
 	"symadmin/bot"
-	"symadmin/internal/bottest"
 	"symadmin/internal/config"
 	"symadmin/internal/sandbox"
 	"symadmin/internal/sandbox/memnet"
+	"symadmin/internal/testkit/bottest"
 )
 
 // serviceManagersPatience is how long after SIGTERM a process is killed.

@@ -6,8 +6,8 @@ import (
 	"testing"
 	"time"
 
-	"symadmin/internal/bottest"
 	"symadmin/internal/sandbox"
+	"symadmin/internal/testkit/bottest"
 )
 
 var slowPod = bottest.Options{Sandbox: sandbox.Options{Latency: 20 * time.Millisecond}}

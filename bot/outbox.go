@@ -7,16 +7,16 @@ import (
 	"sync"
 	"time"
 
+	"symadmin/internal/clock"
 	"symadmin/internal/directory"
 	"symadmin/internal/record"
 	"symadmin/internal/store"
-	"symadmin/internal/wait"
 )
 
 const (
-	// bodiesInMemory bounds the queued messages that are held whole. The others are read back when their turn comes.
-	bodiesInMemory = 256
-	idleRoomsKept  = 1000
+	// maxBodiesInMemory bounds the queued messages that are held whole. The others are read back when their turn comes.
+	maxBodiesInMemory = 256
+	maxIdleRooms      = 1000
 	// lineThread is the thread of every plain line, so that lines keep their order and can share a post.
 	lineThread = math.MinInt64
 )
@@ -73,7 +73,7 @@ func (o *outbox) add(message record.Message) {
 	item := queued{Message: message, whole: true}
 	if message.Body == "" {
 		item.Thread = lineThread
-	} else if !message.Early && (message.FileName != "" || o.depth >= bodiesInMemory) {
+	} else if !message.Early && (message.FileName != "" || o.depth >= maxBodiesInMemory) {
 		item.Body, item.Line, item.File, item.whole = "", "", nil, false
 	}
 	r := o.roomOf(recipient{message.Stream, message.User})
@@ -86,14 +86,14 @@ func (o *outbox) add(message record.Message) {
 func (o *outbox) backlogged() bool {
 	o.mu.Lock()
 	defer o.mu.Unlock()
-	return o.depth >= bodiesInMemory
+	return o.depth >= maxBodiesInMemory
 }
 
 func (o *outbox) roomOf(to recipient) *room {
 	if r := o.rooms[to]; r != nil {
 		return r
 	}
-	if len(o.rooms) >= idleRoomsKept {
+	if len(o.rooms) >= maxIdleRooms {
 		maps.DeleteFunc(o.rooms, func(_ recipient, r *room) bool { return r.idle() })
 	}
 	r := newRoom(o.Config.Limits.RoomMessagesPerSecond)
@@ -133,7 +133,7 @@ func (o *outbox) admit(r *room) bool {
 		r.alarmSet = true
 		ctx := o.ctx
 		o.senders.Go(func() {
-			_ = wait.For(ctx, delay)
+			_ = clock.Sleep(ctx, delay)
 			o.update(r, func() { r.alarmSet = false })
 		})
 	}
@@ -150,7 +150,7 @@ func (o *outbox) update(r *room, change func()) {
 
 // awaitRetry waits out a pause, and then until the room admits another try.
 func (o *outbox) awaitRetry(ctx context.Context, r *room, pause time.Duration) bool {
-	if wait.For(ctx, pause) != nil {
+	if clock.Sleep(ctx, pause) != nil {
 		return false
 	}
 	admitted := make(chan struct{})

@@ -6,8 +6,8 @@ import (
 	"testing"
 	"time"
 
-	"symadmin/internal/bottest"
 	"symadmin/internal/sandbox"
+	"symadmin/internal/testkit/bottest"
 )
 
 func TestFailedReplyIsRetriedWithoutTheWrite(t *testing.T) {

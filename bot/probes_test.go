@@ -9,8 +9,8 @@ import (
 
 	"go.uber.org/zap"
 
-	"symadmin/internal/bottest"
 	"symadmin/internal/sandbox"
+	"symadmin/internal/testkit/bottest"
 )
 
 func TestUnreadyAfterThreeFailedFeedReads(t *testing.T) {

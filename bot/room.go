@@ -11,9 +11,9 @@ import (
 const (
 	roomBurst = 10
 	// rateMargin keeps the network's jitter from bunching messages past the limit.
-	rateMargin      = 0.97
-	sendsPerRoom    = 32
-	linesPerMessage = 20
+	rateMargin         = 0.97
+	maxSendsPerRoom    = 32
+	maxLinesPerMessage = 20
 )
 
 // room is what waits to go to one recipient. The outbox's lock guards it.
@@ -33,7 +33,7 @@ type room struct {
 
 func newRoom(perSecond float64) *room {
 	// The burst bounds the tries in flight, so a very high limit spends its margin on a larger one.
-	burst := int(min(max(roomBurst, perSecond*(1-rateMargin)), sendsPerRoom))
+	burst := int(min(max(roomBurst, perSecond*(1-rateMargin)), maxSendsPerRoom))
 	return &room{busy: map[int64]bool{}, limiter: rate.NewLimiter(rate.Limit(perSecond*rateMargin), burst)}
 }
 
@@ -54,7 +54,7 @@ func (r *room) land() {
 	r.limiter.Reserve()
 }
 
-func (r *room) hasNext() bool { return r.sending < sendsPerRoom && r.firstFree() >= 0 }
+func (r *room) hasNext() bool { return r.sending < maxSendsPerRoom && r.firstFree() >= 0 }
 
 func (r *room) firstFree() int {
 	return slices.IndexFunc(r.queue, func(q queued) bool { return !r.busy[q.Thread] })
@@ -64,7 +64,7 @@ func (r *room) firstFree() int {
 func (r *room) next() []queued {
 	at := r.firstFree()
 	end := at + 1
-	for r.queue[at].Thread == lineThread && end < len(r.queue) && end-at < linesPerMessage && r.queue[end].Thread == lineThread {
+	for r.queue[at].Thread == lineThread && end < len(r.queue) && end-at < maxLinesPerMessage && r.queue[end].Thread == lineThread {
 		end++
 	}
 	post := slices.Clone(r.queue[at:end])

@@ -9,14 +9,14 @@ import (
 
 	"symadmin/commands"
 	"symadmin/internal/change"
+	"symadmin/internal/change/order"
+	"symadmin/internal/chat/reply"
+	"symadmin/internal/clock"
+	"symadmin/internal/connect"
 	"symadmin/internal/directory"
-	"symadmin/internal/keywatch"
-	"symadmin/internal/link"
-	"symadmin/internal/order"
+	"symadmin/internal/keys/keywatch"
 	"symadmin/internal/policy"
-	"symadmin/internal/reply"
 	"symadmin/internal/store"
-	"symadmin/internal/wait"
 )
 
 const (
@@ -51,7 +51,7 @@ func (t *term) run(ctx context.Context) error {
 	})
 	watchers.Go(func() {
 		<-intake.Done()
-		_ = wait.For(working, commandGrace)
+		_ = clock.Sleep(working, commandGrace)
 		stopWorking()
 	})
 	defer watchers.Wait()
@@ -75,7 +75,7 @@ func (t *term) run(ctx context.Context) error {
 		t.Log.Info("leading", zap.String("bot", t.Config.Bot.Username))
 		var loops sync.WaitGroup
 		loops.Go(func() { (&feed{term: t}).run(intake, working) })
-		loops.Go(func() { t.keepHouse(intake) })
+		loops.Go(func() { t.runHousekeeping(intake) })
 		loops.Go(func() { keys.Run(intake) })
 		loops.Go(func() { t.publishManifest(intake) })
 		loops.Wait()
@@ -98,10 +98,10 @@ func (t *term) assemble(intake context.Context) (*keywatch.Watch, error) {
 	if err != nil {
 		return nil, err
 	}
-	people := directory.New(t.link.Pod, &t.Config.Policy, t.self, pins)
+	people := directory.New(t.conn.Pod, &t.Config.Policy, t.self, pins)
 	say := reply.Writer{Zone: t.Config.Zone}
 	t.engine = &change.Engine{
-		Config: t.Config, Store: t.leader, Pod: t.link.Pod, Directory: people, Queue: order.New(parallelCommands),
+		Config: t.Config, Store: t.leader, Pod: t.conn.Pod, Directory: people, Queue: order.New(parallelCommands),
 		Say: say, Log: t.Log, Observe: t.metrics.Write, Backlogged: t.outbox.backlogged, Stopping: intake.Done(),
 	}
 	keys := &keywatch.Watch{Config: t.Config, Store: t.leader, Directory: people, Say: say, Log: t.Log, Nearest: t.metrics.KeyDeadline}
@@ -115,7 +115,7 @@ func (t *term) pinNames(ctx context.Context) (policy.Pins, error) {
 	if err != nil {
 		return nil, err
 	}
-	pins, unresolved, err := directory.Pin(ctx, t.link.Pod, link.Names(t.Config), known)
+	pins, unresolved, err := directory.Pin(ctx, t.conn.Pod, connect.Names(t.Config), known)
 	if err != nil {
 		return nil, err
 	}
@@ -128,7 +128,7 @@ func (t *term) pinNames(ctx context.Context) (policy.Pins, error) {
 func (t *term) publishManifest(ctx context.Context) {
 	manifest, err := t.handler.Manifest()
 	if err == nil {
-		err = t.link.Pod.PublishManifest(ctx, manifest)
+		err = t.conn.Pod.PublishManifest(ctx, manifest)
 	}
 	if err != nil && ctx.Err() == nil {
 		t.Log.Info("the commands are not in the client's / menu, which needs pod 24.1", zap.Error(err))

@@ -4,8 +4,8 @@ import (
 	"testing"
 	"time"
 
-	"symadmin/internal/bottest"
 	"symadmin/internal/sandbox"
+	"symadmin/internal/testkit/bottest"
 )
 
 func TestWriteThatGoesWrong(t *testing.T) {

@@ -6,8 +6,8 @@ import (
 	"testing"
 	"time"
 
-	"symadmin/internal/bottest"
 	"symadmin/internal/sandbox"
+	"symadmin/internal/testkit/bottest"
 )
 
 const bulkRows, bulkUpdates = 60, "/pod/v2/admin/user/*/update"

@@ -7,7 +7,7 @@ import (
 	"slices"
 	"strings"
 
-	"symadmin/internal/grammar"
+	"symadmin/internal/chat/grammar"
 	"symadmin/internal/policy"
 	"symadmin/internal/text"
 )

@@ -9,9 +9,9 @@ import (
 	"strings"
 
 	"symadmin/internal/change"
-	"symadmin/internal/grammar"
+	"symadmin/internal/chat/grammar"
+	"symadmin/internal/chat/reply"
 	"symadmin/internal/record"
-	"symadmin/internal/reply"
 	"symadmin/internal/store"
 	"symadmin/internal/text"
 )
@@ -59,7 +59,7 @@ var reasonOnly = grammar.Spec{Phrases: []string{reasonField}, Pairs: func(name s
 
 func (r *request) reason() string {
 	if len(r.args.Pairs) > 0 {
-		r.args.Reason = text.Truncate(r.args.Pairs[0].Value, longestReason)
+		r.args.Reason = text.Truncate(r.args.Pairs[0].Value, maxReasonLength)
 	}
 	return r.args.Reason
 }

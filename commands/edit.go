@@ -11,11 +11,11 @@ import (
 	"unicode"
 
 	"symadmin/internal/change"
-	ml "symadmin/internal/messageml"
+	ml "symadmin/internal/chat/messageml"
+	"symadmin/internal/chat/reply"
 	"symadmin/internal/policy"
 	"symadmin/internal/profile"
 	"symadmin/internal/record"
-	"symadmin/internal/reply"
 	"symadmin/internal/store"
 	"symadmin/internal/text"
 	"symadmin/podapi"
@@ -31,9 +31,9 @@ var editCommand = &command{
 }
 
 const (
-	reasonField   = "reason"
-	longestReason = 500
-	clearWord     = "(clear)"
+	reasonField     = "reason"
+	maxReasonLength = 500
+	clearWord       = "(clear)"
 )
 
 func isFormField(name string) bool { return name == reasonField || profile.Named(name) != nil }
@@ -62,7 +62,7 @@ func editUser(ctx context.Context, r *request) error {
 	}
 	message := reply.New("The agent would not take the form. Use /update-user instead.",
 		ml.P(ml.Bold("Edit "+record.PersonOf(account).String())),
-		ml.Form(form.ID, ml.Group(inputs...), ml.TextField(reasonField, "Reason, for the audit log", form.Reason, longestReason),
+		ml.Form(form.ID, ml.Group(inputs...), ml.TextField(reasonField, "Reason, for the audit log", form.Reason, maxReasonLength),
 			ml.Button(reply.ButtonSave, "Save", ml.Primary)),
 		ml.P(ml.Text("Only you can save this, within an hour. You can also type "), ml.Code("/update-user")),
 	).To(r.event.Stream, r.aimedAt)
@@ -102,7 +102,7 @@ func saveForm(ctx context.Context, r *request) error {
 	}
 	h := change.Header{Kind: record.KindProfile, Command: editCommand.name, Reason: form.Reason, DryRun: form.DryRun, Form: form.ID}
 	if reason, given := r.event.Press.Values[reasonField]; given {
-		h.Reason = text.Truncate(text.Line(strings.Join(reason, " ")), longestReason)
+		h.Reason = text.Truncate(text.Line(strings.Join(reason, " ")), maxReasonLength)
 	}
 	wish := change.Assign(assignments)
 	plan := wish.Plan

@@ -7,13 +7,13 @@ import (
 	"strings"
 
 	"symadmin/internal/change"
+	"symadmin/internal/chat/grammar"
+	ml "symadmin/internal/chat/messageml"
+	"symadmin/internal/chat/reply"
 	"symadmin/internal/directory"
-	"symadmin/internal/grammar"
-	ml "symadmin/internal/messageml"
 	"symadmin/internal/policy"
 	"symadmin/internal/profile"
 	"symadmin/internal/record"
-	"symadmin/internal/reply"
 	"symadmin/internal/store"
 	"symadmin/internal/text"
 )
@@ -80,7 +80,7 @@ func exportUsers(ctx context.Context, r *request) error {
 	users, leftOut := text.Count(file.users, "user"), "The two-factor and SMS numbers are left out."
 	if len(file.leftOut) > 0 {
 		leftOut += " So are " + text.List(file.leftOut, "and") + ", which the pod's user list shows for nobody: to get them, export at most " +
-			text.Number(directory.MostInDoubt) + " users at a time."
+			text.Number(directory.MaxInDoubt) + " users at a time."
 	}
 	sheetReply := reply.New("The agent would not take your export. Ask an administrator which file types and sizes it allows.",
 		reply.Headline(reply.Good, "Export:", " "+users+". Edit the sheet and send it back with /bulk-update; what you leave as it is changes nothing."),

@@ -9,8 +9,8 @@ import (
 
 	"github.com/xuri/excelize/v2"
 
-	"symadmin/internal/bottest"
 	"symadmin/internal/sandbox"
+	"symadmin/internal/testkit/bottest"
 )
 
 // bulkExport asks one-to-one.

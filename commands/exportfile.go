@@ -8,17 +8,17 @@ import (
 	"time"
 
 	"symadmin/internal/change"
+	"symadmin/internal/chat/grammar"
+	"symadmin/internal/chat/reply"
 	"symadmin/internal/directory"
-	"symadmin/internal/grammar"
 	"symadmin/internal/profile"
 	"symadmin/internal/record"
-	"symadmin/internal/reply"
 	"symadmin/internal/sheet"
 	"symadmin/internal/text"
 	"symadmin/podapi"
 )
 
-const mostExported = 100_000
+const maxExported = 100_000
 
 // exportFile is a finished export.
 type exportFile struct {
@@ -44,12 +44,12 @@ func (r *request) export(ctx context.Context) (*exportFile, error) {
 			export.leftOut = append(export.leftOut, field.Name)
 		}
 	}
-	tooMany := record.Refuse(record.Mistake, "an export holds at most %s users: add a filter", text.Number(mostExported)).Suggest(r.command.example)
+	tooMany := record.Refuse(record.Mistake, "an export holds at most %s users: add a filter", text.Number(maxExported)).Suggest(r.command.example)
 	err = r.Directory.Each(ctx, choose, func(account *podapi.Account) error {
 		if !r.exports(account) {
 			return nil
 		}
-		if export.users++; export.users > mostExported {
+		if export.users++; export.users > maxExported {
 			return tooMany
 		}
 		return file.Add(layout.Row(account)...)

@@ -6,10 +6,10 @@ import (
 	"strings"
 	"testing"
 
-	"symadmin/internal/bottest"
-	"symadmin/internal/grammar"
+	"symadmin/internal/chat/grammar"
 	"symadmin/internal/profile"
 	"symadmin/internal/sandbox"
+	"symadmin/internal/testkit/bottest"
 )
 
 // expectUpdate has admin set one field of Jane's, and checks the one write that must follow.

@@ -29,7 +29,7 @@ var unfreezeCommand = &command{
 // setFreeze never declares a target, so every later command waits for it.
 func setFreeze(ctx context.Context, r *request, active bool) error {
 	// In an incident nobody should be sent back to write reason=.
-	reason := cmp.Or(r.reason(), text.Truncate(r.phrase(0), longestReason))
+	reason := cmp.Or(r.reason(), text.Truncate(r.phrase(0), maxReasonLength))
 	if err := r.admit(ctx); err != nil {
 		return err
 	}

@@ -8,11 +8,11 @@ import (
 	"go.uber.org/zap"
 
 	"symadmin/internal/change"
-	"symadmin/internal/grammar"
-	"symadmin/internal/keywatch"
-	"symadmin/internal/order"
+	"symadmin/internal/change/order"
+	"symadmin/internal/chat/grammar"
+	"symadmin/internal/chat/reply"
+	"symadmin/internal/keys/keywatch"
 	"symadmin/internal/record"
-	"symadmin/internal/reply"
 	"symadmin/internal/store"
 	"symadmin/internal/text"
 )
@@ -23,8 +23,8 @@ const (
 	outcomeIgnored = "ignored"
 )
 
-// longReads bounds the commands that page through the whole directory at once, and so their memory.
-const longReads = 2
+// maxLongReads bounds the commands that page through the whole directory at once, and so their memory.
+const maxLongReads = 2
 
 // Handler answers commands and button presses.
 type Handler struct {
@@ -37,7 +37,7 @@ type Handler struct {
 
 // NewHandler returns a handler that sends every write through the engine.
 func NewHandler(gate *change.Engine, keys *keywatch.Watch) *Handler {
-	return &Handler{gate: gate, keys: keys, commands: newCatalogue(), long: make(chan struct{}, longReads)}
+	return &Handler{gate: gate, keys: keys, commands: newCatalogue(), long: make(chan struct{}, maxLongReads)}
 }
 
 // Urgent reports whether the event should not wait behind other commands.
@@ -66,7 +66,7 @@ func (h *Handler) Handle(ctx context.Context, event *record.Event, turn *order.T
 		return outcomeHandled, err
 	}
 	turn.Pass()
-	refusal = r.strongest(ctx, refusal)
+	refusal = r.preferDenial(ctx, refusal)
 	if ctx.Err() != nil {
 		return "", ctx.Err()
 	}
@@ -123,8 +123,8 @@ func whyNotFresh(kind string) string {
 	return "a command in a " + kind + " does not run, since the words may be someone else's"
 }
 
-// strongest puts "you may not" before "you mistyped", so that a mistake tells nobody more than they may know.
-func (r *request) strongest(ctx context.Context, refusal *record.Refusal) *record.Refusal {
+// preferDenial puts "you may not" before "you mistyped", so that a mistake tells nobody more than they may know.
+func (r *request) preferDenial(ctx context.Context, refusal *record.Refusal) *record.Refusal {
 	if r.event.PrivateKey {
 		return refusal
 	}

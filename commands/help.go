@@ -7,11 +7,11 @@ import (
 	"strconv"
 	"strings"
 
-	ml "symadmin/internal/messageml"
+	ml "symadmin/internal/chat/messageml"
+	"symadmin/internal/chat/reply"
 	"symadmin/internal/policy"
 	"symadmin/internal/profile"
 	"symadmin/internal/record"
-	"symadmin/internal/reply"
 	"symadmin/internal/text"
 )
 
@@ -67,7 +67,7 @@ func approves(g *policy.Group) bool {
 func explain(ctx context.Context, r *request, typed string) error {
 	c := r.commands.meant(typed)
 	if c == nil {
-		return record.Refuse(record.Mistake, "there is no command “%s”", text.Truncate(typed, longestName)).Suggest("/help")
+		return record.Refuse(record.Mistake, "there is no command “%s”", text.Truncate(typed, maxNameLength)).Suggest("/help")
 	}
 	nodes := []ml.Node{
 		ml.P(ml.Code(c.usage())), ml.P(ml.Text(strings.TrimSpace(c.summary + ". " + c.detail))),

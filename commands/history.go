@@ -7,26 +7,26 @@ import (
 	"strconv"
 
 	"symadmin/internal/change"
+	ml "symadmin/internal/chat/messageml"
+	"symadmin/internal/chat/reply"
 	"symadmin/internal/directory"
-	ml "symadmin/internal/messageml"
 	"symadmin/internal/policy"
 	"symadmin/internal/record"
-	"symadmin/internal/reply"
 	"symadmin/internal/store"
 	"symadmin/internal/text"
 	"symadmin/podapi"
 )
 
 const (
-	historyShown = 20
-	historyPage  = 100
-	// historyDepth bounds the search for entries that the caller may see.
-	historyDepth = 1000
+	maxHistoryShown = 20
+	historyPage     = 100
+	// maxHistorySearched bounds the search for entries that the caller may see.
+	maxHistorySearched = 1000
 )
 
 var historyCommand = &command{
 	name: "history", args: "[WHO|CHG-n]", summary: "Show who changed what, and why", example: "/history @jane",
-	detail: "Shows the latest " + strconv.Itoa(historyShown) + " entries about users that you may read. Bare digits are a user id if there is such a user, and otherwise a Change.",
+	detail: "Shows the latest " + strconv.Itoa(maxHistoryShown) + " entries about users that you may read. Bare digits are a user id if there is such a user, and otherwise a Change.",
 	family: policy.Audit, run: showHistory,
 }
 
@@ -85,7 +85,7 @@ func (r *request) isUserID(ctx context.Context, typed string) bool {
 
 func (r *request) visibleHistory(ctx context.Context, filter store.HistoryFilter) (shown []*record.Entry, more bool, err error) {
 	view := historyView{request: r, readable: map[int64]bool{}, ended: map[string]bool{}}
-	for searched := 0; searched < historyDepth && len(shown) <= historyShown; searched += historyPage {
+	for searched := 0; searched < maxHistorySearched && len(shown) <= maxHistoryShown; searched += historyPage {
 		page, err := r.Store.History(ctx, filter, historyPage)
 		if err != nil {
 			return nil, false, err
@@ -100,14 +100,14 @@ func (r *request) visibleHistory(ctx context.Context, filter store.HistoryFilter
 			break
 		}
 	}
-	if len(shown) > historyShown {
-		shown, more = shown[:historyShown], true
+	if len(shown) > maxHistoryShown {
+		shown, more = shown[:maxHistoryShown], true
 	}
 	if filter.Change == 0 || !more {
 		return shown, more, nil
 	}
 	// A job's rows would otherwise hide who asked for it and who approved.
-	decisions, err := r.Store.Decisions(ctx, filter.Change, historyShown)
+	decisions, err := r.Store.Decisions(ctx, filter.Change, maxHistoryShown)
 	if err == nil {
 		decisions, err = view.keep(ctx, decisions)
 	}

@@ -9,10 +9,10 @@ import (
 	"strings"
 	"time"
 
-	"symadmin/internal/grammar"
-	"symadmin/internal/messageml"
+	"symadmin/internal/chat/grammar"
+	"symadmin/internal/chat/messageml"
+	"symadmin/internal/keys/rsakey"
 	"symadmin/internal/record"
-	"symadmin/internal/rsakey"
 	"symadmin/internal/text"
 	"symadmin/podapi"
 )
@@ -21,13 +21,13 @@ const (
 	oneToOne = "IM"
 	wallPost = "POST"
 
-	longestName = 64
-	// longestKept is past every length that the grammar takes, so cutting there changes no answer.
-	longestKept     = 250_000
-	mostFormValues  = 200
-	mostAttachments = 25
-	// longestSkew is more than a login allows between the pod's clock and ours.
-	longestSkew = 5 * time.Minute
+	maxNameLength = 64
+	// maxKeptText is past every length that the grammar takes, so cutting there changes no answer.
+	maxKeptText    = 250_000
+	maxFormValues  = 200
+	maxAttachments = 25
+	// maxClockSkew is more than a login allows between the pod's clock and ours.
+	maxClockSkew = 5 * time.Minute
 )
 
 // No command takes a password, but people try. The rest of its line is dropped.
@@ -56,7 +56,7 @@ func (h *Handler) Recognise(e podapi.Event) *record.Event {
 	sum := sha256.Sum256([]byte(identity))
 	event.Key = hex.EncodeToString(sum[:16])
 	// A command dated in the future would overtake every other on its fields until then.
-	if event.Sent.IsZero() || time.Until(event.Sent) > longestSkew {
+	if event.Sent.IsZero() || time.Until(event.Sent) > maxClockSkew {
 		event.Sent = time.Now().Truncate(time.Millisecond)
 	}
 	return event
@@ -68,7 +68,7 @@ func (h *Handler) recogniseCommand(event *record.Event, e podapi.Event) bool {
 	if !ok {
 		return false
 	}
-	command := &record.Command{Name: text.Truncate(in.Name, longestName), Addressed: in.Addressed, Derived: e.Message.Derived}
+	command := &record.Command{Name: text.Truncate(in.Name, maxNameLength), Addressed: in.Addressed, Derived: e.Message.Derived}
 	if e.StreamType != "" && !h.concerns(command, e.StreamType) {
 		return false
 	}
@@ -86,7 +86,7 @@ func (h *Handler) recogniseCommand(event *record.Event, e podapi.Event) bool {
 	if event.PrivateKey || command.Derived != "" || meant == nil {
 		return true
 	}
-	in.Rest.Text = text.Truncate(in.Rest.Text, longestKept)
+	in.Rest.Text = text.Truncate(in.Rest.Text, maxKeptText)
 	if holdsPassword(in, meant.spec) {
 		in.Rest.Text = password.ReplaceAllString(in.Rest.Text, "${1}removed")
 	}
@@ -94,7 +94,7 @@ func (h *Handler) recogniseCommand(event *record.Event, e podapi.Event) bool {
 		in.Rest.Table = [][]string{{}}
 	}
 	command.SetRest(in.Rest)
-	for _, a := range e.Message.Attachments[:min(len(e.Message.Attachments), mostAttachments)] {
+	for _, a := range e.Message.Attachments[:min(len(e.Message.Attachments), maxAttachments)] {
 		command.Attachments = append(command.Attachments, record.Attachment{ID: a.ID, Name: text.Truncate(text.Line(a.Name), 200), Size: a.Size})
 	}
 	return true
@@ -118,7 +118,7 @@ func recognisePress(event *record.Event, form *podapi.FormAction) bool {
 	if buttons[form.Action] == nil {
 		return false
 	}
-	event.Press = &record.Press{FormID: text.Truncate(form.FormID, longestName), Button: form.Action}
+	event.Press = &record.Press{FormID: text.Truncate(form.FormID, maxNameLength), Button: form.Action}
 	pieces := []string{form.FormID}
 	for _, values := range form.Values {
 		pieces = append(pieces, values...)
@@ -132,7 +132,7 @@ func recognisePress(event *record.Event, form *podapi.FormAction) bool {
 			if event.Press.Values == nil {
 				event.Press.Values = map[string][]string{}
 			}
-			event.Press.Values[name] = slices.Clone(values[:min(len(values), mostFormValues)])
+			event.Press.Values[name] = slices.Clone(values[:min(len(values), maxFormValues)])
 		}
 	}
 	return true

@@ -8,19 +8,19 @@ import (
 	"time"
 
 	"symadmin/internal/change"
-	"symadmin/internal/grammar"
+	"symadmin/internal/chat/grammar"
+	"symadmin/internal/chat/reply"
+	"symadmin/internal/keys/rsakey"
 	"symadmin/internal/policy"
 	"symadmin/internal/profile"
 	"symadmin/internal/record"
-	"symadmin/internal/reply"
-	"symadmin/internal/rsakey"
 	"symadmin/internal/text"
 	"symadmin/podapi"
 )
 
 const (
 	keyBits        = 4096
-	largestKeyFile = 64 << 10
+	maxKeyFileSize = 64 << 10
 )
 
 var keysCommand = &command{
@@ -92,7 +92,7 @@ func saveKey(ctx context.Context, r *request) error {
 	// An exposed key is worth a warning whatever else is wrong.
 	for _, file := range files {
 		var err error
-		if data, err = r.download(ctx, file, largestKeyFile); err != nil {
+		if data, err = r.download(ctx, file, maxKeyFileSize); err != nil {
 			return err
 		}
 	}

@@ -6,15 +6,15 @@ import (
 	"time"
 
 	"symadmin/internal/change"
-	ml "symadmin/internal/messageml"
+	ml "symadmin/internal/chat/messageml"
+	"symadmin/internal/chat/reply"
 	"symadmin/internal/policy"
 	"symadmin/internal/record"
-	"symadmin/internal/reply"
 	"symadmin/internal/text"
 	"symadmin/podapi"
 )
 
-const mostPending = 30
+const maxPendingShown = 30
 
 var pendingCommand = &command{
 	name: "pending", args: "[CHG-n]", summary: "List what waits for you, or for your approver", example: "/pending",
@@ -44,7 +44,7 @@ func listPending(ctx context.Context, r *request) error {
 		if !concerned {
 			continue
 		}
-		if len(rows) == mostPending {
+		if len(rows) == maxPendingShown {
 			footer = ml.P(ml.Text("More are waiting. They show here once these are decided."))
 			break
 		}

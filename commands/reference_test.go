@@ -10,8 +10,8 @@ import (
 
 	"github.com/google/go-cmp/cmp"
 
-	"symadmin/internal/grammar"
-	"symadmin/internal/messageml"
+	"symadmin/internal/chat/grammar"
+	"symadmin/internal/chat/messageml"
 	"symadmin/internal/profile"
 	"symadmin/internal/text"
 )
@@ -78,11 +78,11 @@ func reference() string {
 	page.WriteString(strings.ReplaceAll(referenceSyntax, "´", "`"))
 	table("What", "At most")
 	row("Characters after a command's name", text.Number(grammar.MaxLength)+"; 200,000 for `/save-key`")
-	row("Characters in a reason", text.Number(longestReason))
-	row("Users in one `/update-user`", text.Number(mostTargets))
+	row("Characters in a reason", text.Number(maxReasonLength))
+	row("Users in one `/update-user`", text.Number(maxTargets))
 	row("Values in a list field", text.Number(profile.MaxItems))
-	row("Candidates listed for a near miss", text.Number(mostCandidates))
-	row("Entries that `/history` searches for those you may see", text.Number(historyDepth))
+	row("Candidates listed for a near miss", text.Number(maxCandidates))
+	row("Entries that `/history` searches for those you may see", text.Number(maxHistorySearched))
 	row("Refusals answered per sender and minute", text.Number(deniedPerMinute))
 	row("Further `Not run` replies a minute, for a person with rights over other users", text.Number(slipsPerMinute))
 	page.WriteString("\nRefusals past those limits get no reply, and become one counted audit entry. Commands that are allowed still run.\n")

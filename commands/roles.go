@@ -6,7 +6,7 @@ import (
 	"strings"
 
 	"symadmin/internal/change"
-	"symadmin/internal/grammar"
+	"symadmin/internal/chat/grammar"
 	"symadmin/internal/policy"
 	"symadmin/internal/record"
 	"symadmin/internal/text"

@@ -14,9 +14,9 @@ import (
 	gocmp "github.com/google/go-cmp/cmp"
 	"github.com/rogpeppe/go-internal/testscript"
 
-	"symadmin/internal/bottest"
 	"symadmin/internal/sandbox"
 	"symadmin/internal/store"
+	"symadmin/internal/testkit/bottest"
 )
 
 type transcriptKey struct{}

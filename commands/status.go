@@ -6,7 +6,7 @@ import (
 	"time"
 
 	"symadmin/internal/change"
-	"symadmin/internal/grammar"
+	"symadmin/internal/chat/grammar"
 	"symadmin/internal/policy"
 	"symadmin/internal/profile"
 	"symadmin/internal/record"

@@ -8,9 +8,9 @@ import (
 	"time"
 
 	"symadmin/internal/change"
+	"symadmin/internal/change/order"
+	"symadmin/internal/chat/grammar"
 	"symadmin/internal/directory"
-	"symadmin/internal/grammar"
-	"symadmin/internal/order"
 	"symadmin/internal/policy"
 	"symadmin/internal/profile"
 	"symadmin/internal/record"
@@ -19,12 +19,12 @@ import (
 )
 
 const (
-	mostTargets    = 100
-	mostCandidates = 5
-	longestWho     = 256
+	maxTargets    = 100
+	maxCandidates = 5
+	maxWhoLength  = 256
 	// Until a name is looked up its target is unknown, so every later command waits. After
-	// lookUpPatience they go on, and this one is answered as late if one of them overtakes it.
-	lookUpPatience = 15 * time.Second
+	// lookUpTimeout they go on, and this one is answered as late if one of them overtakes it.
+	lookUpTimeout = 15 * time.Second
 )
 
 // who is one WHO of a command.
@@ -46,7 +46,7 @@ func (r *request) readWho(word grammar.Word) who {
 	case !word.Quoted && strings.EqualFold(word.Text, "me"):
 		w.id = r.event.Sender.ID
 	default:
-		w.name = text.Truncate(strings.TrimLeft(word.Text, "@＠"), longestWho+1)
+		w.name = text.Truncate(strings.TrimLeft(word.Text, "@＠"), maxWhoLength+1)
 	}
 	return w
 }
@@ -88,8 +88,8 @@ func (r *request) readable(ctx context.Context, needs ...policy.Permission) (*po
 }
 
 func (r *request) targets(ctx context.Context, words []grammar.Word, renames bool) ([]who, error) {
-	if len(words) > mostTargets {
-		return nil, record.Refuse(record.Mistake, "one command takes at most %d users: use /bulk-update with a sheet", mostTargets)
+	if len(words) > maxTargets {
+		return nil, record.Refuse(record.Mistake, "one command takes at most %d users: use /bulk-update with a sheet", maxTargets)
 	}
 	all := make([]who, len(words))
 	for i, word := range words {
@@ -109,7 +109,7 @@ func (r *request) lookUp(ctx context.Context, all []who, patient bool) error {
 			names = append(names, w.name)
 		}
 	}
-	stepAside := time.AfterFunc(lookUpPatience, r.turn.Pass)
+	stepAside := time.AfterFunc(lookUpTimeout, r.turn.Pass)
 	found, err := directory.FindAll(ctx, r.Pod, names)
 	stepAside.Stop()
 	if err != nil {
@@ -187,7 +187,7 @@ func (r *request) nobody(ctx context.Context, w who) error {
 	refusal := record.Refuse(record.Mistake, "I found no user “%s” in this company", w.shown)
 	for _, query := range nearQueries(w.name) {
 		// Candidates are a courtesy: without them the refusal is still right.
-		matches, _, _ := r.Directory.Search(ctx, r.caller, query, mostCandidates)
+		matches, _, _ := r.Directory.Search(ctx, r.caller, query, maxCandidates)
 		for _, account := range matches {
 			refusal.Choices = append(refusal.Choices, record.PersonOf(account).String()+", "+profile.Read(account, profile.Email))
 		}

@@ -6,8 +6,8 @@ import (
 	"os"
 	"testing"
 
-	"symadmin/internal/bottest"
 	"symadmin/internal/sandbox"
+	"symadmin/internal/testkit/bottest"
 )
 
 // typedRefusals holds what the reply to each refused case must say.
@@ -22,7 +22,7 @@ var typedRefusals = map[string][]string{
 
 func TestTypedCommandsThroughTheDatafeed(t *testing.T) {
 	t.Parallel()
-	cases, err := os.ReadFile("../internal/grammar/testdata/typed-commands.jsonl")
+	cases, err := os.ReadFile("../internal/chat/grammar/testdata/typed-commands.jsonl")
 	if err != nil {
 		t.Fatal(err)
 	}

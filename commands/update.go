@@ -5,7 +5,7 @@ import (
 	"slices"
 
 	"symadmin/internal/change"
-	"symadmin/internal/grammar"
+	"symadmin/internal/chat/grammar"
 	"symadmin/internal/policy"
 	"symadmin/internal/profile"
 	"symadmin/internal/record"

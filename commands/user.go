@@ -6,12 +6,12 @@ import (
 	"strings"
 
 	"symadmin/internal/change"
-	"symadmin/internal/grammar"
-	ml "symadmin/internal/messageml"
+	"symadmin/internal/chat/grammar"
+	ml "symadmin/internal/chat/messageml"
+	"symadmin/internal/chat/reply"
 	"symadmin/internal/policy"
 	"symadmin/internal/profile"
 	"symadmin/internal/record"
-	"symadmin/internal/reply"
 	"symadmin/internal/text"
 )
 
@@ -26,23 +26,23 @@ var userCommand = &command{
 	},
 }
 
-const mostMatches = 15
+const maxMatches = 15
 
 var findCommand = &command{
 	name: "find-user", args: "TEXT", summary: "Search by name or address", example: "/find-user doe", family: policy.Read,
-	detail: "Shows up to " + strconv.Itoa(mostMatches) + " matches that you may read.",
+	detail: "Shows up to " + strconv.Itoa(maxMatches) + " matches that you may read.",
 	run:    findUser,
 }
 
 func findUser(ctx context.Context, r *request) error {
-	query := text.Truncate(strings.TrimPrefix(r.phrase(0), "@"), longestWho)
+	query := text.Truncate(strings.TrimPrefix(r.phrase(0), "@"), maxWhoLength)
 	if query == "" {
 		return r.misused("say what to look for")
 	}
 	if err := r.enter(ctx); err != nil {
 		return err
 	}
-	matches, more, err := r.Directory.Search(ctx, r.caller, query, mostMatches)
+	matches, more, err := r.Directory.Search(ctx, r.caller, query, maxMatches)
 	if err != nil {
 		return change.Unreadable("the directory", err)
 	}

@@ -14,7 +14,7 @@ import (
 	"time"
 
 	"symadmin/auth"
-	"symadmin/internal/wire"
+	"symadmin/internal/connect/apihttp"
 )
 
 // Options configure a Client.
@@ -79,6 +79,6 @@ func New(options Options) (*Client, error) {
 }
 
 func newService(endpoint auth.Endpoint, requestsPerSecond float64) (*service, error) {
-	base, client, err := wire.Secure(endpoint.URL, endpoint.Client)
+	base, client, err := apihttp.Secure(endpoint.URL, endpoint.Client)
 	return &service{url: base, client: client, pacer: newPacer(requestsPerSecond)}, err
 }

@@ -8,7 +8,7 @@ import (
 	"time"
 
 	"symadmin/auth"
-	"symadmin/internal/wire"
+	"symadmin/internal/connect/apihttp"
 )
 
 var (
@@ -99,7 +99,7 @@ func (r *request) unanswered(cause error) error {
 func (r *request) refused(response *http.Response, tokens auth.Tokens) error {
 	return &Error{
 		Method: r.method, Path: r.path, Status: response.StatusCode, TraceID: r.traceID,
-		Message: wire.Explain(response, tokens.Session, tokens.KeyManager), RetryAfter: wire.RetryAfter(response.Header),
+		Message: apihttp.Explain(response, tokens.Session, tokens.KeyManager), RetryAfter: apihttp.RetryAfter(response.Header),
 		webPage: strings.HasPrefix(response.Header.Get("Content-Type"), "text/html"),
 	}
 }

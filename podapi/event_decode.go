@@ -7,7 +7,7 @@ import (
 	"errors"
 	"fmt"
 
-	"symadmin/internal/wire"
+	"symadmin/internal/connect/apihttp"
 )
 
 type (
@@ -27,16 +27,16 @@ type (
 		} `json:"payload"`
 	}
 	wireUser struct {
-		ID          wire.Scalar `json:"userId"`
-		Username    string      `json:"username"`
-		DisplayName string      `json:"displayName"`
+		ID          apihttp.Scalar `json:"userId"`
+		Username    string         `json:"username"`
+		DisplayName string         `json:"displayName"`
 	}
 	wireStream struct {
-		ID       string          `json:"streamId"`
-		Type     string          `json:"streamType"`
-		External json.RawMessage `json:"external"`
-		CrossPod json.RawMessage `json:"crossPod"`
-		Tenants  []wire.Scalar   `json:"recipientTenantIds"`
+		ID       string           `json:"streamId"`
+		Type     string           `json:"streamType"`
+		External json.RawMessage  `json:"external"`
+		CrossPod json.RawMessage  `json:"crossPod"`
+		Tenants  []apihttp.Scalar `json:"recipientTenantIds"`
 	}
 	wireMessage struct {
 		ID          string          `json:"messageId"`
@@ -46,9 +46,9 @@ type (
 		User        wireUser        `json:"user"`
 		Stream      wireStream      `json:"stream"`
 		Attachments []struct {
-			ID   string      `json:"id"`
-			Name string      `json:"name"`
-			Size wire.Scalar `json:"size"`
+			ID   string         `json:"id"`
+			Name string         `json:"name"`
+			Size apihttp.Scalar `json:"size"`
 		} `json:"attachments"`
 		ExternalRecipients json.RawMessage `json:"externalRecipients"`
 		Parent             json.RawMessage `json:"parentMessageId"`
@@ -119,9 +119,9 @@ func (e *Event) setMessage(sent *wireMessage) {
 	e.Username = cmp.Or(e.Username, sent.User.Username)
 	e.DisplayName = cmp.Or(e.DisplayName, sent.User.DisplayName)
 	e.setStream(sent.Stream)
-	e.External = e.External || wire.IsSet(sent.ExternalRecipients)
+	e.External = e.External || apihttp.IsSet(sent.ExternalRecipients)
 
-	e.Message = &Message{PresentationML: sent.Text, Data: wire.Text(sent.Data), Derived: sent.derivation()}
+	e.Message = &Message{PresentationML: sent.Text, Data: apihttp.Text(sent.Data), Derived: sent.derivation()}
 	for _, file := range sent.Attachments {
 		e.Message.Attachments = append(e.Message.Attachments, AttachmentInfo{ID: file.ID, Name: file.Name, Size: file.Size.Int64()})
 	}
@@ -129,11 +129,11 @@ func (e *Event) setMessage(sent *wireMessage) {
 
 func (m *wireMessage) derivation() string {
 	switch {
-	case wire.IsSet(m.Replacing), wire.IsSet(m.ReplacedBy), wire.IsSet(m.Initial):
+	case apihttp.IsSet(m.Replacing), apihttp.IsSet(m.ReplacedBy), apihttp.IsSet(m.Initial):
 		return "edit"
-	case wire.IsSet(m.Parent):
+	case apihttp.IsSet(m.Parent):
 		return "reply or forward"
-	case wire.IsSet(m.Shared), string(m.Shared) == "{}":
+	case apihttp.IsSet(m.Shared), string(m.Shared) == "{}":
 		return "share"
 	}
 	return ""
@@ -143,12 +143,12 @@ func (e *Event) setForm(sent *wireForm) {
 	e.setStream(sent.Stream)
 	e.Form = &FormAction{FormID: sent.ID, FormMessageID: URLSafeID(sent.MessageID), Values: map[string][]string{}}
 	for name, value := range sent.Values {
-		var list []wire.Scalar
+		var list []apihttp.Scalar
 		switch {
 		case name == "action":
-			e.Form.Action = wire.Text(value)
-		case wire.IsScalar(value):
-			e.Form.Values[name] = []string{wire.Text(value)}
+			e.Form.Action = apihttp.Text(value)
+		case apihttp.IsScalar(value):
+			e.Form.Values[name] = []string{apihttp.Text(value)}
 		case json.Unmarshal(value, &list) == nil && list != nil:
 			texts := make([]string, len(list))
 			for i, item := range list {
@@ -163,7 +163,7 @@ func (e *Event) setStream(sent wireStream) {
 	e.StreamID = URLSafeID(sent.ID)
 	e.StreamType = sent.Type
 	// An internal stream may list one tenant: the company itself.
-	e.External = wire.IsSet(sent.External) || wire.IsSet(sent.CrossPod) || len(sent.Tenants) > 1
+	e.External = apihttp.IsSet(sent.External) || apihttp.IsSet(sent.CrossPod) || len(sent.Tenants) > 1
 }
 
 func timeOrZero(value json.RawMessage) Time {

@@ -7,7 +7,7 @@ import (
 	"sync/atomic"
 	"time"
 
-	"symadmin/internal/wait"
+	"symadmin/internal/clock"
 )
 
 const (
@@ -64,7 +64,7 @@ func (p *pacer) wait(ctx context.Context) error {
 		if delay == 0 {
 			return nil
 		}
-		_ = wait.For(ctx, delay)
+		_ = clock.Sleep(ctx, delay)
 	}
 	return ctx.Err()
 }

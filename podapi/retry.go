@@ -10,7 +10,7 @@ import (
 	"time"
 
 	"symadmin/auth"
-	"symadmin/internal/wait"
+	"symadmin/internal/clock"
 )
 
 const (
@@ -87,7 +87,7 @@ func (c *Client) do(ctx context.Context, req request) error {
 		if !req.repeatable || !transient(err) || ctx.Err() != nil || (!endless && failures >= c.retry.MaxAttempts) {
 			return err
 		}
-		if wait.For(ctx, max(pause, c.retry.Delay(failures))) != nil {
+		if clock.Sleep(ctx, max(pause, c.retry.Delay(failures))) != nil {
 			return fmt.Errorf("%w; not tried again: %w", err, ctx.Err())
 		}
 	}

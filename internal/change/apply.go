@@ -9,10 +9,10 @@ import (
 
 	"go.uber.org/zap"
 
-	"symadmin/internal/order"
+	"symadmin/internal/change/order"
+	"symadmin/internal/chat/reply"
 	"symadmin/internal/profile"
 	"symadmin/internal/record"
-	"symadmin/internal/reply"
 	"symadmin/internal/store"
 	"symadmin/internal/text"
 	"symadmin/podapi"
@@ -67,13 +67,13 @@ func (e *Engine) apply(ctx context.Context, event *record.Event, w *work) error 
 	return e.finish(ctx, event, c, row, e.Say.Outcome(finished(c, row), row, w.account))
 }
 
-// oldestPlan is how long ago the reads behind a first write may have begun.
-const oldestPlan = 20 * time.Second
+// maxPlanAge is how long ago the reads behind a first write may have begun.
+const maxPlanAge = 20 * time.Second
 
 // refresh reads again what a struggling pod took so long to give that part of it is stale.
 func (w *work) refresh(ctx context.Context) (err error) {
 	e, c := w.engine, w.change
-	if decider := cmp.Or(w.authority.approver, w.authority.requester); time.Since(decider.Asked) <= oldestPlan {
+	if decider := cmp.Or(w.authority.approver, w.authority.requester); time.Since(decider.Asked) <= maxPlanAge {
 		return nil
 	}
 	if w.account, err = e.Directory.Account(ctx, c.Target.ID); err != nil {

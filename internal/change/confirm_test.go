@@ -4,8 +4,8 @@ import (
 	"testing"
 	"time"
 
-	"symadmin/internal/bottest"
 	"symadmin/internal/sandbox"
+	"symadmin/internal/testkit/bottest"
 )
 
 func TestWhatWaitsForASecondLook(t *testing.T) {

@@ -5,10 +5,10 @@ import (
 	"errors"
 	"time"
 
+	"symadmin/internal/chat/reply"
 	"symadmin/internal/directory"
 	"symadmin/internal/policy"
 	"symadmin/internal/record"
-	"symadmin/internal/reply"
 	"symadmin/internal/store"
 	"symadmin/podapi"
 )

@@ -143,8 +143,8 @@ func (d *Draft) plan(row *record.Row, account *podapi.Account, wish Wish) *recor
 	return nil
 }
 
-// mostReasons bounds the reasons for approval that a sheet's rows can add up to.
-const mostReasons = 8
+// maxReasons bounds the reasons for approval that a sheet's rows can add up to.
+const maxReasons = 8
 
 // require adds what one row asks of an approver.
 func (d *Draft) require(decision policy.Decision, account *podapi.Account) {
@@ -155,7 +155,7 @@ func (d *Draft) require(decision policy.Decision, account *podapi.Account) {
 	}
 	c.Approvers = slices.DeleteFunc(c.Approvers, func(group string) bool { return !slices.Contains(able, group) })
 	c.Needs = union(c.Needs, decision.Needs)
-	if len(c.SecondPerson) < mostReasons {
+	if len(c.SecondPerson) < maxReasons {
 		c.SecondPerson = union(c.SecondPerson, decision.SecondPerson)
 	}
 }

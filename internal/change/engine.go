@@ -11,21 +11,21 @@ import (
 
 	"go.uber.org/zap"
 
+	"symadmin/internal/change/order"
+	"symadmin/internal/chat/reply"
+	"symadmin/internal/clock"
 	"symadmin/internal/config"
 	"symadmin/internal/directory"
-	"symadmin/internal/order"
 	"symadmin/internal/record"
-	"symadmin/internal/reply"
 	"symadmin/internal/store"
-	"symadmin/internal/wait"
 	"symadmin/podapi"
 )
 
 // Lapse is how long a form or a confirmation stays open.
 const Lapse = time.Hour
 
-// longestPause caps the wait between tries while a person waits for the answer.
-const longestPause = 30 * time.Second
+// maxPause caps the wait between tries while a person waits for the answer.
+const maxPause = 30 * time.Second
 
 // Engine is the one gate, for as long as this replica leads.
 type Engine struct {
@@ -64,7 +64,7 @@ func (e *Engine) persist(ctx context.Context, fn func(*store.Tx)) error {
 }
 
 func (e *Engine) pause(ctx context.Context, failures int) error {
-	return wait.For(ctx, min(e.Config.Retry.Delay(failures), longestPause))
+	return clock.Sleep(ctx, min(e.Config.Retry.Delay(failures), maxPause))
 }
 
 // anchor audits an entry and posts the chain's new head to the audit room.

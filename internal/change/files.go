@@ -6,8 +6,8 @@ import (
 
 	"go.uber.org/zap"
 
+	"symadmin/internal/chat/reply"
 	"symadmin/internal/record"
-	"symadmin/internal/reply"
 	"symadmin/internal/sheet"
 )
 

@@ -6,9 +6,9 @@ import (
 	"testing"
 	"time"
 
-	"symadmin/internal/bottest"
 	"symadmin/internal/sandbox"
 	"symadmin/internal/sandbox/mml"
+	"symadmin/internal/testkit/bottest"
 )
 
 type values = map[string][]string

@@ -3,10 +3,10 @@ package change
 import (
 	"context"
 
+	"symadmin/internal/chat/reply"
 	"symadmin/internal/directory"
 	"symadmin/internal/policy"
 	"symadmin/internal/record"
-	"symadmin/internal/reply"
 	"symadmin/internal/store"
 )
 

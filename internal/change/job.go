@@ -15,7 +15,7 @@ import (
 	"symadmin/podapi"
 )
 
-const fewestWorkers, mostWorkers = 2, 48
+const minWorkers, maxWorkers = 2, 48
 
 // job writes the rows of a Change to several users.
 type job struct {
@@ -69,7 +69,7 @@ func (j *job) writeAll(ctx context.Context, flying []inFlight) error {
 	}
 
 	workers, healthy := errgroup.WithContext(j.signals.running)
-	workers.SetLimit(min(max(int(j.engine.Config.Limits.PodRequestsPerSecond/3), fewestWorkers), mostWorkers))
+	workers.SetLimit(min(max(int(j.engine.Config.Limits.PodRequestsPerSecond/3), minWorkers), maxWorkers))
 	var unwanted []*record.Row
 	err := j.engine.Store.EachRow(ctx, j.change.ID, func(row *record.Row) error {
 		switch {

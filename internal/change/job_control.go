@@ -3,8 +3,8 @@ package change
 import (
 	"context"
 
+	"symadmin/internal/chat/reply"
 	"symadmin/internal/record"
-	"symadmin/internal/reply"
 	"symadmin/internal/store"
 )
 

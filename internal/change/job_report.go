@@ -6,19 +6,19 @@ import (
 
 	"go.uber.org/zap"
 
+	"symadmin/internal/chat/reply"
+	"symadmin/internal/clock"
 	"symadmin/internal/record"
-	"symadmin/internal/reply"
 	"symadmin/internal/store"
-	"symadmin/internal/wait"
 )
 
-const firstProgress, rarestProgress = 10 * time.Second, 5 * time.Minute
+const firstProgress, maxProgressInterval = 10 * time.Second, 5 * time.Minute
 
 // reportProgress speaks ever more rarely, and only once of a job that stands still.
 func (j *job) reportProgress(ctx context.Context) {
 	e, c := j.engine, j.change
 	since, before, stalled := time.Now(), int64(0), false
-	for interval := firstProgress; wait.For(ctx, interval) == nil; interval = min(2*interval, rarestProgress) {
+	for interval := firstProgress; clock.Sleep(ctx, interval) == nil; interval = min(2*interval, maxProgressInterval) {
 		done, elapsed := j.done.Load(), time.Since(since)
 		tally, err := e.Store.Tally(ctx, c.ID)
 		total, left := c.Tally[record.Planned], tally[record.Planned]+tally[record.Sending]

@@ -10,8 +10,8 @@ import (
 	"symadmin/internal/record"
 )
 
-// A job reads its people's rights again after rightsAge, and writes on no reading older than oldestRights.
-const rightsAge, oldestRights = 2 * time.Second, 4 * time.Second
+// A job reads its people's rights again after rightsAge, and writes on no reading older than maxRightsAge.
+const rightsAge, maxRightsAge = 2 * time.Second, 4 * time.Second
 
 // sharedRights lets one of a job's workers at a time read the rights for all of them.
 type sharedRights struct {
@@ -40,7 +40,7 @@ func (s *sharedRights) recent(ctx context.Context) *rightsReading {
 	switch age := time.Since(last.at); {
 	case age <= rightsAge:
 		return last
-	case age <= oldestRights:
+	case age <= maxRightsAge:
 		select {
 		case s.reader <- struct{}{}:
 		default:

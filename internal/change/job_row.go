@@ -8,17 +8,17 @@ import (
 
 	"go.uber.org/zap"
 
+	"symadmin/internal/chat/reply"
 	"symadmin/internal/record"
-	"symadmin/internal/reply"
 	"symadmin/internal/store"
 	"symadmin/podapi"
 )
 
 const (
-	// accountPatience is how long one try at reading a row's account may take.
-	accountPatience = time.Minute
-	// accountAge is how long a reading of the account stays good while the rights are read.
-	accountAge = 5 * time.Second
+	// accountTimeout is how long one try at reading a row's account may take.
+	accountTimeout = time.Minute
+	// maxAccountAge is how long a reading of the account stays good while the rights are read.
+	maxAccountAge = 5 * time.Second
 )
 
 // writeRow brings a row to its end. It holds the target while it writes, but
@@ -66,7 +66,7 @@ func (j *job) attempt(row *record.Row) error {
 func (j *job) prepare(ctx context.Context, w *work) error {
 	var readErr error
 	for range 2 {
-		bounded, cancel := context.WithTimeout(podapi.WithTraceID(ctx, w.row.TraceID), accountPatience)
+		bounded, cancel := context.WithTimeout(podapi.WithTraceID(ctx, w.row.TraceID), accountTimeout)
 		w.account, readErr = j.engine.Directory.Account(bounded, w.row.Target.ID)
 		cancel()
 		readAt := time.Now()
@@ -78,7 +78,7 @@ func (j *job) prepare(ctx context.Context, w *work) error {
 			w.end(record.Skipped, "I could not check the requester's rights: "+reply.PodError(rights.err))
 			return nil
 		case readErr == nil:
-			if w.authority = rights.authority; time.Since(readAt) > accountAge {
+			if w.authority = rights.authority; time.Since(readAt) > maxAccountAge {
 				w.account = nil
 			}
 			return nil

@@ -6,8 +6,8 @@ import (
 	"sync"
 	"time"
 
+	"symadmin/internal/clock"
 	"symadmin/internal/record"
-	"symadmin/internal/wait"
 )
 
 const (
@@ -53,14 +53,14 @@ func (e *Engine) watchJob(ctx context.Context, c *record.Change) (s *jobSignals,
 	})
 	watchers.Go(func() {
 		// A read that fails is made again at the next check.
-		for wait.For(wanted, signalCheck) == nil {
+		for clock.Sleep(wanted, signalCheck) == nil {
 			if now, err := e.Store.Change(wanted, c.ID); err == nil && now.State != record.Running {
 				s.cancel()
 			} else if freeze, err := e.Store.Freeze(wanted); err == nil && !freeze.Active {
 				s.thaw()
 			}
 		}
-		if wait.For(running, cancelGrace) == nil {
+		if clock.Sleep(running, cancelGrace) == nil {
 			abandon(errAbandoned)
 		}
 	})

@@ -6,10 +6,10 @@ import (
 	"fmt"
 	"time"
 
+	"symadmin/internal/keys/rsakey"
 	"symadmin/internal/policy"
 	"symadmin/internal/profile"
 	"symadmin/internal/record"
-	"symadmin/internal/rsakey"
 	"symadmin/podapi"
 )
 

@@ -6,10 +6,10 @@ import (
 	"strings"
 	"testing"
 
-	"symadmin/internal/bottest"
 	"symadmin/internal/record"
 	"symadmin/internal/sandbox"
 	"symadmin/internal/store"
+	"symadmin/internal/testkit/bottest"
 )
 
 const (

@@ -4,15 +4,15 @@ import (
 	"context"
 	"time"
 
+	"symadmin/internal/chat/reply"
 	"symadmin/internal/record"
-	"symadmin/internal/reply"
 	"symadmin/internal/store"
 	"symadmin/internal/text"
 )
 
 const (
-	// MostWaiting bounds one person's open Changes.
-	MostWaiting   = 500
+	// maxWaiting bounds one person's open Changes.
+	maxWaiting    = 500
 	rowsPerCommit = 200
 )
 
@@ -164,7 +164,7 @@ func (e *Engine) mayHold(ctx context.Context, d *Draft) error {
 		return e.frozen(freeze, d.change)
 	}
 	waiting, err := e.Store.CountWaiting(ctx, d.caller.ID())
-	if err == nil && waiting >= MostWaiting {
+	if err == nil && waiting >= maxWaiting {
 		return record.Refuse(record.Mistake, "you already have %d Changes waiting, which is the limit: /cancel some first", waiting).Suggest("/pending")
 	}
 	return err

@@ -7,11 +7,11 @@ import (
 	"slices"
 	"strings"
 
+	"symadmin/internal/chat/reply"
 	"symadmin/internal/directory"
 	"symadmin/internal/policy"
 	"symadmin/internal/profile"
 	"symadmin/internal/record"
-	"symadmin/internal/reply"
 	"symadmin/internal/store"
 	"symadmin/podapi"
 )

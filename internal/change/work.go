@@ -9,23 +9,23 @@ import (
 
 	"go.uber.org/zap"
 
+	"symadmin/internal/chat/reply"
+	"symadmin/internal/clock"
 	"symadmin/internal/record"
-	"symadmin/internal/reply"
 	"symadmin/internal/store"
 	"symadmin/internal/text"
-	"symadmin/internal/wait"
 	"symadmin/podapi"
 )
 
 const (
-	// A write is sent at least fewestSends times if `retry` allows it, and after
+	// A write is sent at least minSends times if `retry` allows it, and after
 	// that only within patience of the first, since someone waits for the answer.
-	fewestSends = 3
-	patience    = 5 * time.Second
+	minSends = 3
+	patience = 5 * time.Second
 	// settling is how long a write that was in flight at a crash gets to land.
 	settling = time.Second
-	// longestSilence is how long a read-back may take before the requester hears why they wait.
-	longestSilence = 10 * time.Second
+	// maxSilence is how long a read-back may take before the requester hears why they wait.
+	maxSilence = 10 * time.Second
 )
 
 var (
@@ -173,7 +173,7 @@ func (w *work) insist(ctx context.Context, read func() error) error {
 		reading, done := context.WithCancel(ctx)
 		var watch sync.WaitGroup
 		watch.Go(func() {
-			if wait.For(reading, longestSilence) == nil {
+			if clock.Sleep(reading, maxSilence) == nil {
 				w.stalled()
 			}
 		})
@@ -249,7 +249,7 @@ func (w *work) readBack(ctx context.Context, step step, accepted bool) error {
 	if w.last != nil {
 		pause = max(min(w.engine.Config.Retry.Delay(w.sends), patience), podapi.RetryAfterOf(w.last.err))
 	}
-	if err := wait.For(ctx, pause); err != nil {
+	if err := clock.Sleep(ctx, pause); err != nil {
 		return err
 	}
 	return w.read(ctx)
@@ -257,7 +257,7 @@ func (w *work) readBack(ctx context.Context, step step, accepted bool) error {
 
 func (w *work) mayResend() bool {
 	most := w.engine.Config.Retry.MaxAttempts
-	return w.sends == 0 || (most < 0 || w.sends < most) && (w.sends < fewestSends || time.Since(w.firstSend) < patience)
+	return w.sends == 0 || (most < 0 || w.sends < most) && (w.sends < minSends || time.Since(w.firstSend) < patience)
 }
 
 func (w *work) lost() string {

@@ -97,7 +97,7 @@ func readStore(ctx context.Context, flag *configFlag, read func(*store.Store) er
 	}
 	s, err := store.Inspect(ctx, location)
 	if err != nil {
-		if !store.IsPostgres(location) {
+		if !config.IsPostgres(location) {
 			err = fmt.Errorf("%s: %w", location, err)
 		}
 		return err

@@ -20,7 +20,7 @@ import (
 	"testing"
 	"time"
 
-	"symadmin/internal/bottest"
+	"symadmin/internal/testkit/bottest"
 )
 
 const (

@@ -7,7 +7,7 @@ import (
 
 	"github.com/spf13/cobra"
 
-	"symadmin/internal/check"
+	"symadmin/internal/cli/check"
 	"symadmin/internal/text"
 )
 

@@ -8,8 +8,8 @@ import (
 	"testing"
 	"time"
 
-	"symadmin/internal/bottest"
 	"symadmin/internal/sandbox"
+	"symadmin/internal/testkit/bottest"
 )
 
 func withGroup(group string) string { return bottest.Policy + "    extra: {" + group + "}\n" }

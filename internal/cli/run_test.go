@@ -8,8 +8,8 @@ import (
 	"syscall"
 	"testing"
 
-	"symadmin/internal/bottest"
 	"symadmin/internal/sandbox"
+	"symadmin/internal/testkit/bottest"
 )
 
 func TestRunBehindAProxyAndAPrivateCA(t *testing.T) {

@@ -81,7 +81,7 @@ type Limits struct {
 // String sums up the config without its secrets.
 func (c Config) String() string {
 	store := c.Store
-	if isPostgres(store) {
+	if IsPostgres(store) {
 		store = "PostgreSQL"
 	}
 	return fmt.Sprintf("%s on %s, store %s", c.Bot.Username, c.Pod.URL, store)

@@ -15,6 +15,8 @@ import (
 	"strings"
 	"time"
 
+	"symadmin/internal/connect/apihttp"
+
 	"golang.org/x/net/http/httpguts"
 )
 
@@ -115,9 +117,9 @@ func (l link) endpoint() Endpoint {
 	switch {
 	case l.host == "":
 		l.hostSource.fail("is required: your pod's name, such as acme.symphony.com")
-	case l.scheme == "http" && !isLoopback(l.host):
+	case l.scheme == "http" && !apihttp.IsLoopback(l.host):
 		l.schemeSource.fail("plain http would send the bot's tokens to " + l.host + " unencrypted: use https (http is for localhost only)")
-	case l.scheme == "http" && l.Proxy != nil && l.Proxy.Host != "" && !isLoopback(l.Proxy.Host):
+	case l.scheme == "http" && l.Proxy != nil && l.Proxy.Host != "" && !apihttp.IsLoopback(l.Proxy.Host):
 		l.schemeSource.fail("plain http would send the bot's tokens to the proxy unencrypted: use https, or give this service no proxy")
 	case l.scheme == "http":
 		port = cmp.Or(l.port, 80)
@@ -126,11 +128,6 @@ func (l link) endpoint() Endpoint {
 	e.URL = l.scheme + "://" + net.JoinHostPort(l.host, strconv.Itoa(port)) + l.context
 	e.DefaultHeaders = maps.Clone(e.DefaultHeaders)
 	return e
-}
-
-func isLoopback(host string) bool {
-	ip, err := netip.ParseAddr(host)
-	return host == "localhost" || err == nil && ip.IsLoopback()
 }
 
 func readAddress(host, port value) address {

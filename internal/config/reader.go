@@ -88,10 +88,10 @@ func (r *reader) result() error {
 
 // quote shows a value in an error, unless it looks like a secret under the wrong key.
 func quote(s string) string {
-	const longest = 60
+	const maxQuoted = 60
 	hasLogin := strings.Contains(s, ":") && strings.Contains(s, "@")
-	if hasLogin || len(s) > 4*longest || strings.Contains(s, "PRIVATE KEY") || strings.Contains(strings.ToLower(s), "password") {
+	if hasLogin || len(s) > 4*maxQuoted || strings.Contains(s, "PRIVATE KEY") || strings.Contains(strings.ToLower(s), "password") {
 		return "the value"
 	}
-	return strconv.Quote(text.Truncate(s, longest))
+	return strconv.Quote(text.Truncate(s, maxQuoted))
 }

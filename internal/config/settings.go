@@ -33,7 +33,8 @@ func readSettings(root *section, cfg *Config) {
 	cfg.Limits = readLimits(root.get("limits").section())
 }
 
-func isPostgres(store string) bool {
+// IsPostgres reports whether `store` is a PostgreSQL URL rather than a file.
+func IsPostgres(store string) bool {
 	return strings.HasPrefix(store, "postgres://") || strings.HasPrefix(store, "postgresql://")
 }
 
@@ -46,7 +47,7 @@ func readStore(v value) string {
 	}
 	store := strings.TrimSpace(v.raw())
 	switch {
-	case isPostgres(store):
+	case IsPostgres(store):
 		if u, err := url.Parse(store); err != nil || strings.Contains(u.EscapedPath()+u.Fragment, "@") {
 			v.fail("is not a valid URL: write postgres://USER:PASSWORD@HOST:5432/DATABASE, and percent-encode any / ? # % or space in the password")
 		}

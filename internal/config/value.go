@@ -134,11 +134,11 @@ func oneOf(choices ...string) func(string) (string, error) {
 	}
 }
 
-func wholeNumber(least, most int) func(string) (int, error) {
+func wholeNumber(minimum, maximum int) func(string) (int, error) {
 	return func(s string) (int, error) {
 		n, err := strconv.Atoi(strings.TrimSuffix(strings.ReplaceAll(s, "_", ""), ".0"))
-		if err != nil || n < least || n > most {
-			return 0, fmt.Errorf("%s must be a whole number from %d to %d", quote(s), least, most)
+		if err != nil || n < minimum || n > maximum {
+			return 0, fmt.Errorf("%s must be a whole number from %d to %d", quote(s), minimum, maximum)
 		}
 		return n, nil
 	}

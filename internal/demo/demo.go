@@ -30,8 +30,8 @@ import (
 const (
 	// keyBits is half of what Symphony asks for, so that the demo starts at once.
 	keyBits = 2048
-	// patience bounds each wait for the bot. Only a fault uses it up.
-	patience      = time.Minute
+	// waitTimeout bounds each wait for the bot. Only a fault uses it up.
+	waitTimeout   = time.Minute
 	headerTimeout = 10 * time.Second
 )
 

@@ -4,8 +4,8 @@ import (
 	"strings"
 	"time"
 
+	"symadmin/internal/keys/rsakey"
 	"symadmin/internal/profile"
-	"symadmin/internal/rsakey"
 	"symadmin/internal/sandbox"
 )
 

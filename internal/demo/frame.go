@@ -67,9 +67,9 @@ type fileView struct {
 func (p *page) frameAfter(seq int) frame {
 	messages := p.pod.MessagesAfter(seq)
 	return frame{
-		Run: p.run, Bot: sandbox.Bot, History: historyShown, Personas: personas, Manifest: json.RawMessage(p.pod.Manifest()),
+		Run: p.run, Bot: sandbox.Bot, History: maxHistoryShown, Personas: personas, Manifest: json.RawMessage(p.pod.Manifest()),
 		Rooms: views(p.pod.Streams(), viewRoom), Users: views(p.pod.Users(), viewUser),
-		Messages: views(messages[max(len(messages)-historyShown, 0):], viewMessage),
+		Messages: views(messages[max(len(messages)-maxHistoryShown, 0):], viewMessage),
 	}
 }
 

@@ -3,6 +3,8 @@ package demo
 import (
 	"net/http"
 	"net/url"
+
+	"symadmin/internal/connect/apihttp"
 )
 
 // contentSecurityPolicy allows the page's own files and nothing else. Trusted
@@ -23,7 +25,7 @@ func guard(next http.Handler) http.Handler {
 		// Browsers leave Origin out only when they fetch a page or a file.
 		fetches := (r.Method == http.MethodGet || r.Method == http.MethodHead) && r.Header.Get("Upgrade") == ""
 		switch {
-		case !isLoopback((&url.URL{Host: r.Host}).Hostname()):
+		case !apihttp.IsLoopback((&url.URL{Host: r.Host}).Hostname()):
 			http.Error(w, "The demo answers only to localhost and loopback addresses. Open the address that it printed.", http.StatusForbidden)
 		case origin != "http://"+r.Host && (origin != "" || !fetches):
 			http.Error(w, "The demo takes requests only from its own page. Open the address that it printed.", http.StatusForbidden)

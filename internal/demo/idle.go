@@ -6,9 +6,9 @@ import (
 	"slices"
 	"time"
 
+	"symadmin/internal/clock"
 	"symadmin/internal/record"
 	"symadmin/internal/store"
-	"symadmin/internal/wait"
 )
 
 const pollGap = 5 * time.Millisecond
@@ -17,7 +17,7 @@ const pollGap = 5 * time.Millisecond
 func (d *Demo) patient(ctx context.Context) (context.Context, context.CancelFunc) {
 	ctx, fail := context.WithCancelCause(ctx)
 	unwatch := context.AfterFunc(d.botGone, func() { fail(context.Cause(d.botGone)) })
-	timer := time.AfterFunc(patience, func() { fail(errors.New("the bot did not finish within a minute")) })
+	timer := time.AfterFunc(waitTimeout, func() { fail(errors.New("the bot did not finish within a minute")) })
 	return ctx, func() {
 		unwatch()
 		timer.Stop()
@@ -30,7 +30,7 @@ func poll(ctx context.Context, done func(context.Context) (bool, error)) error {
 		if ok, err := done(ctx); ok || err != nil {
 			return err
 		}
-		if wait.For(ctx, pollGap) != nil {
+		if clock.Sleep(ctx, pollGap) != nil {
 			return context.Cause(ctx)
 		}
 	}

@@ -3,13 +3,13 @@ package demo
 import "sync"
 
 const (
-	maxTextBytes   = 60_000 // about what Symphony takes in a message
-	maxFiles       = 5
-	maxUploadBytes = 10 << 20 // for one message with its files
-	maxPressBytes  = 256 << 10
-	maxFrameBytes  = 125 // the page sends nothing over the websocket but control frames
-	maxTabs        = 32
-	historyShown   = 500 // messages, across all rooms
+	maxTextBytes    = 60_000 // about what Symphony takes in a message
+	maxFiles        = 5
+	maxUploadBytes  = 10 << 20 // for one message with its files
+	maxPressBytes   = 256 << 10
+	maxFrameBytes   = 125 // the page sends nothing over the websocket but control frames
+	maxTabs         = 32
+	maxHistoryShown = 500 // messages, across all rooms
 
 	// The sandbox forgets nothing, so one run takes only so much.
 	maxActions   = 5000

@@ -4,8 +4,9 @@ import (
 	"context"
 	"fmt"
 	"net"
-	"net/netip"
 	"strings"
+
+	"symadmin/internal/connect/apihttp"
 )
 
 // DefaultAddress is where the page is served, unless that port is taken.
@@ -25,7 +26,7 @@ func Listen(ctx context.Context, address string) (net.Listener, error) {
 	if err != nil {
 		return nil, fmt.Errorf("--listen %q is not a host and port: write one like %s", address, DefaultAddress)
 	}
-	if !isLoopback(host) {
+	if !apihttp.IsLoopback(host) {
 		return nil, fmt.Errorf("--listen %q is not a loopback address, and the demo has no login, so anyone who reached it could act as an admin: "+
 			"use one like %s, and from another machine an SSH tunnel", address, DefaultAddress)
 	}
@@ -37,9 +38,4 @@ func Listen(ctx context.Context, address string) (net.Listener, error) {
 		return nil, fmt.Errorf("cannot serve the page: %w; give --listen another port, or 0 for any free one", err)
 	}
 	return listener, nil
-}
-
-func isLoopback(host string) bool {
-	ip, err := netip.ParseAddr(host)
-	return err == nil && ip.IsLoopback() || strings.EqualFold(host, "localhost")
 }

@@ -65,7 +65,7 @@ func (s *site) dial(origin string) (*websocket.Conn, int) {
 	}
 	_ = response.Body.Close()
 	if conn != nil {
-		must(s.t, conn.SetReadDeadline(time.Now().Add(patience)))
+		must(s.t, conn.SetReadDeadline(time.Now().Add(waitTimeout)))
 		s.t.Cleanup(func() { _ = conn.Close() })
 	}
 	return conn, response.StatusCode
@@ -229,13 +229,13 @@ func TestTheLiveLinkIsBounded(t *testing.T) {
 		_, err := s.pod.Say(sandbox.Jane, sandbox.GeneralRoom, text)
 		must(t, err)
 	}
-	for i := range historyShown + 1 {
+	for i := range maxHistoryShown + 1 {
 		chatter(strconv.Itoa(i))
 	}
 	conn, _ := s.dial(s.url())
 	var first, second frame
 	must(t, conn.ReadJSON(&first))
-	if n, oldest := len(first.Messages), first.Messages[0].Body.TextContent(); n != historyShown || oldest != "1" {
+	if n, oldest := len(first.Messages), first.Messages[0].Body.TextContent(); n != maxHistoryShown || oldest != "1" {
 		t.Errorf("the first frame has %d messages, from %q", n, oldest)
 	}
 	chatter("news")

@@ -58,7 +58,7 @@ func openTab(browser context.Context, t *testing.T) *tab {
 	s := newSite(t, anyPort)
 	ctx, closeTab := chromedp.NewContext(browser)
 	t.Cleanup(closeTab)
-	ctx, cancel := context.WithTimeout(ctx, 3*patience)
+	ctx, cancel := context.WithTimeout(ctx, 3*waitTimeout)
 	t.Cleanup(cancel)
 	b := &tab{s, ctx}
 	b.failOnConsoleErrors()

@@ -9,8 +9,8 @@ import (
 	"symadmin/internal/sheet"
 )
 
-// typesPatience is how long a reply waits to learn which file types the pod allows.
-const typesPatience = 15 * time.Second
+// fileTypesTimeout is how long a reply waits to learn which file types the pod allows.
+const fileTypesTimeout = 15 * time.Second
 
 // File is a sheet being written in a format that the pod lets the bot upload.
 type File struct {
@@ -21,7 +21,7 @@ type File struct {
 // NewFile starts a sheet in the preferred format, or in another if the pod forbids that one.
 func (d *Directory) NewFile(ctx context.Context, header []string, preferred sheet.Format) (*File, error) {
 	// If the pod will not say, the preferred format is as good a guess as any.
-	ctx, cancel := context.WithTimeout(ctx, typesPatience)
+	ctx, cancel := context.WithTimeout(ctx, fileTypesTimeout)
 	defer cancel()
 	allowed, _ := d.pod.AllowedFileTypes(ctx)
 	format, ok := sheet.Choose(allowed, preferred)

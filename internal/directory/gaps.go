@@ -10,9 +10,9 @@ import (
 )
 
 const (
-	// MostInDoubt is how many accounts are read one by one for a field that nobody may be using.
-	MostInDoubt = 250
-	samples     = 50
+	// MaxInDoubt is how many accounts are read one by one for a field that nobody may be using.
+	MaxInDoubt = 250
+	samples    = 50
 )
 
 // Gaps is what the pod's user list cannot be trusted for. The list leaves out
@@ -21,7 +21,7 @@ const (
 type Gaps struct {
 	// Fields must be read account by account.
 	Fields []*profile.Field
-	// Unused are shown for nobody, and held by none in a sample of more than MostInDoubt accounts.
+	// Unused are shown for nobody, and held by none in a sample of more than MaxInDoubt accounts.
 	Unused []*profile.Field
 	// Policy is set if roles, the account type or a field in an `only` must be read account by account.
 	Policy bool
@@ -62,7 +62,7 @@ func (d *Directory) Gaps(ctx context.Context, fields []*profile.Field, wanted fu
 	if errors.Is(err, errAllShown) {
 		return Gaps{}, nil
 	}
-	if err != nil || len(ids) <= MostInDoubt {
+	if err != nil || len(ids) <= MaxInDoubt {
 		return Gaps{Fields: unshown, Policy: !rolesShown || len(judged) > 0}, err
 	}
 

@@ -5,7 +5,7 @@ import (
 	"sync"
 )
 
-const memoSize = 10_000
+const maxMemoSize = 10_000
 
 // memo keeps successful answers, and lets callers who ask at once share one read.
 type memo[K comparable, V any] struct {
@@ -55,7 +55,7 @@ func (m *memo[K, V]) get(ctx context.Context, key K, read func() (V, error)) (V,
 	m.mu.Lock()
 	defer m.mu.Unlock()
 	if r.err == nil {
-		if len(m.known) >= memoSize {
+		if len(m.known) >= maxMemoSize {
 			clear(m.known)
 		}
 		m.known[key] = r.value

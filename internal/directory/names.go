@@ -89,14 +89,14 @@ func Pin(ctx context.Context, pod *podapi.Client, names []string, known policy.P
 
 const (
 	searchPage = 50
-	// searchDepth bounds the reads of one search, each match of which is read to see who may see it.
-	searchDepth = 200
+	// maxSearched bounds the reads of one search, each match of which is read to see who may see it.
+	maxSearched = 200
 )
 
 // Search returns up to limit accounts that resemble the query and that the
 // caller may read, and whether the pod may hold more.
 func (d *Directory) Search(ctx context.Context, caller *Caller, query string, limit int) (matches []*podapi.Account, more bool, err error) {
-	for skip := 0; skip < searchDepth; {
+	for skip := 0; skip < maxSearched; {
 		people, err := d.pod.Search(ctx, query, skip, searchPage)
 		if err != nil {
 			return nil, false, err

@@ -36,8 +36,8 @@ func (f *Field) Show(v Value) string {
 	if !f.Masked || len(v) == 0 {
 		return v.String()
 	}
-	const mask, shortest = "••••••", 7
-	if runes := []rune(v.String()); len(runes) >= shortest {
+	const mask, minLengthForHint = "••••••", 7
+	if runes := []rune(v.String()); len(runes) >= minLengthForHint {
 		return mask + string(runes[len(runes)-2:])
 	}
 	return mask

@@ -6,7 +6,7 @@ import (
 	"strconv"
 	"time"
 
-	"symadmin/internal/messageml"
+	"symadmin/internal/chat/messageml"
 	"symadmin/internal/profile"
 	"symadmin/podapi"
 )

@@ -88,14 +88,14 @@ func isMostlyUTF8(data []byte) bool {
 
 // hasOtherScript finds a longer run of accented letters and signs than Western words have.
 func hasOtherScript(data []byte) bool {
-	const longestWesternRun, noBreakSpace = 3, 0xa0
+	const maxWesternRun, noBreakSpace = 3, 0xa0
 	run := 0
 	for i, b := range data {
 		switch {
 		case b <= noBreakSpace:
 			run = 0
 		case run == 0 || b != data[i-1]: // a repeated sign is only a ruled line
-			if run++; run > longestWesternRun {
+			if run++; run > maxWesternRun {
 				return true
 			}
 		}

@@ -12,7 +12,7 @@ const (
 	apostrophe   = '\''
 	formulaSigns = "=+-@＝＋－＠"
 	// Excel shows a longer whole number in scientific notation, and saves it so.
-	longestPlainNumber = 11
+	maxPlainDigits = 11
 )
 
 var (
@@ -77,5 +77,5 @@ func isReserved(s string) bool {
 }
 
 func isPlainNumber(s string) bool {
-	return isDigits(s) && len(s) <= longestPlainNumber && (s[0] != '0' || s == "0")
+	return isDigits(s) && len(s) <= maxPlainDigits && (s[0] != '0' || s == "0")
 }

@@ -95,8 +95,8 @@ func parseHeader(rec *record) header {
 
 // isUserKey reports an address or a number as long as an id, which no header holds.
 func isUserKey(s string) bool {
-	const shortestID = 10
-	return len(s) >= shortestID && isDigits(s) || strings.Contains(s, "@") && profile.IsEmail(s)
+	const minIDDigits = 10
+	return len(s) >= minIDDigits && isDigits(s) || strings.Contains(s, "@") && profile.IsEmail(s)
 }
 
 func (h header) isUsable() bool { return h.identifiers > 0 && h.values > 0 }
@@ -148,10 +148,10 @@ func (e *noHeaderError) Error() string {
 }
 
 func (h header) unknownTitles() string {
-	const most = 5
+	const maxListed = 5
 	var titles []string
 	for _, c := range h.columns {
-		if c.role != ignored || c.title == "" || len(titles) == most {
+		if c.role != ignored || c.title == "" || len(titles) == maxListed {
 			continue
 		}
 		title := quote(c.title)

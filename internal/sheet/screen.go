@@ -1,6 +1,6 @@
 package sheet
 
-import "symadmin/internal/rsakey"
+import "symadmin/internal/keys/rsakey"
 
 const screenBytes, screenOverlap = 256 << 10, 16 << 10
 

@@ -11,7 +11,7 @@ import (
 	"strconv"
 	"strings"
 
-	"symadmin/internal/rsakey"
+	"symadmin/internal/keys/rsakey"
 	"symadmin/internal/text"
 )
 
@@ -79,7 +79,7 @@ func (b *workbook) locate(tabName string, err error) error {
 }
 
 func (b *workbook) unreadNote(read int) []string {
-	const most = 5
+	const maxListed = 5
 	var names []string
 	for i, tab := range b.tabs {
 		if i != read {
@@ -89,8 +89,8 @@ func (b *workbook) unreadNote(read int) []string {
 	if len(names) == 0 {
 		return nil
 	}
-	if len(names) > most {
-		names = append(names[:most], text.Count(len(names)-most, "other"))
+	if len(names) > maxListed {
+		names = append(names[:maxListed], text.Count(len(names)-maxListed, "other"))
 	}
 	return []string{fmt.Sprintf("I read only the worksheet %s, not %s.", quote(b.tabs[read].name), text.List(names, "or"))}
 }

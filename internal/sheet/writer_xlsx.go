@@ -13,7 +13,7 @@ const (
 	textFormatID = 49 // "@": even an edited cell stays text
 
 	narrowestColumn = 10
-	widestColumn    = 60
+	maxColumnWidth  = 60
 	columnMargin    = 3
 )
 
@@ -60,7 +60,7 @@ func layOutColumns(stream *excelize.StreamWriter, rows [][]string, style int) er
 		for _, row := range rows {
 			width = max(width, utf8.RuneCountInString(row[i])+columnMargin)
 		}
-		if err := stream.SetColWidth(i+1, i+1, float64(min(width, widestColumn))); err != nil {
+		if err := stream.SetColWidth(i+1, i+1, float64(min(width, maxColumnWidth))); err != nil {
 			return err
 		}
 	}

@@ -10,9 +10,9 @@ import (
 
 	"github.com/google/go-cmp/cmp"
 
-	"symadmin/internal/pgtest"
 	"symadmin/internal/record"
 	"symadmin/internal/store"
+	"symadmin/internal/testkit/pgtest"
 )
 
 const (

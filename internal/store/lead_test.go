@@ -7,9 +7,9 @@ import (
 	"testing"
 	"time"
 
-	"symadmin/internal/pgtest"
 	"symadmin/internal/record"
 	"symadmin/internal/store"
+	"symadmin/internal/testkit/pgtest"
 )
 
 func TestOneOfManyLeadsANewStore(t *testing.T) {

@@ -11,12 +11,12 @@ import (
 	"testing"
 	"time"
 
-	"symadmin/internal/bottest"
 	"symadmin/internal/policy"
 	"symadmin/internal/profile"
 	"symadmin/internal/record"
 	"symadmin/internal/sandbox"
 	"symadmin/internal/store"
+	"symadmin/internal/testkit/bottest"
 )
 
 // released pins each migration. To change the schema, add a file and a line here.

@@ -11,8 +11,9 @@ import (
 	"net/url"
 	"os"
 	"path/filepath"
-	"strings"
 	"time"
+
+	"symadmin/internal/config"
 
 	"github.com/jackc/pgx/v5"
 	"github.com/jackc/pgx/v5/stdlib"
@@ -38,14 +39,9 @@ type Store struct {
 	path string // empty for PostgreSQL
 }
 
-// IsPostgres reports whether location is a PostgreSQL URL rather than a file.
-func IsPostgres(location string) bool {
-	return strings.HasPrefix(location, "postgres://") || strings.HasPrefix(location, "postgresql://")
-}
-
 // Open opens a store to run a bot on, creating an SQLite file if need be.
 func Open(location string) (*Store, error) {
-	if IsPostgres(location) {
+	if config.IsPostgres(location) {
 		return openPostgres(location)
 	}
 	// Closing any descriptor of a file drops the process's locks on it, so an existing one is left shut.
@@ -63,7 +59,7 @@ func Open(location string) (*Store, error) {
 func Inspect(ctx context.Context, location string) (*Store, error) {
 	var s *Store
 	var err error
-	if IsPostgres(location) {
+	if config.IsPostgres(location) {
 		s, err = openPostgres(location)
 	} else if _, err = os.Stat(location); errors.Is(err, fs.ErrNotExist) {
 		return nil, ErrMissing
@@ -97,15 +93,15 @@ func openSQLite(path string) (*Store, error) {
 }
 
 func openPostgres(location string) (*Store, error) {
-	config, err := pgx.ParseConfig(location)
+	settings, err := pgx.ParseConfig(location)
 	if err != nil {
 		// The driver's own message may quote the password.
 		return nil, errors.New("`store` is not a usable PostgreSQL URL: write postgres://user:password@host:5432/database, with special characters percent-encoded, and check any files that it names")
 	}
-	if config.ConnectTimeout == 0 {
-		config.ConnectTimeout = connectTimeout
+	if settings.ConnectTimeout == 0 {
+		settings.ConnectTimeout = connectTimeout
 	}
-	return newStore(stdlib.OpenDB(*config), ""), nil
+	return newStore(stdlib.OpenDB(*settings), ""), nil
 }
 
 func newStore(db *sql.DB, path string) *Store {

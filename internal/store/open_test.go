@@ -11,8 +11,8 @@ import (
 	"strings"
 	"testing"
 
-	"symadmin/internal/pgtest"
 	"symadmin/internal/store"
+	"symadmin/internal/testkit/pgtest"
 )
 
 // filesIn returns the content of every file in a folder, by name.

@@ -11,7 +11,7 @@ import (
 )
 
 const (
-	largestGroup       = 128
+	maxGroupSize       = 128
 	heartbeat          = time.Second
 	heartbeatTimeout   = 4 * time.Second
 	transactionTimeout = 30 * time.Second
@@ -97,7 +97,7 @@ func (l *Leader) write() {
 
 func (l *Leader) gather(first *operation) []*operation {
 	group := []*operation{first}
-	for len(group) < largestGroup {
+	for len(group) < maxGroupSize {
 		select {
 		case op := <-l.work:
 			group = append(group, op)

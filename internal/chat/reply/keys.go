@@ -1,0 +1,198 @@
+package reply
+
+import (
+	"fmt"
+	"strconv"
+	"strings"
+	"time"
+
+	ml "symadmin/internal/chat/messageml"
+	"symadmin/internal/record"
+	"symadmin/internal/text"
+)
+
+const (
+	maxKeysListed      = 100
+	maxRemindersListed = 60
+	extendForm         = "extend-"
+
+	ownKeySteps = "To rotate my own key: make a new pair with symadmin init in an empty folder, save its public key on my service account " +
+		"in the Admin Portal, point bot.privateKey at the new private key, and restart me within 72 hours"
+	rotationPolicy = "A rotation date is this company's policy, counted from when I first saw the key. It is not an expiry: the key keeps working"
+)
+
+// ExtendFormID names the key that an Extend button was offered for.
+func ExtendFormID(account int64, expires time.Time) string {
+	return extendForm + strconv.FormatInt(account, 10) + "-" + strconv.FormatInt(expires.UnixMilli(), 10)
+}
+
+// ParseExtendFormID reads an ExtendFormID back.
+func ParseExtendFormID(id string) (account int64, expires time.Time, ok bool) {
+	var millis int64
+	_, err := fmt.Sscanf(id, extendForm+"%d-%d", &account, &millis)
+	return account, time.UnixMilli(millis), err == nil && account > 0
+}
+
+// NoKeyUndo says what to do in place of undoing a key action.
+func NoKeyUndo(c *record.Change) (advice, command string) {
+	who := c.Target.Handle()
+	switch c.Kind {
+	case record.KindSaveKey:
+		return "key changes have no undo. To withdraw the new key, and bring back the old one while that still works, revoke the current key", "/revoke-key " + who + " current"
+	case record.KindExtendKey:
+		return "key changes have no undo. To end the old key early, revoke it", "/revoke-key " + who + " previous"
+	default:
+		return "key changes have no undo. To let the account log in with another key, save a new one", "/save-key " + who
+	}
+}
+
+func (w Writer) keyAftermath(c *record.Change, row *record.Row) ml.Node {
+	var until ml.Node
+	for _, edit := range row.Edits {
+		if at, ok := record.InstantOf(edit.After); ok && edit.Field == record.FieldKeyExpiry {
+			until = ml.P(ml.Text("The old key works until "), ml.Bold(w.Moment(at)), ml.Text("."))
+		}
+	}
+	advice, command := NoKeyUndo(c)
+	return ml.Group(until, ml.P(ml.Text(capital(advice)+": "), ml.Code(command)))
+}
+
+func (w Writer) deadline(key *record.Key, previous bool) string {
+	left := time.Until(key.Deadline)
+	when := w.Moment(key.Deadline)
+	switch {
+	case key.Deadline.IsZero():
+		return "no date"
+	case previous && left > 0:
+		return "expires " + when + ", in " + text.Span(left)
+	case previous:
+		return "expired " + when
+	case left > 0:
+		return "rotation due " + when + ", in " + text.Span(left)
+	}
+	return "rotation overdue since " + when
+}
+
+func (w Writer) keyDates(key *record.Key, previous bool) string {
+	if previous {
+		return w.deadline(key, true)
+	}
+	return w.deadline(key, false) + " (first seen " + key.FirstSeen.In(w.Zone).Format("2 Jan 2006") + ")"
+}
+
+// KeyRing shows one account's keys.
+func (w Writer) KeyRing(ring *record.KeyRing) Content {
+	var rows [][]ml.Node
+	add := func(slot string, key *record.Key, previous bool) {
+		if key == nil {
+			return
+		}
+		size := "unreadable"
+		if key.Bits > 0 {
+			size = strconv.Itoa(key.Bits) + " bits"
+		}
+		rows = append(rows, ml.Cells(slot, key.Fingerprint, size, w.keyDates(key, previous)))
+	}
+	add("Current", ring.Current, false)
+	add("Previous", ring.Previous, true)
+	const line = "The agent would not take this account's keys as a message."
+	if len(rows) == 0 {
+		return New(line, ml.P(ml.Bold(ring.Account.String()), ml.Text(" has no key. To give it one, paste the public key after "), ml.Code("/save-key "+ring.Account.Handle())))
+	}
+	notes := []string{rotationPolicy}
+	if ring.Own {
+		notes = append(notes, ownKeySteps)
+	}
+	return New(line, ml.P(ml.Bold("Keys of "+ring.Account.String())),
+		ml.Table([]string{"Key", "Fingerprint", "Size", "Dates"}, rows...), paragraphs(Note, notes))
+}
+
+// KeyList shows service accounts in the order given, and how many could not be read.
+func (w Writer) KeyList(rings []*record.KeyRing, unread int) Content {
+	var rows [][]ml.Node
+	for _, ring := range rings[:min(len(rings), maxKeysListed)] {
+		name, current, previous := ring.Account.Handle(), "no key", ""
+		if ring.Disabled {
+			name += " (disabled)"
+		}
+		if ring.Current != nil {
+			current = w.keyDates(ring.Current, false)
+		}
+		if ring.Previous != nil {
+			previous = w.keyDates(ring.Previous, true)
+		}
+		rows = append(rows, ml.Cells(name, current, previous))
+	}
+	if len(rows)+unread == 0 {
+		return Say(Note, "There is no service account that you may read.")
+	}
+	notes := []string{rotationPolicy}
+	if len(rings) > len(rows) {
+		notes = append(notes, text.Number(len(rings)-len(rows))+" more fall due later: type /keys and a name to see one")
+	}
+	if unread > 0 {
+		notes = append(notes, "The pod would not show me "+text.Count(unread, "account")+": try again later")
+	}
+	return New("The agent would not take the list of keys. Type /keys and a name to see one account.",
+		ml.P(ml.Bold(text.Count(len(rings), "service account")), ml.Text(", by what falls due first")),
+		ml.Table([]string{"Account", "Current key", "Previous key"}, rows...), paragraphs(Note, notes))
+}
+
+// ReminderCommand is what to type about a reminder.
+func ReminderCommand(r record.Reminder) string {
+	switch who := r.Account.Handle(); {
+	case r.Previous && r.Threshold > 0:
+		return "/extend-key " + who
+	case r.Previous || r.Own:
+		return "/keys " + who
+	default:
+		return "/save-key " + who
+	}
+}
+
+// DigestHeader and DigestRow lay out the file of a digest too long for chat.
+var DigestHeader = []string{"Account", "Fingerprint", "Deadline", "What to type"}
+
+// DigestRow is one reminder as text.
+func (w Writer) DigestRow(r record.Reminder) []string {
+	slot := "Current key: "
+	if r.Previous {
+		slot = "Previous key: "
+	}
+	return []string{r.Account.Handle(), r.Key.Fingerprint, slot + w.keyDates(&r.Key, r.Previous), ReminderCommand(r)}
+}
+
+// DigestOverflows reports whether a digest shows only some of its reminders.
+func DigestOverflows(reminders []record.Reminder) bool { return len(reminders) > maxRemindersListed }
+
+// Digest shows the first of the reminders, in the order given.
+func (w Writer) Digest(reminders []record.Reminder) Content {
+	var rows [][]ml.Node
+	var notes []string
+	note := func(sentence string) {
+		if !strings.Contains(strings.Join(notes, "\n"), sentence) {
+			notes = append(notes, sentence)
+		}
+	}
+	for _, r := range reminders[:min(len(reminders), maxRemindersListed)] {
+		cells := w.DigestRow(r)
+		action := ml.Code(ReminderCommand(r))
+		switch {
+		case r.Previous && r.Threshold > 0:
+			action = ml.Group(action, ml.Form(ExtendFormID(r.Account.ID, r.Key.Deadline), ml.Button(ButtonExtend, "Extend", ml.Primary)))
+			note("Whatever still logs in with a previous key stops when it expires. Move it to the current key, or extend by 72 hours")
+		case r.Own && !r.Previous:
+			note(ownKeySteps)
+		}
+		if !r.Previous {
+			note(rotationPolicy)
+		}
+		rows = append(rows, append(ml.Cells(cells[:len(cells)-1]...), action))
+	}
+	if DigestOverflows(reminders) {
+		note(text.Number(len(reminders)-len(rows)) + " more are due: see the attached file, or type /keys")
+	}
+	count := text.Count(len(reminders), "key")
+	return New("Key reminder for "+count+": type /keys to see what is due.",
+		Headline("🔑", "Key reminder:", " "+count+" to look at."), ml.Table(DigestHeader, rows...), paragraphs(Note, notes))
+}

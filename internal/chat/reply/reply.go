@@ -1,0 +1,164 @@
+// Package reply words what the bot says about Changes, profiles and keys.
+package reply
+
+import (
+	"errors"
+	"fmt"
+	"net/http"
+	"strings"
+	"time"
+	"unicode"
+	"unicode/utf8"
+
+	ml "symadmin/internal/chat/messageml"
+	"symadmin/internal/record"
+	"symadmin/internal/text"
+	"symadmin/podapi"
+)
+
+// Signs that open a reply, so that its outcome shows at a glance.
+const (
+	Good    = "✅"
+	Warning = "⚠️"
+	Bad     = "❌"
+	Barred  = "⛔"
+	Waiting = "⏳"
+	Note    = "ℹ️"
+)
+
+// Names of buttons.
+const (
+	ButtonConfirm = "confirm"
+	ButtonCancel  = "cancel"
+	ButtonApprove = "approve"
+	ButtonReject  = "reject"
+	ButtonUndo    = "undo"
+	ButtonSave    = "save"
+	ButtonExtend  = "extend"
+)
+
+// Writer words replies, with times in one zone.
+type Writer struct{ Zone *time.Location }
+
+// Moment writes an instant in full.
+func (w Writer) Moment(t time.Time) string { return text.Moment(t, w.Zone) }
+
+// Content is a reply that is not yet addressed.
+type Content struct {
+	body, line string
+	fileName   string
+	file       []byte
+}
+
+// New builds a reply. The line is sent in its place if the agent rejects it,
+// so it holds no outside text that could be the cause.
+func New(line string, nodes ...ml.Node) Content {
+	return Content{body: ml.Render(nodes...), line: line}
+}
+
+// Say builds a reply of one sentence of the bot's own.
+func Say(sign, format string, args ...any) Content {
+	line := fmt.Sprintf(format, args...)
+	return New(line, ml.P(ml.Text(sign+" "+line)))
+}
+
+// WithFile attaches a file.
+func (c Content) WithFile(name string, content []byte) Content {
+	c.fileName, c.file = name, content
+	return c
+}
+
+// To addresses the reply to a stream. Replies of one thread keep their order.
+func (c Content) To(stream string, thread int64) record.Message {
+	return record.Message{Stream: stream, Thread: thread, Body: c.body, Line: c.line, FileName: c.fileName, File: c.file}
+}
+
+// ToUser addresses the reply to someone's one-to-one chat with the bot.
+func (c Content) ToUser(id int64) record.Message {
+	message := c.To("", 0)
+	message.User = id
+	return message
+}
+
+// Headline is a reply's first line.
+func Headline(sign, bold, rest string) ml.Node {
+	return ml.P(ml.Text(sign+" "), ml.Bold(bold), ml.Text(rest))
+}
+
+// Sentence gives a clause its full stop.
+func Sentence(clause string) string {
+	if clause == "" || strings.ContainsAny(clause[len(clause)-1:], ".?!:") {
+		return clause
+	}
+	return clause + "."
+}
+
+func capital(s string) string {
+	first, size := utf8.DecodeRuneInString(s)
+	if size == 0 {
+		return s
+	}
+	return string(unicode.ToUpper(first)) + s[size:]
+}
+
+// Refusal words why a command was not run. last warns that more will go unanswered.
+func Refusal(r *record.Refusal, last bool) Content {
+	sign, lead := Warning, "Not run:"
+	if r.Cause == record.Denied {
+		sign, lead = Barred, "Refused:"
+	}
+	nodes := []ml.Node{Headline(sign, lead, " "+Sentence(r.Message))}
+	if len(r.Choices) > 0 {
+		nodes = append(nodes, bullets(r.Choices))
+	}
+	if r.Suggestion != "" {
+		nodes = append(nodes, ml.P(ml.Text("Try: "), ml.Code(r.Suggestion)))
+	}
+	if last {
+		nodes = append(nodes, ml.P(ml.Italic("That is a lot of refusals. For up to a minute I will not answer further ones.")))
+	}
+	return New("Your command was not run, and the agent would not take my explanation. /help shows how to write it.", nodes...)
+}
+
+func bullets(items []string) ml.Node {
+	if len(items) == 0 {
+		return ml.Node{}
+	}
+	nodes := make([]ml.Node, len(items))
+	for i, item := range items {
+		nodes[i] = ml.Text(item)
+	}
+	return ml.Bullets(nodes...)
+}
+
+func paragraphs(sign string, sentences []string) ml.Node {
+	nodes := make([]ml.Node, len(sentences))
+	for i, sentence := range sentences {
+		nodes[i] = ml.P(ml.Text(sign + " " + Sentence(sentence)))
+	}
+	return ml.Group(nodes...)
+}
+
+// PodMessage gives the pod's own words for a failure.
+func PodMessage(err error) string {
+	var refused *podapi.Error
+	if !errors.As(err, &refused) {
+		return "the pod did not answer: " + text.Truncate(err.Error(), 300)
+	}
+	said := fmt.Sprintf("the pod answered %d", refused.Status)
+	if refused.Message != "" {
+		said += " “" + refused.Message + "”"
+	}
+	return said
+}
+
+// PodError gives the pod's own words, and what to do next.
+func PodError(err error) string {
+	switch status := podapi.StatusOf(err); {
+	case status == http.StatusForbidden || status == http.StatusUnauthorized:
+		return PodMessage(err) + ". Ask an administrator to run symadmin check: my account needs the User Provisioning role"
+	case status/100 == 4 && status != http.StatusTooManyRequests:
+		return PodMessage(err) + ". Correct the command and send it again"
+	}
+	return PodMessage(err) + ". Try again in a few minutes"
+}
