@@ -5,8 +5,10 @@ linters:
   enable:
     - bodyclose
     - copyloopvar
+    - depguard
     - durationcheck
     - errorlint
+    - forbidigo
     - gocritic
     - intrange
     - misspell
@@ -20,6 +22,59 @@ linters:
     misspell:
       # Tests type misspellings on purpose.
       ignore-rules: [titel]
+    # Imports run downwards, in the order of the table in docs/architecture.md.
+    depguard:
+      rules:
+        scaffolding:
+          files: ["!$test", "!**/test/**", "!**/internal/testkit/**", "!**/internal/sandbox/**", "!**/internal/demo/**"]
+          deny:
+            - {pkg: symadmin/internal/sandbox, desc: only the demo and the tests use the sandbox}
+            - {pkg: symadmin/internal/testkit, desc: it is for tests}
+        sandbox:
+          files: ["**/internal/sandbox/**"]
+          list-mode: lax
+          allow: [symadmin/internal/sandbox]
+          deny: [{pkg: symadmin, desc: "the sandbox shares nothing with the bot, so that one mistake cannot hide on both sides"}]
+        service:
+          files: ["**/bot/*.go", "**/commands/*.go", "**/internal/keys/keywatch/*.go", "**/internal/metrics/*.go", "!$test"]
+          deny:
+            - {pkg: symadmin/internal/cli, desc: imports run downwards}
+            - {pkg: symadmin/internal/demo, desc: imports run downwards}
+        wording:
+          files: ["**/internal/chat/**", "!$test"]
+          list-mode: lax
+          allow: [symadmin/internal/chat, symadmin/internal/change/action, symadmin/internal/keys/rsakey, symadmin/internal/policy,
+            symadmin/internal/profile, symadmin/internal/record, symadmin/internal/sheet, symadmin/internal/text, symadmin/podapi]
+          deny: [{pkg: symadmin, desc: wording reads neither the store nor the pod}]
+        gate:
+          files: ["**/internal/change/**", "**/internal/store/*.go", "**/internal/directory/*.go", "**/internal/record/*.go", "**/internal/config/*.go", "!$test"]
+          list-mode: lax
+          allow: [symadmin/internal/change/, symadmin/internal/clock, symadmin/internal/config, symadmin/internal/connect/apihttp,
+            symadmin/internal/directory, symadmin/internal/keys/rsakey, symadmin/internal/policy, symadmin/internal/profile,
+            symadmin/internal/record, symadmin/internal/store, symadmin/internal/text, symadmin/podapi]
+          deny: [{pkg: symadmin, desc: "the gate and what it rests on know no markup, reply or sheet"}]
+        pure:
+          files: ["**/internal/policy/*.go", "**/internal/profile/*.go", "**/internal/sheet/*.go", "**/internal/keys/rsakey/*.go", "!$test"]
+          list-mode: lax
+          allow: [symadmin/internal/keys/rsakey, symadmin/internal/profile, symadmin/internal/text, symadmin/podapi]
+          deny: [{pkg: symadmin, desc: "values go in and values come out"}]
+        client:
+          files: ["**/podapi/*.go", "**/auth/*.go", "**/internal/connect/apihttp/*.go", "**/internal/text/*.go", "**/internal/clock/*.go", "!$test"]
+          list-mode: lax
+          allow: [symadmin/auth, symadmin/internal/clock, symadmin/internal/connect/apihttp]
+          deny: [{pkg: symadmin, desc: the client knows nothing of the bot}]
+    forbidigo:
+      analyze-types: true
+      forbid:
+        - pattern: ^podapi\.Client\.(UpdateUser|SetStatus|Suspend|Unsuspend|AddRole|RemoveRole)$
+          msg: only an action writes to the pod
+        - pattern: ^store\.Tx\.(SaveChange|SaveRow|SaveFreeze|Bind)$
+          msg: only the gate stores a Change
+  exclusions:
+    rules:
+      - {linters: [forbidigo], path: _test\.go}
+      - {linters: [forbidigo], path: ^internal/change/action/, text: only an action}
+      - {linters: [forbidigo], path: '^internal/change/[^/]+$', text: only the gate}
 
 formatters:
   enable: [gofmt]

@@ -38,7 +38,9 @@ type Options struct {
 }
 
 type service struct {
-	Options
+	config  *config.Config
+	log     *zap.Logger
+	listen  func(address string) (net.Listener, error)
 	metrics *metrics.Set
 	conn    *connect.Connection
 	store   *store.Store
@@ -48,18 +50,18 @@ type service struct {
 // Run serves until ctx ends, finishes what is under way, and returns nil.
 // It returns an error only for what waiting cannot mend, such as a refused key.
 func Run(ctx context.Context, options Options) (err error) {
-	s := &service{Options: options}
+	s := &service{config: options.Config, log: options.Log, listen: options.Listen}
 	s.metrics = metrics.New(func() float64 { return s.pendingApprovals(ctx) })
-	if s.conn, err = connect.New(s.Config, s.Dial, s.observe); err != nil {
+	if s.conn, err = connect.New(s.config, options.Dial, s.observe); err != nil {
 		return err
 	}
 	defer s.conn.Close()
-	if s.store, err = store.Open(s.Config.Store); err != nil {
+	if s.store, err = store.Open(s.config.Store); err != nil {
 		return err
 	}
 	defer func() { err = errors.Join(err, s.store.Close()) }()
 	if err = s.serve(ctx); ctx.Err() != nil {
-		s.Log.Info("stopped")
+		s.log.Info("stopped")
 		return nil
 	}
 	return err
@@ -75,14 +77,15 @@ func (s *service) observe(call podapi.Call) {
 	if call.Err != nil && !errors.Is(call.Err, context.Canceled) && !errors.Is(call.Err, podapi.ErrNotFound) {
 		level = zap.WarnLevel
 	}
-	if entry := s.Log.Check(level, "call to Symphony"); entry != nil {
+	if entry := s.log.Check(level, "call to Symphony"); entry != nil {
 		entry.Write(zap.String("operation", call.Operation), zap.String("traceId", call.TraceID), zap.Int("status", call.Status),
 			zap.Duration("took", call.Duration), zap.Error(call.Err))
 	}
 }
 
-func (s *service) pause(ctx context.Context, failures int) error {
-	return clock.Sleep(ctx, min(s.Config.Retry.Delay(failures), maxPause))
+// backOff waits before another try on the store.
+func backOff(ctx context.Context, cfg *config.Config, failures int) error {
+	return clock.Sleep(ctx, min(cfg.Retry.Delay(failures), maxPause))
 }
 
 func (s *service) pendingApprovals(ctx context.Context) float64 {
@@ -122,13 +125,13 @@ func (s *service) serve(ctx context.Context) error {
 			return err
 		case errors.Is(err, store.ErrTaken):
 			if !standing {
-				s.Log.Info("standing by: another replica leads")
+				s.log.Info("standing by: another replica leads")
 			}
 			err, standing = nil, true
 			s.metrics.StandingBy()
 		}
 		if err != nil && ctx.Err() == nil {
-			s.Log.Error("cannot lead; trying again", zap.Error(err))
+			s.log.Error("cannot lead; trying again", zap.Error(err))
 		}
 	}
 	return nil
@@ -140,7 +143,8 @@ func (s *service) isFatal(err error) bool {
 }
 
 func (s *service) tryToLead(ctx context.Context) (*term, error) {
-	t := &term{service: s, outbox: newOutbox(s)}
+	t := &term{config: s.config, log: s.log, metrics: s.metrics, pod: s.conn.Pod, self: s.self}
+	t.outbox = newOutbox(s.config, s.log, s.conn.Pod, s.metrics.OutboxDepth)
 	var err error
 	t.leader, err = s.store.Lead(ctx, store.Hooks{Queued: t.outbox.add, Committed: s.metrics.StoreUsed})
 	if errors.Is(err, store.ErrTaken) {
@@ -155,13 +159,13 @@ func (s *service) tryToLead(ctx context.Context) (*term, error) {
 }
 
 func (s *service) serveProbes(ctx context.Context) (stop func(), err error) {
-	address := s.Config.Listen
+	address := s.config.Listen
 	if address == "" {
 		return func() {}, nil
 	}
 	var listener net.Listener
-	if s.Listen != nil {
-		listener, err = s.Listen(address)
+	if s.listen != nil {
+		listener, err = s.listen(address)
 	} else {
 		listener, err = new(net.ListenConfig).Listen(ctx, "tcp", address)
 	}
@@ -170,6 +174,6 @@ func (s *service) serveProbes(ctx context.Context) (stop func(), err error) {
 	}
 	server := &http.Server{Handler: s.metrics.Handler(), ReadHeaderTimeout: 5 * time.Second, IdleTimeout: time.Minute}
 	go func() { _ = server.Serve(listener) }()
-	s.Log.Info("serving /healthz, /readyz and /metrics", zap.Stringer("address", listener.Addr()))
+	s.log.Info("serving /healthz, /readyz and /metrics", zap.Stringer("address", listener.Addr()))
 	return func() { _ = server.Close() }, nil
 }

@@ -34,8 +34,8 @@ func (s *service) connect(ctx context.Context) error {
 		if refused || connect.IsTLS(err) || errors.Is(err, errExternalRoom) {
 			return err
 		}
-		s.Log.Error("cannot reach Symphony; trying again (`symadmin check` tests each link)", zap.Error(err))
-		if err := clock.Sleep(ctx, s.Config.Retry.Delay(failures)); err != nil {
+		s.log.Error("cannot reach Symphony; trying again (`symadmin check` tests each link)", zap.Error(err))
+		if err := clock.Sleep(ctx, s.config.Retry.Delay(failures)); err != nil {
 			return err
 		}
 	}
@@ -68,12 +68,12 @@ func (s *service) logIn(ctx context.Context) error {
 		}
 		return nil
 	})
-	for _, room := range s.Config.Rooms.All() {
+	for _, room := range s.config.Rooms.All() {
 		reads.Go(func() error {
 			stream, err := s.conn.Pod.Stream(ctx, room)
 			switch {
 			case podapi.StatusOf(err)/100 == 4:
-				s.Log.Warn("cannot read a room under `rooms`: check its id, and add the bot to it", zap.String("room", room), zap.Error(err))
+				s.log.Warn("cannot read a room under `rooms`: check its id, and add the bot to it", zap.String("room", room), zap.Error(err))
 				return nil
 			case err == nil && stream.External:
 				return fmt.Errorf("room %s under `rooms` is external: %w", room, errExternalRoom)

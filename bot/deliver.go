@@ -26,7 +26,7 @@ const (
 	forgetAfter = 5 * time.Millisecond
 )
 
-// deliver sends one post until it is through or hopeless, and reports false if
+// deliver sends one post until it is through or must be dropped, and reports false if
 // the bot stops first. The room has admitted the first try.
 func (o *outbox) deliver(ctx context.Context, r *room, post []queued) bool {
 	var message record.Message
@@ -52,7 +52,7 @@ func (o *outbox) deliver(ctx context.Context, r *room, post []queued) bool {
 		barred := (status == http.StatusForbidden || status == http.StatusNotFound) && failures >= triesWhenBarred &&
 			(delivered.After(lastFailure) || feedRead.After(lastFailure))
 		lastFailure = time.Now()
-		pause, log := o.Config.Retry.Delay(failures), o.Log.With(zap.String("stream", message.Stream), zap.Error(err))
+		pause, log := o.config.Retry.Delay(failures), o.log.With(zap.String("stream", message.Stream), zap.Error(err))
 		switch {
 		case podapi.RetryAfterOf(err) > 0:
 			pause = podapi.RetryAfterOf(err)
@@ -110,10 +110,10 @@ func simplify(message *record.Message) bool {
 }
 
 func (o *outbox) send(ctx context.Context, message record.Message) (err error) {
-	stream, rooms := message.Stream, o.Config.Rooms
+	stream, rooms := message.Stream, o.config.Rooms
 	switch stream {
 	case "":
-		stream, err = o.conn.Pod.OpenChat(ctx, message.User)
+		stream, err = o.pod.OpenChat(ctx, message.User)
 	case rooms.Approvals, rooms.Reminders, rooms.Audit:
 		// Start-up may not have been able to see this room.
 		var info podapi.Stream
@@ -128,7 +128,7 @@ func (o *outbox) send(ctx context.Context, message record.Message) (err error) {
 	if message.FileName != "" {
 		files = append(files, podapi.File{Name: message.FileName, Content: message.File})
 	}
-	if _, err = o.conn.Pod.SendMessage(ctx, stream, message.Body, files...); err == nil {
+	if _, err = o.pod.SendMessage(ctx, stream, message.Body, files...); err == nil {
 		o.mu.Lock()
 		defer o.mu.Unlock()
 		o.delivered = time.Now()
@@ -160,8 +160,8 @@ func (o *outbox) forget(ctx context.Context, post []queued) {
 		if err == nil {
 			return
 		}
-		o.Log.Warn("cannot note that a message was sent", zap.Error(err))
-		if o.pause(ctx, failures) != nil {
+		o.log.Warn("cannot note that a message was sent", zap.Error(err))
+		if backOff(ctx, o.config, failures) != nil {
 			return
 		}
 	}

@@ -12,6 +12,8 @@ import (
 
 	"symadmin/internal/chat/reply"
 	"symadmin/internal/clock"
+	"symadmin/internal/config"
+	"symadmin/internal/metrics"
 	"symadmin/internal/store"
 	"symadmin/podapi"
 )
@@ -26,7 +28,14 @@ var fanoutID = regexp.MustCompile(`_f(_|$)`)
 
 // feed reads the datafeed into the inbox. It never gives up.
 type feed struct {
-	*term
+	config  *config.Config
+	log     *zap.Logger
+	metrics *metrics.Set
+	pod     *podapi.Client
+	leader  *store.Leader
+	inbox   *inbox
+	outbox  *outbox
+
 	id, ack string
 	// doubted is the feed that the agent last refused, and doubts how often in a row.
 	doubted string
@@ -58,7 +67,7 @@ func (f *feed) run(intake, working context.Context) {
 		}
 		pause := f.failed(err)
 		err = withCure(err)
-		f.Log.Warn("cannot read the datafeed; trying again", zap.Duration("in", pause), zap.Error(err))
+		f.log.Warn("cannot read the datafeed; trying again", zap.Duration("in", pause), zap.Error(err))
 		_ = clock.Sleep(intake, pause)
 	}
 }
@@ -80,7 +89,7 @@ func (f *feed) failed(err error) time.Duration {
 			return 0
 		}
 	}
-	return f.Config.FeedRetry.Delay(f.failures)
+	return f.config.FeedRetry.Delay(f.failures)
 }
 
 // isGone reports whether the agent says that it has no such feed.
@@ -96,7 +105,7 @@ func (f *feed) read(ctx context.Context) (podapi.Batch, error) {
 		}
 	}
 	start := time.Now()
-	batch, err := f.conn.Pod.ReadFeed(ctx, f.id, f.ack)
+	batch, err := f.pod.ReadFeed(ctx, f.id, f.ack)
 	if err != nil {
 		return batch, err
 	}
@@ -111,15 +120,14 @@ func (f *feed) read(ctx context.Context) (podapi.Batch, error) {
 
 // find reuses the account's feed, and creates one only if the list shows none, so that it never holds two.
 func (f *feed) find(ctx context.Context) error {
-	pod := f.conn.Pod
-	feeds, err := pod.Feeds(ctx)
+	feeds, err := f.pod.Feeds(ctx)
 	if err != nil {
 		return err
 	}
 	at := slices.IndexFunc(feeds, func(feed podapi.Feed) bool { return feed.ID == f.doubted })
 	if at >= 0 && f.doubts >= f.doubtsToDelete {
 		// It is listed, but cannot be read even from its start.
-		if err := pod.DeleteFeed(ctx, f.doubted); err != nil && !isGone(err) {
+		if err := f.pod.DeleteFeed(ctx, f.doubted); err != nil && !isGone(err) {
 			return err
 		}
 		feeds, at = slices.Delete(feeds, at, at+1), -1
@@ -131,11 +139,11 @@ func (f *feed) find(ctx context.Context) error {
 	}
 	fresh := false
 	if at < 0 {
-		created, err := pod.CreateFeed(ctx)
+		created, err := f.pod.CreateFeed(ctx)
 		if err != nil {
 			return err
 		}
-		f.Log.Info("created a datafeed; any command sent while there was none is missed")
+		f.log.Info("created a datafeed; any command sent while there was none is missed")
 		feeds, at, fresh = []podapi.Feed{created}, 0, true
 	}
 	if f.id = feeds[at].ID; f.doubted != "" && (fresh || f.doubted != f.id) {
@@ -146,8 +154,8 @@ func (f *feed) find(ctx context.Context) error {
 }
 
 func (f *feed) warnOfGap(ctx context.Context) {
-	f.Log.Warn("the datafeed vanished and was replaced, so commands may have been missed")
-	if room := f.Config.Rooms.Audit; room != "" {
+	f.log.Warn("the datafeed vanished and was replaced, so commands may have been missed")
+	if room := f.config.Rooms.Audit; room != "" {
 		message := reply.Say(reply.Warning, "My datafeed vanished and was replaced, so commands may have been missed. Send again any that got no reply.").To(room, 0)
 		_ = f.leader.Write(ctx, func(tx *store.Tx) { tx.Send(message) })
 	}

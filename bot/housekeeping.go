@@ -23,17 +23,17 @@ const (
 // runHousekeeping expires what nobody decided, audits floods and prunes the inbox.
 func (t *term) runHousekeeping(ctx context.Context) {
 	var pruned time.Time
-	for every := min(max(t.Config.ApprovalTimeout/4, minSweepInterval), maxSweepInterval); ctx.Err() == nil; _ = clock.Sleep(ctx, every) {
-		err := errors.Join(t.engine.Expire(ctx), t.leader.AuditFloods(ctx, time.Now()))
+	for every := min(max(t.config.ApprovalTimeout/4, minSweepInterval), maxSweepInterval); ctx.Err() == nil; _ = clock.Sleep(ctx, every) {
+		err := errors.Join(t.gate.Expire(ctx), t.leader.AuditFloods(ctx, time.Now()))
 		// Pruning also shows when a store that has failed works again. As it can
 		// succeed on a full one, it leaves that to any write that is still being tried.
 		if time.Since(pruned) >= pruneEvery || t.metrics.StoreUntried(retriedWithin) {
 			pruned = time.Now()
-			before := pruned.Add(-t.Config.Limits.CommandMaxAge - memoryMargin)
+			before := pruned.Add(-t.config.Limits.CommandMaxAge - memoryMargin)
 			err = errors.Join(err, t.leader.Write(ctx, func(tx *store.Tx) { tx.Prune(before) }))
 		}
 		if err != nil && ctx.Err() == nil {
-			t.Log.Error("housekeeping failed", zap.Error(err))
+			t.log.Error("housekeeping failed", zap.Error(err))
 		}
 	}
 }

@@ -11,7 +11,10 @@ import (
 
 	"go.uber.org/zap"
 
+	"symadmin/commands"
 	"symadmin/internal/change/order"
+	"symadmin/internal/config"
+	"symadmin/internal/metrics"
 	"symadmin/internal/record"
 	"symadmin/internal/store"
 	"symadmin/podapi"
@@ -26,7 +29,13 @@ const (
 
 // inbox stores commands, and sees that each is answered.
 type inbox struct {
-	*term
+	config  *config.Config
+	log     *zap.Logger
+	metrics *metrics.Set
+	leader  *store.Leader
+	queue   *order.Queue
+	handler *commands.Handler
+
 	seq      int64
 	handlers sync.WaitGroup
 	open     atomic.Int64
@@ -88,8 +97,8 @@ func (in *inbox) keep(intake, working context.Context, events []*record.Event) e
 			open()
 			return nil
 		}
-		in.Log.Error("cannot store commands, so none is run or acknowledged; trying again", zap.Error(err))
-		if err := in.pause(intake, failures); err != nil {
+		in.log.Error("cannot store commands, so none is run or acknowledged; trying again", zap.Error(err))
+		if err := backOff(intake, in.config, failures); err != nil {
 			return err
 		}
 	}
@@ -105,7 +114,7 @@ func (in *inbox) recognise(raw json.RawMessage) (event *record.Event) {
 		return err
 	})
 	if err != nil {
-		in.Log.Warn("skipped an event that cannot be read", zap.Error(err))
+		in.log.Warn("skipped an event that cannot be read", zap.Error(err))
 	}
 	return event
 }
@@ -114,7 +123,7 @@ func (in *inbox) safely(fn func() error) (err error) {
 	defer func() {
 		if cause := recover(); cause != nil {
 			err = fmt.Errorf("panic: %v", cause)
-			in.Log.Error("recovered from a panic", zap.Error(err), zap.Stack("stack"))
+			in.log.Error("recovered from a panic", zap.Error(err), zap.Stack("stack"))
 		}
 	}()
 	return fn()
@@ -134,7 +143,7 @@ func (in *inbox) dispatch(ctx context.Context, events []*record.Event, again boo
 	}
 	in.handlers.Add(len(jobs))
 	in.open.Add(int64(len(jobs)))
-	in.engine.Queue.Add(jobs...)
+	in.queue.Add(jobs...)
 }
 
 func (in *inbox) ended() {
@@ -160,12 +169,12 @@ func (in *inbox) handle(ctx context.Context, event *record.Event, turn *order.Ti
 		if ctx.Err() != nil || errors.Is(err, store.ErrDeposed) {
 			break
 		}
-		in.Log.Error("cannot handle a command", zap.String("command", event.Action()), zap.String("message", event.MessageID), zap.Error(err))
+		in.log.Error("cannot handle a command", zap.String("command", event.Action()), zap.String("message", event.MessageID), zap.Error(err))
 		// While the store is down this fails too, and the command goes on waiting.
 		if failures >= maxTriesPerEvent && in.safely(func() error { return in.handler.GiveUp(ctx, event) }) == nil {
 			return "error"
 		}
-		_ = in.pause(ctx, failures)
+		_ = backOff(ctx, in.config, failures)
 	}
 	return ""
 }

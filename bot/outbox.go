@@ -7,10 +7,15 @@ import (
 	"sync"
 	"time"
 
+	"github.com/prometheus/client_golang/prometheus"
+	"go.uber.org/zap"
+
 	"symadmin/internal/clock"
+	"symadmin/internal/config"
 	"symadmin/internal/directory"
 	"symadmin/internal/record"
 	"symadmin/internal/store"
+	"symadmin/podapi"
 )
 
 const (
@@ -24,10 +29,13 @@ const (
 // outbox decides when each stored message is sent: rooms in parallel, each
 // under its rate limit, and the messages of one thread one at a time.
 type outbox struct {
-	*service
-	leader  *store.Leader
-	people  *directory.Directory
-	senders sync.WaitGroup
+	config     *config.Config
+	log        *zap.Logger
+	pod        *podapi.Client
+	depthGauge prometheus.Gauge
+	leader     *store.Leader
+	people     *directory.Directory
+	senders    sync.WaitGroup
 
 	mu        sync.Mutex
 	ctx       context.Context // nil until start
@@ -48,8 +56,8 @@ type queued struct {
 	whole bool
 }
 
-func newOutbox(s *service) *outbox {
-	return &outbox{service: s, rooms: map[recipient]*room{}, emptied: make(chan struct{}, 1)}
+func newOutbox(cfg *config.Config, log *zap.Logger, pod *podapi.Client, depth prometheus.Gauge) *outbox {
+	return &outbox{config: cfg, log: log, pod: pod, depthGauge: depth, rooms: map[recipient]*room{}, emptied: make(chan struct{}, 1)}
 }
 
 // start takes up what an earlier run left unsent. Nothing may be queued before it returns.
@@ -73,20 +81,14 @@ func (o *outbox) add(message record.Message) {
 	item := queued{Message: message, whole: true}
 	if message.Body == "" {
 		item.Thread = lineThread
-	} else if !message.Early && (message.FileName != "" || o.depth >= maxBodiesInMemory) {
+	} else if message.FileName != "" || o.depth >= maxBodiesInMemory {
 		item.Body, item.Line, item.File, item.whole = "", "", nil, false
 	}
 	r := o.roomOf(recipient{message.Stream, message.User})
 	r.queue = append(r.queue, item)
 	o.depth++
-	o.metrics.OutboxDepth.Set(float64(o.depth))
+	o.depthGauge.Set(float64(o.depth))
 	o.pump(r)
-}
-
-func (o *outbox) backlogged() bool {
-	o.mu.Lock()
-	defer o.mu.Unlock()
-	return o.depth >= maxBodiesInMemory
 }
 
 func (o *outbox) roomOf(to recipient) *room {
@@ -96,7 +98,7 @@ func (o *outbox) roomOf(to recipient) *room {
 	if len(o.rooms) >= maxIdleRooms {
 		maps.DeleteFunc(o.rooms, func(_ recipient, r *room) bool { return r.idle() })
 	}
-	r := newRoom(o.Config.Limits.RoomMessagesPerSecond)
+	r := newRoom(o.config.Limits.RoomMessagesPerSecond)
 	o.rooms[to] = r
 	return r
 }
@@ -167,7 +169,7 @@ func (o *outbox) count(gone int) {
 	o.mu.Lock()
 	defer o.mu.Unlock()
 	o.depth -= gone
-	o.metrics.OutboxDepth.Set(float64(o.depth))
+	o.depthGauge.Set(float64(o.depth))
 	if o.depth == 0 {
 		select {
 		case o.emptied <- struct{}{}:

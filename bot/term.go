@@ -12,11 +12,14 @@ import (
 	"symadmin/internal/change/order"
 	"symadmin/internal/chat/reply"
 	"symadmin/internal/clock"
+	"symadmin/internal/config"
 	"symadmin/internal/connect"
 	"symadmin/internal/directory"
 	"symadmin/internal/keys/keywatch"
+	"symadmin/internal/metrics"
 	"symadmin/internal/policy"
 	"symadmin/internal/store"
+	"symadmin/podapi"
 )
 
 const (
@@ -29,12 +32,15 @@ const (
 
 // term is one spell as the leader.
 type term struct {
-	*service
+	config  *config.Config
+	log     *zap.Logger
+	metrics *metrics.Set
+	pod     *podapi.Client
+	self    int64
 	leader  *store.Leader
 	outbox  *outbox
 	inbox   *inbox
-	engine  *change.Engine
-	handler *commands.Handler
+	gate    *change.Gate
 }
 
 // run leads until ctx ends or the lock is lost.
@@ -64,17 +70,18 @@ func (t *term) run(ctx context.Context) error {
 	if err != nil {
 		return err
 	}
-	if err = t.outbox.start(sending, t.leader, t.engine.Directory); err == nil {
-		err = t.engine.Recover(working)
+	if err = t.outbox.start(sending, t.leader, t.gate.Directory); err == nil {
+		err = t.gate.Recover(working)
 	}
 	if err == nil {
 		err = t.inbox.resume(working)
 	}
 	if err == nil {
 		t.metrics.Leading()
-		t.Log.Info("leading", zap.String("bot", t.Config.Bot.Username))
+		t.log.Info("leading", zap.String("bot", t.config.Bot.Username))
 		var loops sync.WaitGroup
-		loops.Go(func() { (&feed{term: t}).run(intake, working) })
+		f := &feed{config: t.config, log: t.log, metrics: t.metrics, pod: t.pod, leader: t.leader, inbox: t.inbox, outbox: t.outbox}
+		loops.Go(func() { f.run(intake, working) })
 		loops.Go(func() { t.runHousekeeping(intake) })
 		loops.Go(func() { keys.Run(intake) })
 		loops.Go(func() { t.publishManifest(intake) })
@@ -83,7 +90,7 @@ func (t *term) run(ctx context.Context) error {
 	stopIntake()
 
 	t.inbox.handlers.Wait()
-	t.engine.Wait()
+	t.gate.Wait()
 	defer time.AfterFunc(replyGrace, stopSending).Stop()
 	_ = t.leader.AuditFloods(sending, time.Now().Add(time.Minute))
 	t.outbox.drain(sending)
@@ -98,15 +105,15 @@ func (t *term) assemble(intake context.Context) (*keywatch.Watch, error) {
 	if err != nil {
 		return nil, err
 	}
-	people := directory.New(t.conn.Pod, &t.Config.Policy, t.self, pins)
-	say := reply.Writer{Zone: t.Config.Zone}
-	t.engine = &change.Engine{
-		Config: t.Config, Store: t.leader, Pod: t.conn.Pod, Directory: people, Queue: order.New(parallelCommands),
-		Say: say, Log: t.Log, Observe: t.metrics.Write, Backlogged: t.outbox.backlogged, Stopping: intake.Done(),
+	people := directory.New(t.pod, &t.config.Policy, t.self, pins)
+	say := reply.Writer{Zone: t.config.Zone, Log: t.log, FileTypes: people.FileTypes}
+	t.gate = &change.Gate{
+		Config: t.config, Store: t.leader, Pod: t.pod, Directory: people, Queue: order.New(parallelCommands),
+		Say: say, Log: t.log, Observe: t.metrics.Write, Stopping: intake.Done(),
 	}
-	keys := &keywatch.Watch{Config: t.Config, Store: t.leader, Directory: people, Say: say, Log: t.Log, Nearest: t.metrics.KeyDeadline}
-	t.handler = commands.NewHandler(t.engine, keys)
-	t.inbox = &inbox{term: t, room: make(chan struct{}, 1)}
+	keys := &keywatch.Watch{Config: t.config, Store: t.leader, Directory: people, Say: say, Log: t.log, Nearest: t.metrics.KeyDeadline}
+	handler := commands.NewHandler(t.gate, &commands.Options{Config: t.config, Store: t.leader, Directory: people, Keys: keys, Say: say, Log: t.log})
+	t.inbox = &inbox{config: t.config, log: t.log, metrics: t.metrics, leader: t.leader, queue: t.gate.Queue, handler: handler, room: make(chan struct{}, 1)}
 	return keys, nil
 }
 
@@ -115,22 +122,22 @@ func (t *term) pinNames(ctx context.Context) (policy.Pins, error) {
 	if err != nil {
 		return nil, err
 	}
-	pins, unresolved, err := directory.Pin(ctx, t.conn.Pod, connect.Names(t.Config), known)
+	pins, unresolved, err := directory.Pin(ctx, t.pod, connect.Names(t.config), known)
 	if err != nil {
 		return nil, err
 	}
 	for _, name := range unresolved {
-		t.Log.Warn("a name in the config matches no single user of this company, and grants nothing", zap.String("name", name))
+		t.log.Warn("a name in the config matches no single user of this company, and grants nothing", zap.String("name", name))
 	}
 	return pins, t.leader.Write(ctx, func(tx *store.Tx) { tx.ReplacePins(pins) })
 }
 
 func (t *term) publishManifest(ctx context.Context) {
-	manifest, err := t.handler.Manifest()
+	manifest, err := t.inbox.handler.Manifest()
 	if err == nil {
-		err = t.conn.Pod.PublishManifest(ctx, manifest)
+		err = t.pod.PublishManifest(ctx, manifest)
 	}
 	if err != nil && ctx.Err() == nil {
-		t.Log.Info("the commands are not in the client's / menu, which needs pod 24.1", zap.Error(err))
+		t.log.Info("the commands are not in the client's / menu, which needs pod 24.1", zap.Error(err))
 	}
 }

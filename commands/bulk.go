@@ -46,17 +46,17 @@ func bulkUpdate(ctx context.Context, r *request) error {
 	if err != nil {
 		return err
 	}
-	h := r.header(record.KindProfile)
-	h.Sheet, h.Notes = true, parsed.Notes
+	h := r.header()
+	h.Job, h.RowByRow, h.Notes = true, true, parsed.Notes
 	if len(parsed.Ignored) > 0 {
 		h.Notes = append(h.Notes, "Ignored, because they name no field: the columns "+text.Truncate(text.List(parsed.Ignored, "and"), 2000))
 	}
-	plan := newSheetPlan(r.Draft(r.event, r.caller, h), parsed.Rows)
+	plan := newSheetPlan(change.NewDraft(r.event, r.caller, h), parsed.Rows)
 	if err := r.matchRows(background, plan); err != nil {
 		return change.Unreadable("the sheet's users", err)
 	}
 	plan.rejectUnmatched()
-	return r.Submit(ctx, plan.draft)
+	return r.gate.Submit(ctx, plan.draft)
 }
 
 // typedAsText reports whether rows came as lines of text in place of a sheet. A reason or a flag alone is not rows.
@@ -67,13 +67,13 @@ func typedAsText(typed *record.Command, args grammar.Args, problem *grammar.Prob
 
 func (r *request) readSheet(ctx context.Context) (parsed *sheet.Sheet, err error) {
 	if typed := r.event.Command; len(typed.Attachments) == 0 {
-		parsed, err = sheet.FromCells(typed.Table, r.Config.Limits.BulkRows)
+		parsed, err = sheet.FromCells(typed.Table, r.config.Limits.BulkRows)
 	} else {
 		var data []byte
 		if data, err = r.download(ctx, typed.Attachments[0], sheet.MaxBytes); err != nil {
 			return nil, err
 		}
-		parsed, err = sheet.Read(typed.Attachments[0].Name, data, r.Config.Limits.BulkRows)
+		parsed, err = sheet.Read(typed.Attachments[0].Name, data, r.config.Limits.BulkRows)
 	}
 	switch {
 	case errors.Is(err, rsakey.ErrPrivate):
@@ -93,12 +93,12 @@ func (r *request) matchRows(ctx context.Context, plan *sheetPlan) error {
 	}
 	fields := plan.fields()
 	if len(plan.waiting) > directory.FewAccounts {
-		gaps, err := r.Directory.Gaps(ctx, fields, func(listed *podapi.Account) bool { return plan.depth(listed, directory.Gaps{}) != directory.Skip })
+		gaps, err := r.directory.Gaps(ctx, fields, func(listed *podapi.Account) bool { return plan.depth(listed, directory.Gaps{}) != directory.Skip })
 		if err != nil {
 			return err
 		}
 		if !gaps.Has(profile.Named(profile.Username)) && !gaps.Has(profile.Named(profile.Email)) {
-			return r.Directory.Each(ctx, func(listed *podapi.Account) directory.Depth { return plan.depth(listed, gaps) }, visit)
+			return r.directory.Each(ctx, func(listed *podapi.Account) directory.Depth { return plan.depth(listed, gaps) }, visit)
 		}
 	}
 	var ids []int64
@@ -115,7 +115,7 @@ func (r *request) matchRows(ctx context.Context, plan *sheetPlan) error {
 	}
 	slices.Sort(names)
 	names = slices.Compact(names)
-	found, err := directory.FindAll(ctx, r.Pod, names)
+	found, err := r.directory.Find(ctx, names)
 	if err != nil {
 		return err
 	}
@@ -123,5 +123,5 @@ func (r *request) matchRows(ctx context.Context, plan *sheetPlan) error {
 		ids = append(ids, found[strings.ToLower(name)]...)
 	}
 	slices.Sort(ids)
-	return r.Directory.EachWith(ctx, slices.Compact(ids), fields, visit)
+	return r.directory.EachWith(ctx, slices.Compact(ids), fields, visit)
 }

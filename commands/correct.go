@@ -14,7 +14,7 @@ import (
 func (r *request) unknownCommand(ctx context.Context) error {
 	r.turn.Pass()
 	typed := r.event.Command
-	if stream, err := r.Directory.Stream(ctx, r.event.Stream); err == nil && !r.concerns(typed, stream.Type) {
+	if stream, err := r.directory.Stream(ctx, r.event.Stream); err == nil && !r.commands.concerns(typed, stream.Type) {
 		return errNotOurs
 	}
 	meant := r.commands.meant(typed.Name)
@@ -34,7 +34,7 @@ func (r *request) unknownCommand(ctx context.Context) error {
 // corrected writes what was typed as a well-formed c, or is empty.
 func (r *request) corrected(ctx context.Context, c *command) string {
 	r.turn.Pass()
-	in := grammar.Invocation{Name: c.name, Rest: r.event.Command.Rest()}
+	in := grammar.Invocation{Name: c.name, Rest: restOf(r.event.Command)}
 	// A command that has lost a password has lost the rest of that line too.
 	if password.MatchString(in.Rest.Text) || grammar.Correct(in, c.spec) == "" {
 		return ""
@@ -56,7 +56,7 @@ func (r *request) useUsernames(ctx context.Context, mentions []messageml.Mention
 		ids[i] = mention.UserID
 	}
 	// One that cannot be read keeps its shown name.
-	accounts, _ := r.Directory.Accounts(ctx, ids)
+	accounts, _ := r.directory.Accounts(ctx, ids)
 	for i, account := range accounts {
 		if account == nil || !r.caller.Allows(policy.Read, account) {
 			continue

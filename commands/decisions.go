@@ -31,22 +31,22 @@ const approverOnly = "someone whose own `allow` covers the Change, and who is ne
 
 var confirmCommand = &command{
 	name: "confirm", args: "CHG-n", summary: "Run a Change of yours that waits for a second look", example: "/confirm CHG-12",
-	who: "the requester", decides: true, spec: reasonOnly, run: deciding((*change.Engine).Confirm),
+	who: "the requester", decides: true, spec: reasonOnly, run: deciding(gate.Confirm),
 }
 
 var cancelCommand = &command{
 	name: "cancel", args: "CHG-n", summary: "Withdraw a Change of yours, or stop its job", example: "/cancel CHG-12",
-	who: "the requester", decides: true, spec: reasonOnly, run: deciding((*change.Engine).Cancel),
+	who: "the requester", decides: true, spec: reasonOnly, run: deciding(gate.Cancel),
 }
 
 var approveCommand = &command{
 	name: "approve", args: "CHG-n", summary: "Approve someone else's Change", example: "/approve CHG-12",
-	who: approverOnly, decides: true, spec: reasonOnly, run: deciding((*change.Engine).Approve),
+	who: approverOnly, decides: true, spec: reasonOnly, run: deciding(gate.Approve),
 }
 
 var rejectCommand = &command{
 	name: "reject", args: "CHG-n [reason=TEXT]", summary: "Reject someone else's Change", example: `/reject CHG-12 reason="No ticket"`,
-	who: approverOnly, decides: true, spec: reasonOnly, run: deciding((*change.Engine).Reject),
+	who: approverOnly, decides: true, spec: reasonOnly, run: deciding(gate.Reject),
 }
 
 // reasonOnly is the grammar of a command that takes a reason but has no dry run.
@@ -64,7 +64,7 @@ func (r *request) reason() string {
 	return r.args.Reason
 }
 
-func deciding(decide func(*change.Engine, context.Context, change.Decision) error) func(context.Context, *request) error {
+func deciding(decide func(gate, context.Context, change.Decision) error) func(context.Context, *request) error {
 	return func(ctx context.Context, r *request) error {
 		reason := r.reason()
 		c, err := r.namedChange(ctx)
@@ -74,7 +74,7 @@ func deciding(decide func(*change.Engine, context.Context, change.Decision) erro
 		if c, err = r.claimChange(ctx, c); err != nil {
 			return err
 		}
-		return decide(r.Engine, ctx, change.Decision{Event: r.event, Caller: r.caller, Change: c, Reason: reason})
+		return decide(r.gate, ctx, change.Decision{Event: r.event, Caller: r.caller, Change: c, Reason: reason})
 	}
 }
 
@@ -106,7 +106,7 @@ func (r *request) namedChange(ctx context.Context) (*record.Change, error) {
 		}
 		return nil, r.misused("say which Change, by its number; /pending lists those that wait")
 	}
-	c, err := r.Store.Change(ctx, id)
+	c, err := r.store.Change(ctx, id)
 	switch missing := errors.Is(err, store.ErrNotFound); {
 	case press != nil && (missing || err == nil && c.FormID() != press.FormID):
 		return nil, unknownButton()
@@ -126,12 +126,12 @@ func (r *request) claimChange(ctx context.Context, c *record.Change) (*record.Ch
 	if err := r.turn.Claim(ctx, change.Claim(c)); err != nil {
 		return nil, err
 	}
-	if c.Several {
+	if c.Job {
 		// Reading a sheet's users may take long. The store decides who was first.
 		r.turn.Leave()
 	}
 	if err := r.admit(ctx); err != nil {
 		return nil, err
 	}
-	return r.Store.Change(ctx, c.ID)
+	return r.store.Change(ctx, c.ID)
 }

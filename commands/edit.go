@@ -11,6 +11,7 @@ import (
 	"unicode"
 
 	"symadmin/internal/change"
+	"symadmin/internal/change/action"
 	ml "symadmin/internal/chat/messageml"
 	"symadmin/internal/chat/reply"
 	"symadmin/internal/policy"
@@ -44,7 +45,7 @@ func editUser(ctx context.Context, r *request) error {
 		return err
 	}
 	form := &record.Form{
-		ID: "edit-" + strings.ToLower(rand.Text()), Requester: r.caller.ID(), Target: account.System.ID, Expires: time.Now().Add(change.Lapse),
+		ID: "edit-" + strings.ToLower(rand.Text()), Requester: r.caller.ID(), Target: account.System.ID, Expires: time.Now().Add(change.OpenFor),
 		Shown: map[string]profile.Value{}, Reason: r.args.Reason, DryRun: r.args.DryRun,
 	}
 	var inputs []ml.Node
@@ -66,7 +67,7 @@ func editUser(ctx context.Context, r *request) error {
 			ml.Button(reply.ButtonSave, "Save", ml.Primary)),
 		ml.P(ml.Text("Only you can save this, within an hour. You can also type "), ml.Code("/update-user")),
 	).To(r.event.Stream, r.aimedAt)
-	return r.Store.Write(ctx, func(tx *store.Tx) {
+	return r.store.Write(ctx, func(tx *store.Tx) {
 		tx.OpenForm(form)
 		tx.Answer(r.event, message)
 	})
@@ -91,8 +92,8 @@ func saveForm(ctx context.Context, r *request) error {
 	if err != nil {
 		return err
 	}
-	assignments := edited(form, r.event.Press.Values)
-	found, err := r.claim(ctx, []who{{id: form.Target, shown: "of this form"}}, change.Renames(assignments))
+	wish := action.Assign(edited(form, r.event.Press.Values))
+	found, err := r.claim(ctx, []who{{id: form.Target, shown: "of this form"}}, renames(wish))
 	if err != nil {
 		return err
 	}
@@ -100,20 +101,19 @@ func saveForm(ctx context.Context, r *request) error {
 	if _, err := r.openForm(ctx); err != nil {
 		return err
 	}
-	h := change.Header{Kind: record.KindProfile, Command: editCommand.name, Reason: form.Reason, DryRun: form.DryRun, Form: form.ID}
+	h := change.Header{Command: editCommand.name, Reason: form.Reason, DryRun: form.DryRun, Form: form.ID}
 	if reason, given := r.event.Press.Values[reasonField]; given {
 		h.Reason = text.Truncate(text.Line(strings.Join(reason, " ")), maxReasonLength)
 	}
-	wish := change.Assign(assignments)
 	plan := wish.Plan
 	wish.Plan = func(account *podapi.Account, row *record.Row) error {
 		if err := plan(account, row); err != nil {
 			return err
 		}
-		for _, edit := range row.Edits {
+		for _, edit := range row.Edits() {
 			if !edit.Before.Equal(form.Shown[edit.Field]) {
 				return record.Refuse(record.Mistake, "%s has changed since the form was opened and is now %s, so I left the account alone. Open a new form",
-					edit.Field, r.Say.Value(edit.Field, edit.Before)).Suggest("/edit-user " + row.Target.Handle())
+					edit.Field, action.Show(edit.Field, edit.Before, r.config.Zone)).Suggest("/edit-user " + row.Target.Handle())
 			}
 		}
 		return nil
@@ -122,7 +122,7 @@ func saveForm(ctx context.Context, r *request) error {
 }
 
 func (r *request) openForm(ctx context.Context) (*record.Form, error) {
-	form, err := r.Store.Form(ctx, r.event.Press.FormID)
+	form, err := r.store.Form(ctx, r.event.Press.FormID)
 	switch {
 	case errors.Is(err, store.ErrNotFound):
 		return nil, record.Refuse(record.Mistake, "this form was already saved, or has expired. Type /edit-user for a new one")

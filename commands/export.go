@@ -26,9 +26,11 @@ var exportCommand = &command{
 	run: exportUsers,
 }
 
+const statusFilter = "status"
+
 func filterName(typed string) (string, error) {
-	if text.Key(typed) == record.FieldStatus {
-		return record.FieldStatus, nil
+	if text.Key(typed) == statusFilter {
+		return statusFilter, nil
 	}
 	name, err := fieldName(typed)
 	if err == nil && profile.Named(name).Masked {
@@ -56,7 +58,7 @@ func exportUsers(ctx context.Context, r *request) error {
 		if pair.Operator != profile.Set {
 			return r.misused("a filter takes =, not " + string(pair.Operator))
 		}
-		if pair.Name == record.FieldStatus && !namesStatuses(pair.Value) {
+		if pair.Name == statusFilter && !namesStatuses(pair.Value) {
 			return record.Refuse(record.Mistake, "status takes enabled, suspended or disabled, not “%s”", text.Truncate(pair.Value, 60))
 		}
 		filters = append(filters, pair.Name+"="+grammar.Quote(pair.Value))
@@ -84,16 +86,19 @@ func exportUsers(ctx context.Context, r *request) error {
 	}
 	sheetReply := reply.New("The agent would not take your export. Ask an administrator which file types and sizes it allows.",
 		reply.Headline(reply.Good, "Export:", " "+users+". Edit the sheet and send it back with /bulk-update; what you leave as it is changes nothing."),
-		ml.P(ml.Text(leftOut))).WithFile(file.name, file.content)
+		ml.P(ml.Text(leftOut)))
+	if err := file.sheet.AttachTo(&sheetReply); err != nil {
+		return record.Refuse(record.Mistake, "I cannot make the file, as %s: add a filter", err)
+	}
 	messages := []record.Message{sheetReply.To(r.event.Stream, 0)}
-	if stream, err := r.Directory.Stream(ctx, r.event.Stream); err != nil || stream.Type != oneToOne {
+	if stream, err := r.directory.Stream(ctx, r.event.Stream); err != nil || stream.Type != oneToOne {
 		messages = []record.Message{sheetReply.ToUser(r.caller.ID()),
 			reply.Say(reply.Good, "I am sending you the export of %s one-to-one.", users).To(r.event.Stream, 0)}
 	}
 	entry := record.EntryFor(r.event, record.OutcomeExported)
 	entry.Actor, entry.TraceID = record.PersonOf(r.caller.Account), change.TraceID(ctx)
 	entry.Detail = strings.Join(append([]string{users}, filters...), ", ")
-	return r.Store.Write(ctx, func(tx *store.Tx) {
+	return r.store.Write(ctx, func(tx *store.Tx) {
 		tx.Audit(entry)
 		tx.Answer(r.event, messages...)
 	})

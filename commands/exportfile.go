@@ -22,8 +22,7 @@ const maxExported = 100_000
 
 // exportFile is a finished export.
 type exportFile struct {
-	name    string
-	content []byte
+	sheet   *reply.File
 	users   int
 	leftOut []string // names of columns
 }
@@ -34,18 +33,18 @@ func (r *request) export(ctx context.Context) (*exportFile, error) {
 		return nil, change.Unreadable("the directory", err)
 	}
 	// A workbook keeps long ids and leading zeros as text, which Excel does not do for a CSV file.
-	file, err := r.Directory.NewFile(ctx, layout.Header(), sheet.XLSX)
+	file, err := r.say.NewFile(ctx, "users-"+time.Now().In(r.config.Zone).Format(time.DateOnly), layout.Header(), sheet.XLSX)
 	if err != nil {
 		return nil, record.Refuse(record.Unavailable, "%s", err)
 	}
-	export := &exportFile{name: "users-" + time.Now().In(r.Config.Zone).Format(time.DateOnly) + file.Extension}
+	export := &exportFile{sheet: file}
 	for _, field := range sheet.FullExport() {
 		if !slices.Contains(layout, field) {
 			export.leftOut = append(export.leftOut, field.Name)
 		}
 	}
 	tooMany := record.Refuse(record.Mistake, "an export holds at most %s users: add a filter", text.Number(maxExported)).Suggest(r.command.example)
-	err = r.Directory.Each(ctx, choose, func(account *podapi.Account) error {
+	err = r.directory.Each(ctx, choose, func(account *podapi.Account) error {
 		if !r.exports(account) {
 			return nil
 		}
@@ -58,9 +57,6 @@ func (r *request) export(ctx context.Context) (*exportFile, error) {
 		return nil, err
 	} else if err != nil {
 		return nil, change.Unreadable("the directory", err)
-	}
-	if export.content, err = file.Bytes(); err != nil {
-		return nil, record.Refuse(record.Mistake, "I cannot make the file, as %s: add a filter", err)
 	}
 	return export, nil
 }
@@ -76,7 +72,7 @@ func (r *request) planExport(ctx context.Context) (sheet.Export, func(*podapi.Ac
 		}
 	}
 	essential := append(slices.Clone(filtered), profile.Named(profile.Username), profile.Named(profile.Email))
-	gaps, err := r.Directory.Gaps(ctx, slices.Concat(layout, essential), r.exports)
+	gaps, err := r.directory.Gaps(ctx, slices.Concat(layout, essential), r.exports)
 	if err != nil {
 		return nil, nil, err
 	}

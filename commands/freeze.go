@@ -33,5 +33,5 @@ func setFreeze(ctx context.Context, r *request, active bool) error {
 	if err := r.admit(ctx); err != nil {
 		return err
 	}
-	return r.SetFreeze(ctx, r.event, r.caller, active, reason)
+	return r.gate.SetFreeze(ctx, r.event, r.caller, active, reason)
 }

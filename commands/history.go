@@ -79,14 +79,14 @@ func (r *request) isUserID(ctx context.Context, typed string) bool {
 	if !ok {
 		return false
 	}
-	_, err := r.Directory.Account(ctx, id)
+	_, err := r.directory.Account(ctx, id)
 	return !errors.Is(err, podapi.ErrNotFound)
 }
 
 func (r *request) visibleHistory(ctx context.Context, filter store.HistoryFilter) (shown []*record.Entry, more bool, err error) {
-	view := historyView{request: r, readable: map[int64]bool{}, ended: map[string]bool{}}
+	view := historyView{caller: r.caller, directory: r.directory, readable: map[int64]bool{}, ended: map[string]bool{}}
 	for searched := 0; searched < maxHistorySearched && len(shown) <= maxHistoryShown; searched += historyPage {
-		page, err := r.Store.History(ctx, filter, historyPage)
+		page, err := r.store.History(ctx, filter, historyPage)
 		if err != nil {
 			return nil, false, err
 		}
@@ -107,7 +107,7 @@ func (r *request) visibleHistory(ctx context.Context, filter store.HistoryFilter
 		return shown, more, nil
 	}
 	// A job's rows would otherwise hide who asked for it and who approved.
-	decisions, err := r.Store.Decisions(ctx, filter.Change, maxHistoryShown)
+	decisions, err := r.store.Decisions(ctx, filter.Change, maxHistoryShown)
 	if err == nil {
 		decisions, err = view.keep(ctx, decisions)
 	}
@@ -121,9 +121,10 @@ func (r *request) visibleHistory(ctx context.Context, filter store.HistoryFilter
 
 // historyView decides which entries one caller sees.
 type historyView struct {
-	*request
-	readable map[int64]bool
-	ended    map[string]bool
+	caller    *directory.Caller
+	directory *directory.Directory
+	readable  map[int64]bool
+	ended     map[string]bool
 }
 
 func (v historyView) keep(ctx context.Context, entries []*record.Entry) ([]*record.Entry, error) {
@@ -134,7 +135,7 @@ func (v historyView) keep(ctx context.Context, entries []*record.Entry) ([]*reco
 			unknown, v.readable[entry.Target.ID] = append(unknown, entry.Target.ID), false
 		}
 	}
-	accounts, err := v.Directory.Accounts(ctx, unknown)
+	accounts, err := v.directory.Accounts(ctx, unknown)
 	if err != nil {
 		return nil, change.Unreadable("the users in the history", err)
 	}
@@ -161,11 +162,11 @@ func (r *request) historyRow(entry *record.Entry) []ml.Node {
 	if entry.Count > 0 {
 		what += " ×" + text.Number(entry.Count)
 	}
-	details := reply.Sentence(r.Say.Edits(entry.Edits, false))
+	details := reply.Sentence(r.say.Edits(entry.Edits, false))
 	if details == "" {
 		details = entry.Detail
 	} else if entry.Detail != "" {
 		details += " (" + entry.Detail + ")"
 	}
-	return ml.Cells(r.Say.Moment(entry.Time), entry.Change, who, what, entry.Target.Handle(), text.Truncate(details, 1500), entry.Reason)
+	return ml.Cells(r.say.Moment(entry.Time), entry.Change, who, what, entry.Target.Handle(), text.Truncate(details, 1500), entry.Reason)
 }

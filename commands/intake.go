@@ -36,7 +36,7 @@ var password = regexp.MustCompile(`(?i)((?:^|\s)[\w-]*(?:password|passwd|pwd)\s*
 // Recognise returns what the inbox should keep of a datafeed event, or nil if
 // it is neither a command nor a press of one of the bot's buttons.
 func (h *Handler) Recognise(e podapi.Event) *record.Event {
-	if e.UserID == h.gate.Directory.Bot() || e.StreamType == wallPost || e.Message == nil && e.Form == nil {
+	if e.UserID == h.options.Directory.Bot() || e.StreamType == wallPost || e.Message == nil && e.Form == nil {
 		return nil
 	}
 	event := &record.Event{
@@ -64,12 +64,12 @@ func (h *Handler) Recognise(e podapi.Event) *record.Event {
 
 func (h *Handler) recogniseCommand(event *record.Event, e podapi.Event) bool {
 	typed := messageml.Read(e.Message.PresentationML, e.Message.Data)
-	in, ok := grammar.Detect(typed, h.gate.Directory.Bot())
+	in, ok := grammar.Detect(typed, h.options.Directory.Bot())
 	if !ok {
 		return false
 	}
 	command := &record.Command{Name: text.Truncate(in.Name, maxNameLength), Addressed: in.Addressed, Derived: e.Message.Derived}
-	if e.StreamType != "" && !h.concerns(command, e.StreamType) {
+	if e.StreamType != "" && !h.commands.concerns(command, e.StreamType) {
 		return false
 	}
 	event.Command = command
@@ -93,7 +93,7 @@ func (h *Handler) recogniseCommand(event *record.Event, e podapi.Event) bool {
 	if command.Name != bulkCommand.name && len(in.Rest.Table) > 0 {
 		in.Rest.Table = [][]string{{}}
 	}
-	command.SetRest(in.Rest)
+	setRest(command, in.Rest)
 	for _, a := range e.Message.Attachments[:min(len(e.Message.Attachments), maxAttachments)] {
 		command.Attachments = append(command.Attachments, record.Attachment{ID: a.ID, Name: text.Truncate(text.Line(a.Name), 200), Size: a.Size})
 	}
@@ -101,8 +101,8 @@ func (h *Handler) recogniseCommand(event *record.Event, e podapi.Event) bool {
 }
 
 // concerns reports whether a command is this bot's to answer. Rooms hold other bots.
-func (h *Handler) concerns(command *record.Command, streamType string) bool {
-	return command.Addressed || streamType == oneToOne || h.commands.nearest(command.Name) != nil
+func (c catalogue) concerns(command *record.Command, streamType string) bool {
+	return command.Addressed || streamType == oneToOne || c.nearest(command.Name) != nil
 }
 
 // holdsPassword tells a password from talk of one in a well-formed reason or value, which must stay as typed.
@@ -146,4 +146,21 @@ func holdsPrivateKey(pieces []string) bool {
 func exposedKey() *record.Refusal {
 	return record.Refuse(record.Mistake, "that holds a PRIVATE key. I have kept none of it, but it is now in the chat's history, so treat it as exposed: "+
 		"make a new pair, send me only the public key, and if the exposed key is in use, revoke it with /revoke-key")
+}
+
+// setRest keeps what followed the command's name.
+func setRest(c *record.Command, rest messageml.Typed) {
+	c.Text, c.Table, c.Struck, c.Mentions = rest.Text, rest.Table, rest.Struck, nil
+	for _, mention := range rest.Mentions {
+		c.Mentions = append(c.Mentions, record.Person{ID: mention.UserID, Name: mention.Name})
+	}
+}
+
+// restOf returns what followed the command's name.
+func restOf(c *record.Command) messageml.Typed {
+	rest := messageml.Typed{Text: c.Text, Table: c.Table, Struck: c.Struck}
+	for _, mention := range c.Mentions {
+		rest.Mentions = append(rest.Mentions, messageml.Mention{UserID: mention.ID, Name: mention.Name})
+	}
+	return rest
 }

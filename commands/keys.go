@@ -8,6 +8,7 @@ import (
 	"time"
 
 	"symadmin/internal/change"
+	"symadmin/internal/change/action"
 	"symadmin/internal/chat/grammar"
 	"symadmin/internal/chat/reply"
 	"symadmin/internal/keys/rsakey"
@@ -38,13 +39,13 @@ func showKeys(ctx context.Context, r *request) error {
 		return err
 	}
 	if !profile.IsService(account) {
-		return record.Refuse(record.Mistake, "%s", change.ErrNotService)
+		return record.Refuse(record.Mistake, "%s", action.ErrNotService)
 	}
 	ring, err := r.keys.Ring(ctx, account)
 	if err != nil {
 		return err
 	}
-	return r.answer(ctx, r.Say.KeyRing(ring))
+	return r.answer(ctx, r.say.KeyRing(ring))
 }
 
 func listKeys(ctx context.Context, r *request) error {
@@ -71,7 +72,7 @@ func listKeys(ctx context.Context, r *request) error {
 		return now.AddDate(1000, 0, 0)
 	}
 	slices.SortStableFunc(rings, func(a, b *record.KeyRing) int { return due(a).Compare(due(b)) })
-	return r.answer(ctx, r.Say.KeyList(rings, len(unread)))
+	return r.answer(ctx, r.say.KeyList(rings, len(unread)))
 }
 
 var saveKeyCommand = &command{
@@ -115,7 +116,7 @@ func saveKey(ctx context.Context, r *request) error {
 		return record.Refuse(record.Mistake, "that key has %d bits, and Symphony needs RSA %d. Make a new pair with: openssl genrsa -out key.pem %d; "+
 			"then send me the output of: openssl rsa -in key.pem -pubout", key.Bits, keyBits, keyBits)
 	}
-	return r.submit(ctx, r.header(record.KindSaveKey), account, change.SaveKey(key))
+	return r.submit(ctx, r.header(), account, action.SaveKey(key))
 }
 
 // download fetches an attachment into memory, where a private key goes no further.
@@ -128,7 +129,7 @@ func (r *request) download(ctx context.Context, file record.Attachment, limit in
 	if file.Size > limit {
 		return nil, tooLarge
 	}
-	data, err := r.Pod.Attachment(ctx, r.event.Stream, r.event.MessageID, file.ID, limit)
+	data, err := r.directory.Attachment(ctx, r.event.Stream, r.event.MessageID, file.ID, limit)
 	switch {
 	case errors.Is(err, podapi.ErrTooLarge):
 		return nil, tooLarge
@@ -145,7 +146,7 @@ var extendKeyCommand = &command{
 	name: "extend-key", args: "WHO", summary: "Let the previous key work 72 hours longer", example: "/extend-key svc-pricing",
 	family: policy.Keys, spec: writes,
 	run: func(ctx context.Context, r *request) error {
-		return r.changeOne(ctx, record.KindExtendKey, change.ExtendKey(time.Time{}))
+		return r.changeOne(ctx, action.ExtendKey(time.Time{}))
 	},
 }
 
@@ -159,7 +160,7 @@ func pressExtend(ctx context.Context, r *request) error {
 	if err != nil {
 		return err
 	}
-	return r.submit(ctx, change.Header{Kind: record.KindExtendKey, Command: extendKeyCommand.name}, found[0].account, change.ExtendKey(expires))
+	return r.submit(ctx, change.Header{Command: extendKeyCommand.name}, found[0].account, action.ExtendKey(expires))
 }
 
 var revokeKeyCommand = &command{
@@ -170,13 +171,13 @@ var revokeKeyCommand = &command{
 }
 
 func revokeKey(ctx context.Context, r *request) error {
-	slots := change.Slots(strings.ToLower(r.phrase(1)))
-	if slots != change.Current && slots != change.Previous && slots != change.Both {
+	slots := action.Slots(strings.ToLower(r.phrase(1)))
+	if slots != action.Current && slots != action.Previous && slots != action.Both {
 		return r.misused("say which key: current, previous or both")
 	}
 	account, err := r.target(ctx)
 	if err != nil {
 		return err
 	}
-	return r.submit(ctx, r.header(record.KindRevokeKey), account, change.RevokeKey(slots))
+	return r.submit(ctx, r.header(), account, action.RevokeKey(slots))
 }

@@ -30,7 +30,7 @@ func listPending(ctx context.Context, r *request) error {
 	if len(r.args.Words) > 0 {
 		return showPending(ctx, r)
 	}
-	open, err := r.Store.OpenChanges(ctx)
+	open, err := r.store.OpenChanges(ctx)
 	if err != nil {
 		return err
 	}
@@ -66,19 +66,19 @@ func listPending(ctx context.Context, r *request) error {
 func (r *request) concernedBy(ctx context.Context, c *record.Change) (bool, error) {
 	own := c.Requester.ID == r.caller.ID()
 	if !c.State.Waits() || time.Now().After(c.Expires) {
-		return own && c.Several && c.State == record.Running, nil
+		return own && c.Job && c.State == record.Running, nil
 	}
 	if own || c.State != record.Approving {
 		return own, nil
 	}
-	why, err := r.Ineligible(ctx, r.caller, c)
+	why, err := r.gate.WhyNotApprover(ctx, r.caller, c)
 	return why == "", err
 }
 
 // shownRow returns the row of a Change to one user, or nil if the caller may not read that user.
 func (r *request) shownRow(ctx context.Context, c *record.Change) (*record.Row, error) {
 	if !r.caller.HoldsOverAll(policy.Read) {
-		account, err := r.Directory.Account(ctx, c.Target.ID)
+		account, err := r.directory.Account(ctx, c.Target.ID)
 		if err != nil && !errors.Is(err, podapi.ErrNotFound) {
 			return nil, change.Unreadable("the user of "+c.Ref(), err)
 		}
@@ -86,26 +86,26 @@ func (r *request) shownRow(ctx context.Context, c *record.Change) (*record.Row, 
 			return nil, nil
 		}
 	}
-	return r.Store.OnlyRow(ctx, c.ID)
+	return r.store.OnlyRow(ctx, c.ID)
 }
 
 func (r *request) pendingRow(ctx context.Context, c *record.Change) ([]ml.Node, error) {
 	what := "/" + c.Command + " on " + text.Count(c.Tally[record.Planned], "user")
-	if !c.Several {
+	if !c.Job {
 		row, err := r.shownRow(ctx, c)
 		if err != nil {
 			return nil, err
 		}
 		if row != nil {
-			what = c.Target.String() + ": " + text.Truncate(r.Say.Edits(row.Edits, false), 600)
+			what = c.Target.String() + ": " + text.Truncate(r.say.Edits(row.Edits(), false), 600)
 		}
 	}
-	waits, action := "approval until "+r.Say.Moment(c.Expires), "/approve "
+	waits, action := "approval until "+r.say.Moment(c.Expires), "/approve "
 	switch {
 	case c.State == record.Running:
 		waits, action = "its job to end", "/cancel "
 	case c.State == record.Confirming:
-		waits, action = "your confirmation until "+r.Say.Moment(c.Expires), "/confirm "
+		waits, action = "your confirmation until "+r.say.Moment(c.Expires), "/confirm "
 	case c.Requester.ID == r.caller.ID():
 		action = "/cancel "
 	}
@@ -123,11 +123,11 @@ func showPending(ctx context.Context, r *request) error {
 	} else if !concerned || !c.State.Waits() {
 		return hidden
 	}
-	if c.Several {
+	if c.Job {
 		if c.Requester.ID == r.caller.ID() && !r.caller.HoldsOverAll(policy.Read) {
 			return record.Refuse(record.Mistake, "the plan of %s is attached to its card, in the chat where you asked", c.Ref()).About(c)
 		}
-		return r.answer(ctx, r.PreviewAgain(ctx, c, r.caller.ID()))
+		return r.answer(ctx, r.say.Card(ctx, c, r.rowsToWrite(ctx, c)))
 	}
 	row, err := r.shownRow(ctx, c)
 	if err != nil {
@@ -136,5 +136,17 @@ func showPending(ctx context.Context, r *request) error {
 	if row == nil {
 		return hidden
 	}
-	return r.answer(ctx, r.Say.Request(c, row))
+	return r.answer(ctx, r.say.Card(ctx, c, func(visit func(*record.Row) error) error { return visit(row) }))
+}
+
+// rowsToWrite leaves out the rows that an approver's rights need not cover: errors, unchanged ones and their own.
+func (r *request) rowsToWrite(ctx context.Context, c *record.Change) record.Rows {
+	return func(visit func(*record.Row) error) error {
+		return r.store.EachRow(ctx, c.ID, func(row *record.Row) error {
+			if row.State != record.Planned || row.Target.ID == r.caller.ID() && r.caller.ID() != c.Requester.ID {
+				return nil
+			}
+			return visit(row)
+		})
+	}
 }

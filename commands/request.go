@@ -8,10 +8,13 @@ import (
 	"time"
 
 	"symadmin/internal/change"
+	"symadmin/internal/change/action"
 	"symadmin/internal/change/order"
 	"symadmin/internal/chat/grammar"
 	"symadmin/internal/chat/reply"
+	"symadmin/internal/config"
 	"symadmin/internal/directory"
+	"symadmin/internal/keys/keywatch"
 	"symadmin/internal/policy"
 	"symadmin/internal/record"
 	"symadmin/internal/store"
@@ -21,8 +24,15 @@ import (
 
 // request is one event being handled.
 type request struct {
-	*Handler
-	*change.Engine
+	gate      gate
+	config    *config.Config
+	store     *store.Leader
+	directory *directory.Directory
+	keys      *keywatch.Watch
+	say       reply.Writer
+	commands  catalogue
+	longReads chan struct{}
+
 	event   *record.Event
 	turn    *order.Ticket
 	command *command // nil for a press
@@ -39,7 +49,11 @@ type request struct {
 }
 
 func (h *Handler) newRequest(event *record.Event, turn *order.Ticket) *request {
-	return &request{Handler: h, Engine: h.gate, event: event, turn: turn}
+	o := h.options
+	return &request{
+		gate: h.gate, config: o.Config, store: o.Store, directory: o.Directory, keys: o.Keys, say: o.Say,
+		commands: h.commands, longReads: h.longReads, event: event, turn: turn,
+	}
 }
 
 // admit reads who is asking and where, and refuses a sender, a place or an age that no command is run for.
@@ -59,12 +73,12 @@ func (r *request) readCaller(ctx context.Context) error {
 	var stream podapi.Stream
 	var streamErr error
 	var reading sync.WaitGroup
-	if read := func() { stream, streamErr = r.Directory.Stream(ctx, event.Stream) }; r.Directory.KnowsStream(event.Stream) {
+	if read := func() { stream, streamErr = r.directory.Stream(ctx, event.Stream) }; r.directory.KnowsStream(event.Stream) {
 		read()
 	} else {
 		reading.Go(read)
 	}
-	caller, err := r.Directory.Caller(ctx, event.Sender.ID)
+	caller, err := r.directory.Caller(ctx, event.Sender.ID)
 	reading.Wait()
 	switch {
 	case streamErr == nil && (stream.External || stream.Type == wallPost):
@@ -80,7 +94,7 @@ func (r *request) readCaller(ctx context.Context) error {
 	if stream.Type != oneToOne && !r.worksIn(event.Stream) {
 		return record.Refuse(record.Denied, "I do not take commands in this room. Message me one-to-one")
 	}
-	if age, limit := time.Since(event.Sent), r.Config.Limits.CommandMaxAge; age > limit {
+	if age, limit := time.Since(event.Sent), r.config.Limits.CommandMaxAge; age > limit {
 		return record.Refuse(record.Late, "your /%s is %s old, and I run nothing older than %s. Send it again if it is still wanted",
 			event.Action(), text.Span(age), text.Span(limit))
 	}
@@ -88,7 +102,7 @@ func (r *request) readCaller(ctx context.Context) error {
 }
 
 func (r *request) worksIn(room string) bool {
-	rooms := r.Config.Rooms
+	rooms := r.config.Rooms
 	decides := r.event.Press != nil || r.command != nil && r.command.decides
 	return len(rooms.Commands) == 0 || slices.Contains(rooms.Commands, room) || decides && slices.Contains(rooms.All(), room)
 }
@@ -122,16 +136,16 @@ func (r *request) enterLong(ctx context.Context) (background context.Context, do
 	}
 	r.turn.Leave()
 	select {
-	case r.long <- struct{}{}:
-		return podapi.Background(ctx), func() { <-r.long }, nil
+	case r.longReads <- struct{}{}:
+		return podapi.Background(ctx), func() { <-r.longReads }, nil
 	case <-ctx.Done():
 		return nil, nil, ctx.Err()
 	}
 }
 
-func (r *request) answer(ctx context.Context, content reply.Content) error {
+func (r *request) answer(ctx context.Context, content record.Message) error {
 	message := content.To(r.event.Stream, r.aimedAt)
-	return r.Store.Write(ctx, func(tx *store.Tx) { tx.Answer(r.event, message) })
+	return r.store.Write(ctx, func(tx *store.Tx) { tx.Answer(r.event, message) })
 }
 
 // misused refuses a command of the wrong shape, with its usage and an example.
@@ -148,22 +162,22 @@ func (r *request) noWords() error {
 	return nil
 }
 
-func (r *request) header(kind record.Kind) change.Header {
-	return change.Header{Kind: kind, Reason: r.args.Reason, DryRun: r.args.DryRun}
+func (r *request) header() change.Header {
+	return change.Header{Reason: r.args.Reason, DryRun: r.args.DryRun}
 }
 
 // submit plans a Change to one account and takes it through the gate.
-func (r *request) submit(ctx context.Context, h change.Header, account *podapi.Account, wish change.Wish) error {
-	draft := r.Draft(r.event, r.caller, h)
+func (r *request) submit(ctx context.Context, h change.Header, account *podapi.Account, wish action.Wish) error {
+	draft := change.NewDraft(r.event, r.caller, h)
 	draft.Add(1, "", account, wish)
-	return r.Submit(ctx, draft)
+	return r.gate.Submit(ctx, draft)
 }
 
 // changeOne is the whole of a command that names one user and nothing else.
-func (r *request) changeOne(ctx context.Context, kind record.Kind, wish change.Wish) error {
+func (r *request) changeOne(ctx context.Context, wish action.Wish) error {
 	account, err := r.onlyTarget(ctx)
 	if err != nil {
 		return err
 	}
-	return r.submit(ctx, r.header(kind), account, wish)
+	return r.submit(ctx, r.header(), account, wish)
 }

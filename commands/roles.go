@@ -6,6 +6,7 @@ import (
 	"strings"
 
 	"symadmin/internal/change"
+	"symadmin/internal/change/action"
 	"symadmin/internal/chat/grammar"
 	"symadmin/internal/policy"
 	"symadmin/internal/record"
@@ -18,16 +19,16 @@ const roleDetail = "ROLE is an id or a name from the pod's own list, in any case
 var addRoleCommand = &command{
 	name: "add-role", args: "WHO ROLE", summary: "Give a role", example: "/add-role @jane L1_SUPPORT", detail: roleDetail,
 	family: policy.RoleAny, who: "`role:ROLE`", spec: writes,
-	run: func(ctx context.Context, r *request) error { return changeRole(ctx, r, change.AddRole) },
+	run: func(ctx context.Context, r *request) error { return changeRole(ctx, r, action.AddRole) },
 }
 
 var removeRoleCommand = &command{
 	name: "remove-role", args: "WHO ROLE", summary: "Take a role away", example: "/remove-role @jane L1_SUPPORT", detail: roleDetail,
 	family: policy.RoleAny, who: "`role:ROLE`", spec: writes,
-	run: func(ctx context.Context, r *request) error { return changeRole(ctx, r, change.RemoveRole) },
+	run: func(ctx context.Context, r *request) error { return changeRole(ctx, r, action.RemoveRole) },
 }
 
-func changeRole(ctx context.Context, r *request, wish func(podapi.Role) change.Wish) error {
+func changeRole(ctx context.Context, r *request, wish func(podapi.Role) action.Wish) error {
 	typed := r.phrase(1)
 	switch {
 	case typed == "":
@@ -39,7 +40,7 @@ func changeRole(ctx context.Context, r *request, wish func(podapi.Role) change.W
 	if err != nil {
 		return err
 	}
-	listed, err := r.Pod.Roles(ctx)
+	listed, err := r.directory.Roles(ctx)
 	if err != nil {
 		return change.Unreadable("the pod's roles", err)
 	}
@@ -52,7 +53,7 @@ func changeRole(ctx context.Context, r *request, wish func(podapi.Role) change.W
 	if err != nil {
 		return err
 	}
-	return r.submit(ctx, r.header(record.KindRole), account, wish(role))
+	return r.submit(ctx, r.header(), account, wish(role))
 }
 
 // withActions adds each role's optional actions, which are granted like roles.

@@ -8,6 +8,7 @@ import (
 	"strings"
 
 	"symadmin/internal/change"
+	"symadmin/internal/change/action"
 	"symadmin/internal/directory"
 	"symadmin/internal/policy"
 	"symadmin/internal/profile"
@@ -122,7 +123,7 @@ func (p *sheetPlan) add(account *podapi.Account) {
 		case i == 0:
 			p.draft.Add(row.Line, named(row), account, setCells(cells))
 		default:
-			p.draft.Add(row.Line, named(row), account, change.Wish{Plan: func(_ *podapi.Account, planned *record.Row) error {
+			p.draft.Add(row.Line, named(row), account, action.Wish{Plan: func(_ *podapi.Account, planned *record.Row) error {
 				planned.Problem = fmt.Sprintf("the same user as row %d, and planned with it", sound[0].Line)
 				return nil
 			}})
@@ -140,8 +141,8 @@ func (p *sheetPlan) rejectUnmatched() {
 }
 
 // failing reports a row's fault only to a requester who may read its user.
-func failing(err error) change.Wish {
-	return change.Wish{Plan: func(*podapi.Account, *record.Row) error { return err }}
+func failing(err error) action.Wish {
+	return action.Wish{Plan: func(*podapi.Account, *record.Row) error { return err }}
 }
 
 // crossCheck keeps a stale column from steering a row to the wrong person.
@@ -183,8 +184,8 @@ func valueOf(cell sheet.Cell) profile.Value {
 }
 
 // setCells takes permission only for the cells that differ, so that an export can be edited in part.
-func setCells(cells []sheet.Cell) change.Wish {
-	var wish change.Wish
+func setCells(cells []sheet.Cell) action.Wish {
+	var wish action.Wish
 	for _, cell := range cells {
 		// "Unchanged" would otherwise confirm a guess at a masked number.
 		if cell.Field.Masked {
@@ -198,7 +199,7 @@ func setCells(cells []sheet.Cell) change.Wish {
 				assignments = append(assignments, profile.Assignment{Field: cell.Field, Operator: profile.Set, Value: valueOf(cell)})
 			}
 		}
-		return change.PlanAssignments(account, row, assignments)
+		return action.Assign(assignments).Plan(account, row)
 	}
 	return wish
 }

@@ -5,7 +5,7 @@ import (
 	"fmt"
 	"time"
 
-	"symadmin/internal/change"
+	"symadmin/internal/change/action"
 	"symadmin/internal/chat/grammar"
 	"symadmin/internal/policy"
 	"symadmin/internal/profile"
@@ -39,17 +39,17 @@ func suspendUser(ctx context.Context, r *request) error {
 	case r.args.Reason == "":
 		return r.misused("Symphony needs a reason for a suspension: add reason=")
 	}
-	until, err := grammar.ParseUntil(r.args.Pairs[0].Value, time.Now(), r.Config.Zone)
+	until, err := grammar.ParseUntil(r.args.Pairs[0].Value, time.Now(), r.config.Zone)
 	if err != nil {
 		return record.Refuse(record.Mistake, "%s", err)
 	}
-	return r.changeOne(ctx, record.KindSuspension, change.Suspend(until, r.args.Reason))
+	return r.changeOne(ctx, action.Suspend(until, r.args.Reason))
 }
 
 var unsuspendCommand = &command{
 	name: "unsuspend-user", args: "WHO", summary: "Lift a suspension", example: "/unsuspend-user @sam", family: policy.Status, spec: writes,
 	run: func(ctx context.Context, r *request) error {
-		return r.changeOne(ctx, record.KindSuspension, change.Unsuspend())
+		return r.changeOne(ctx, action.Unsuspend())
 	},
 }
 
@@ -57,13 +57,13 @@ var disableCommand = &command{
 	name: "disable-user", args: "WHO", summary: "Disable an account", example: `/disable-user @bob reason="Left the firm"`,
 	detail: "Waits for your /confirm.", family: policy.Status, spec: writes,
 	run: func(ctx context.Context, r *request) error {
-		return r.changeOne(ctx, record.KindStatus, change.SetStatus(podapi.StatusDisabled))
+		return r.changeOne(ctx, action.SetStatus(podapi.StatusDisabled))
 	},
 }
 
 var enableCommand = &command{
 	name: "enable-user", args: "WHO", summary: "Enable a disabled account", example: "/enable-user dave", family: policy.Status, spec: writes,
 	run: func(ctx context.Context, r *request) error {
-		return r.changeOne(ctx, record.KindStatus, change.SetStatus(podapi.StatusEnabled))
+		return r.changeOne(ctx, action.SetStatus(podapi.StatusEnabled))
 	},
 }

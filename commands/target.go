@@ -110,7 +110,7 @@ func (r *request) lookUp(ctx context.Context, all []who, patient bool) error {
 		}
 	}
 	stepAside := time.AfterFunc(lookUpTimeout, r.turn.Pass)
-	found, err := directory.FindAll(ctx, r.Pod, names)
+	found, err := r.directory.Find(ctx, names)
 	stepAside.Stop()
 	if err != nil {
 		return change.Unreadable("the directory", err)
@@ -154,7 +154,7 @@ func (r *request) claim(ctx context.Context, all []who, renames bool) ([]who, er
 	var accounts []*podapi.Account
 	var readErr error
 	var reading sync.WaitGroup
-	reading.Go(func() { accounts, readErr = r.Directory.Accounts(ctx, ids) })
+	reading.Go(func() { accounts, readErr = r.directory.Accounts(ctx, ids) })
 	err := r.admit(ctx)
 	reading.Wait()
 	if err != nil {
@@ -187,7 +187,7 @@ func (r *request) nobody(ctx context.Context, w who) error {
 	refusal := record.Refuse(record.Mistake, "I found no user “%s” in this company", w.shown)
 	for _, query := range nearQueries(w.name) {
 		// Candidates are a courtesy: without them the refusal is still right.
-		matches, _, _ := r.Directory.Search(ctx, r.caller, query, maxCandidates)
+		matches, _, _ := r.directory.Search(ctx, r.caller, query, maxCandidates)
 		for _, account := range matches {
 			refusal.Choices = append(refusal.Choices, record.PersonOf(account).String()+", "+profile.Read(account, profile.Email))
 		}

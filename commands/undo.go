@@ -29,17 +29,17 @@ func undo(ctx context.Context, r *request) error {
 	if original, err = r.claimChange(ctx, original); err != nil {
 		return err
 	}
-	if original.Several {
+	if original.Job {
 		ctx = podapi.Background(ctx)
 	}
-	return r.Undo(ctx, r.event, r.caller, original, change.Header{Reason: r.args.Reason, DryRun: r.args.DryRun})
+	return r.gate.Undo(ctx, r.event, r.caller, original, change.Header{Reason: r.args.Reason, DryRun: r.args.DryRun})
 }
 
 func (r *request) lastChange(ctx context.Context) (*record.Change, error) {
 	if err := r.turn.AwaitSender(ctx); err != nil {
 		return nil, err
 	}
-	last, err := r.Store.LastChangeBy(ctx, r.event.Sender.ID)
+	last, err := r.store.LastChangeBy(ctx, r.event.Sender.ID)
 	if errors.Is(err, store.ErrNotFound) {
 		return nil, record.Refuse(record.Mistake, "no Change of yours has written anything, so there is nothing to undo. To undo someone else's, give its number")
 	}

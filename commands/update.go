@@ -5,6 +5,7 @@ import (
 	"slices"
 
 	"symadmin/internal/change"
+	"symadmin/internal/change/action"
 	"symadmin/internal/chat/grammar"
 	"symadmin/internal/policy"
 	"symadmin/internal/profile"
@@ -40,21 +41,25 @@ func updateUser(ctx context.Context, r *request) error {
 	if err != nil {
 		return err
 	}
-	wish := change.Assign(assignments)
+	wish := action.Assign(assignments)
 	r.needs = wish.Needs
-	targets, err := r.targets(ctx, r.args.Words, change.Renames(assignments))
+	targets, err := r.targets(ctx, r.args.Words, renames(wish))
 	if err != nil {
 		return err
 	}
-	h := r.header(record.KindProfile)
-	if h.Several = len(targets) > 1; h.Several && change.Renames(assignments) {
+	h := r.header()
+	if h.Job = len(targets) > 1; h.Job && renames(wish) {
 		return record.Refuse(record.Mistake, "a username or email address belongs to one user, so it cannot be set on several")
 	}
-	draft := r.Draft(r.event, r.caller, h)
+	draft := change.NewDraft(r.event, r.caller, h)
 	for i, target := range targets {
 		draft.Add(i+1, target.shown, target.account, wish)
 	}
-	return r.Submit(ctx, draft)
+	return r.gate.Submit(ctx, draft)
+}
+
+func renames(wish action.Wish) bool {
+	return slices.ContainsFunc(wish.Needs, policy.Permission.Renames)
 }
 
 func readAssignments(pairs []grammar.Pair) ([]profile.Assignment, error) {

@@ -22,7 +22,7 @@ var userCommand = &command{
 		if err != nil {
 			return err
 		}
-		return r.answer(ctx, r.Say.Profile(account))
+		return r.answer(ctx, r.say.Profile(account))
 	},
 }
 
@@ -42,7 +42,7 @@ func findUser(ctx context.Context, r *request) error {
 	if err := r.enter(ctx); err != nil {
 		return err
 	}
-	matches, more, err := r.Directory.Search(ctx, r.caller, query, maxMatches)
+	matches, more, err := r.directory.Search(ctx, r.caller, query, maxMatches)
 	if err != nil {
 		return change.Unreadable("the directory", err)
 	}

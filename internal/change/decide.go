@@ -3,14 +3,14 @@ package change
 import (
 	"context"
 	"errors"
+	"slices"
 	"time"
 
-	"symadmin/internal/chat/reply"
+	"symadmin/internal/change/order"
 	"symadmin/internal/directory"
 	"symadmin/internal/policy"
 	"symadmin/internal/record"
 	"symadmin/internal/store"
-	"symadmin/podapi"
 )
 
 // Decision is someone's word on a stored Change, typed or pressed. The caller holds Claim(Change).
@@ -21,56 +21,61 @@ type Decision struct {
 	Reason string
 }
 
+// Claim is what deciding or resuming a Change must hold in the queue.
+func Claim(c *record.Change) order.Claim {
+	return order.Claim{Targets: []int64{c.Subject()}, Renames: slices.ContainsFunc(c.Needs, policy.Permission.Renames)}
+}
+
 // Confirm runs a Change that waited for its requester's second look.
-func (e *Engine) Confirm(ctx context.Context, d Decision) error {
+func (g *Gate) Confirm(ctx context.Context, d Decision) error {
 	c := d.Change
 	if d.Caller.ID() != c.Requester.ID {
 		return record.Refuse(record.Denied, "only the requester of %s can confirm it", c.Ref()).About(c)
 	}
-	if err := e.mustWait(ctx, d, record.Confirming); err != nil {
+	if err := g.checkWaiting(ctx, d, record.Confirming); err != nil {
 		return err
 	}
-	return e.start(ctx, d, record.OutcomeConfirmed, &authority{requester: d.Caller})
+	return g.start(ctx, d, record.OutcomeConfirmed, &authority{requester: d.Caller})
 }
 
 // Approve runs a Change that waited for a second person.
-func (e *Engine) Approve(ctx context.Context, d Decision) error {
-	if err := e.mustBeApprover(ctx, d); err != nil {
+func (g *Gate) Approve(ctx context.Context, d Decision) error {
+	if err := g.checkApprover(ctx, d); err != nil {
 		return err
 	}
-	requester, err := e.activeCaller(ctx, d.Change.Requester.ID)
+	requester, err := g.activeCaller(ctx, d.Change.Requester.ID)
 	if err != nil {
 		return Unreadable("the requester's rights", err).About(d.Change)
 	}
-	return e.start(ctx, d, record.OutcomeApproved, &authority{requester: requester, approver: d.Caller})
+	return g.start(ctx, d, record.OutcomeApproved, &authority{requester: requester, approver: d.Caller})
 }
 
 // Reject ends a Change that waited for a second person.
-func (e *Engine) Reject(ctx context.Context, d Decision) error {
-	if err := e.mustBeApprover(ctx, d); err != nil {
+func (g *Gate) Reject(ctx context.Context, d Decision) error {
+	if err := g.checkApprover(ctx, d); err != nil {
 		return err
 	}
-	return e.end(ctx, d.Event, d.Change, ending{state: record.Rejected, by: record.PersonOf(d.Caller.Account), why: d.Reason})
+	return g.end(ctx, d.Event, d.Change, ending{state: record.Rejected, by: record.PersonOf(d.Caller.Account), why: d.Reason})
 }
 
 // Cancel withdraws the caller's own waiting Change, or stops their running job.
-func (e *Engine) Cancel(ctx context.Context, d Decision) error {
+func (g *Gate) Cancel(ctx context.Context, d Decision) error {
 	c := d.Change
 	switch {
 	case d.Caller.ID() != c.Requester.ID:
 		return record.Refuse(record.Denied, "only the requester of %s can cancel it", c.Ref()).About(c)
-	case c.Several && c.State == record.Running:
-		return e.stopJob(ctx, d)
+	case c.Job && c.State == record.Running:
+		return g.stopJob(ctx, d)
 	case !c.State.Waits():
 		return alreadyDecided(c)
 	}
-	return e.end(ctx, d.Event, c, ending{state: record.Cancelled, by: c.Requester, why: d.Reason})
+	return g.end(ctx, d.Event, c, ending{state: record.Cancelled, by: c.Requester, why: d.Reason})
 }
 
-func (e *Engine) mustWait(ctx context.Context, d Decision, state record.State) error {
+func (g *Gate) checkWaiting(ctx context.Context, d Decision, state record.State) error {
 	c := d.Change
 	if c.State.Waits() && time.Now().After(c.Expires) {
-		if err := e.end(ctx, nil, c, ending{state: record.Expired}); err != nil {
+		if err := g.end(ctx, nil, c, ending{state: record.Expired}); err != nil {
 			return err
 		}
 		c.State = record.Expired
@@ -101,83 +106,8 @@ func alreadyDecided(c *record.Change) *record.Refusal {
 	return record.Refuse(record.Mistake, "%s %s", c.Ref(), state).About(c)
 }
 
-func (e *Engine) mustBeApprover(ctx context.Context, d Decision) error {
-	if err := e.mustWait(ctx, d, record.Approving); err != nil {
-		return err
-	}
-	why, err := e.Ineligible(ctx, d.Caller, d.Change)
-	if err != nil {
-		return err
-	}
-	if why != "" {
-		return record.Refuse(record.Denied, "you cannot decide %s: %s", d.Change.Ref(), why).About(d.Change)
-	}
-	return nil
-}
-
-// Ineligible says why the caller is no approver of the Change, or is empty.
-func (e *Engine) Ineligible(ctx context.Context, caller *directory.Caller, c *record.Change) (string, error) {
-	if caller.ID() == c.Requester.ID {
-		return "it is your own request, so it takes a second person. You can /cancel it", nil
-	}
-	var missing []policy.Permission
-	scoped := false
-	for _, need := range c.Needs {
-		if !caller.Holds(need) {
-			missing = append(missing, need)
-		}
-		scoped = scoped || !caller.HoldsOverAll(need)
-	}
-	if len(missing) > 0 {
-		return policy.Lacks(missing...), nil
-	}
-
-	rows, own := map[int64][]policy.Permission{}, false
-	var ids []int64
-	err := e.Store.EachRow(ctx, c.ID, func(row *record.Row) error {
-		if row.Target.ID == caller.ID() && row.State == record.Planned {
-			own = true
-		} else if row.State == record.Planned {
-			ids = append(ids, row.Target.ID)
-			if scoped {
-				rows[row.Target.ID] = rowNeeds(c, row)
-			}
-		}
-		return nil
-	})
-	switch {
-	case err != nil:
-		return "", err
-	case own && (!c.Sheet || len(ids) == 0):
-		return "it changes your own account, so it takes someone else", nil
-	case !scoped:
-		return "", nil
-	}
-	errShort := errors.New("not covered")
-	err = e.Directory.EachWith(ctx, ids, nil, func(account *podapi.Account) error {
-		var covered bool
-		if missing, covered = caller.Covers(rows[account.System.ID], account); !covered {
-			return errShort
-		}
-		return nil
-	})
-	if errors.Is(err, errShort) {
-		return policy.Lacks(missing...) + " for a user that it changes", nil
-	} else if err != nil {
-		return "", Unreadable("the users of "+c.Ref(), err).About(c)
-	}
-	return "", nil
-}
-
-func rowNeeds(c *record.Change, row *record.Row) []policy.Permission {
-	if row.Protected {
-		return append(needs(c, row.Edits), policy.Privileged)
-	}
-	return needs(c, row.Edits)
-}
-
 // start sets a waiting Change running, unless what was shown no longer holds.
-func (e *Engine) start(ctx context.Context, d Decision, outcome string, a *authority) error {
+func (g *Gate) start(ctx context.Context, d Decision, outcome string, a *authority) error {
 	waiting, c := d.Change, new(*d.Change)
 	c.State, c.Started, c.DecisionStream = record.Running, d.Event.Sent, d.Event.Stream
 	if a.approver != nil {
@@ -192,33 +122,19 @@ func (e *Engine) start(ctx context.Context, d Decision, outcome string, a *autho
 		tx.Audit(entry)
 		return nil
 	}
-	void := func(why string) error {
-		return e.end(ctx, d.Event, waiting, ending{state: record.Void, by: entry.Actor, why: why})
+	var err error
+	if c.Job {
+		err = g.startJob(ctx, d.Event, c, a, begin)
+	} else if row, readErr := g.Store.OnlyRow(ctx, c.ID); readErr != nil {
+		return readErr
+	} else {
+		entry.Edits = row.Edits()
+		err = g.applyNow(ctx, d.Event, &rowWriter{gate: g, change: c, row: row, authority: a, begin: begin}, nil)
 	}
-	if c.Several {
-		if why, err := e.jobShortfall(ctx, c, a); err != nil {
-			return err
-		} else if why != "" {
-			return void(why)
-		}
-		return e.startJob(ctx, d.Event, c, begin)
+	if why, blocked := errors.AsType[blockedError](err); blocked {
+		return g.end(ctx, d.Event, waiting, ending{state: record.Void, by: entry.Actor, why: string(why)})
 	}
-
-	row, err := e.Store.OnlyRow(ctx, c.ID)
-	if err != nil {
-		return err
-	}
-	account, err := e.Directory.Account(ctx, c.Target.ID)
-	if err != nil {
-		return Unreadable("the account", err).About(c)
-	}
-	if why := e.objection(c, row, account, a); why != "" {
-		return void(why)
-	}
-	entry.Edits = row.Edits
-	w := e.newWork(c, row, account, a)
-	w.begin = begin
-	return e.apply(ctx, d.Event, w)
+	return err
 }
 
 func decisionEntry(ctx context.Context, event *record.Event, c *record.Change, outcome string, by record.Person) record.Entry {
@@ -246,29 +162,46 @@ type ending struct {
 }
 
 // end closes a waiting Change without running it. The event is nil if nobody asked.
-func (e *Engine) end(ctx context.Context, event *record.Event, waiting *record.Change, how ending) error {
+func (g *Gate) end(ctx context.Context, event *record.Event, waiting *record.Change, how ending) error {
 	c := new(*waiting)
 	c.State = how.state
 	entry := decisionEntry(ctx, event, c, string(how.state), how.by)
 	entry.Detail = how.why
 	var others []string
 	if waiting.State == record.Approving {
-		others = append(others, e.Config.Rooms.Approvals)
+		others = append(others, g.Config.Rooms.Approvals)
 	}
 	if event != nil {
 		others = append(others, event.Stream)
 	}
-	messages := tell(c, reply.Ended(c, how.by, how.why), others...)
-	return e.Store.Do(ctx, func(tx *store.Tx) error {
+	messages := tell(c, g.Say.Ended(c, how.by, how.why), others...)
+	return g.Store.Do(ctx, func(tx *store.Tx) error {
 		if err := stillWaits(tx, waiting); err != nil {
 			return err
 		}
 		tx.SaveChange(c)
 		tx.Send(messages...)
-		e.anchor(tx, entry)
+		g.anchor(tx, entry)
 		if event != nil {
 			tx.Answer(event)
 		}
 		return nil
 	})
+}
+
+// Expire ends the Changes that nobody decided in time.
+func (g *Gate) Expire(ctx context.Context) error {
+	open, err := g.Store.OpenChanges(ctx)
+	if err != nil {
+		return err
+	}
+	for _, c := range open {
+		if c.State.Waits() && time.Now().After(c.Expires) {
+			err := g.end(ctx, nil, c, ending{state: record.Expired})
+			if _, decided := errors.AsType[*record.Refusal](err); err != nil && !decided {
+				return err
+			}
+		}
+	}
+	return nil
 }

@@ -3,37 +3,33 @@ package change
 import (
 	"context"
 
-	"symadmin/internal/chat/reply"
+	"symadmin/internal/change/action"
 	"symadmin/internal/directory"
 	"symadmin/internal/policy"
 	"symadmin/internal/record"
 	"symadmin/internal/store"
+	"symadmin/internal/text"
 )
 
 // SetFreeze stops all writes, or lets them go on.
-func (e *Engine) SetFreeze(ctx context.Context, event *record.Event, caller *directory.Caller, active bool, reason string) error {
+func (g *Gate) SetFreeze(ctx context.Context, event *record.Event, caller *directory.Caller, active bool, reason string) error {
 	if !caller.Holds(policy.Freeze) {
 		return record.Refuse(record.Denied, "%s", policy.Lacks(policy.Freeze))
 	}
 	by := record.PersonOf(caller.Account)
-	return e.Store.Do(ctx, func(tx *store.Tx) error {
-		was := tx.Freeze()
-		freeze, outcome := was, record.OutcomeFrozen
-		var content reply.Content
+	return g.Store.Do(ctx, func(tx *store.Tx) error {
+		freeze, outcome := tx.Freeze(), record.OutcomeFrozen
+		answer := g.Say.Freeze(freeze, active).To(event.Stream, 0)
 		switch {
-		case !active && !was.Active:
-			tx.Answer(event, reply.Say(reply.Note, "Writes are not frozen, so there is nothing to lift.").To(event.Stream, 0))
+		case !active && !freeze.Active:
+			tx.Answer(event, answer)
 			return nil
-		case !active && event.Sent.Before(was.Latest):
+		case !active && event.Sent.Before(freeze.Latest):
 			return record.Refuse(record.Late, "a newer /freeze came first, so writes stay frozen. Send /unfreeze again if it is still wanted")
 		case !active:
 			freeze.Active, outcome = false, record.OutcomeUnfrozen
-			content = reply.Say(reply.Good, "Unfrozen: writes and approvals work again, and paused jobs go on. Commands refused meanwhile must be sent again.")
-		case was.Active:
-			content = reply.Say(reply.Note, "Writes are already frozen, since %s. /unfreeze lifts it.", e.Say.Moment(was.Since))
-		default:
+		case !freeze.Active:
 			freeze = record.Freeze{Active: true, By: by, Reason: reason, Since: event.Sent}
-			content = reply.Say("🧊", "Frozen: no writes or approvals until /unfreeze, and running jobs pause. Holders of freeze can still suspend, disable and revoke.")
 		}
 		if event.Sent.After(freeze.Latest) {
 			freeze.Latest = event.Sent
@@ -41,8 +37,28 @@ func (e *Engine) SetFreeze(ctx context.Context, event *record.Event, caller *dir
 		entry := record.EntryFor(event, outcome)
 		entry.Actor, entry.Reason = by, reason
 		tx.SaveFreeze(freeze)
-		tx.Answer(event, content.To(event.Stream, 0))
-		e.anchor(tx, entry)
+		tx.Answer(event, answer)
+		g.anchor(tx, entry)
 		return nil
 	})
+}
+
+// overridesFreeze reports whether this is incident work on one user, by people who hold `freeze`.
+func (a *authority) overridesFreeze(c *record.Change, row *record.Row) bool {
+	return !c.Job && action.RulesOf(row.Actions).RemovesAccess && a.requester.Holds(policy.Freeze) && (a.approver == nil || a.approver.Holds(policy.Freeze))
+}
+
+func (g *Gate) frozen(freeze record.Freeze, c *record.Change) *record.Refusal {
+	since := freeze.By.String() + " on " + text.Moment(freeze.Since, g.Config.Zone)
+	if freeze.Reason != "" {
+		since += " (" + freeze.Reason + ")"
+	}
+	refusal := record.Refuse(record.Unavailable, "all writes were frozen by %s. This will not run later: send it again after /unfreeze", since)
+	switch {
+	case !freeze.Active:
+		refusal.Message = "this was sent before the last freeze was lifted. Writes are no longer frozen, so send it again if it is still wanted"
+	case c.ID != 0:
+		refusal.Message = "all writes were frozen by " + since + ". " + c.Ref() + " keeps waiting: decide it again after /unfreeze"
+	}
+	return refusal.About(c)
 }

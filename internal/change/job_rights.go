@@ -15,7 +15,7 @@ const rightsAge, maxRightsAge = 2 * time.Second, 4 * time.Second
 
 // sharedRights lets one of a job's workers at a time read the rights for all of them.
 type sharedRights struct {
-	engine *Engine
+	gate   *Gate
 	change *record.Change
 	reader chan struct{} // held while reading
 	last   atomic.Pointer[rightsReading]
@@ -28,8 +28,8 @@ type rightsReading struct {
 	at        time.Time
 }
 
-func (e *Engine) shareRights(c *record.Change) *sharedRights {
-	s := &sharedRights{engine: e, change: c, reader: make(chan struct{}, 1)}
+func (g *Gate) shareRights(c *record.Change) *sharedRights {
+	s := &sharedRights{gate: g, change: c, reader: make(chan struct{}, 1)}
 	s.last.Store(&rightsReading{})
 	return s
 }
@@ -63,15 +63,15 @@ func (s *sharedRights) recent(ctx context.Context) *rightsReading {
 
 func (s *sharedRights) read(ctx context.Context) *rightsReading {
 	for failures := 1; ctx.Err() == nil; failures++ {
-		a, err := s.engine.readAuthority(ctx, s.change)
+		a, err := s.gate.readAuthority(ctx, s.change)
 		if err == nil || isFinal(err) {
 			reading := &rightsReading{authority: a, err: err, at: time.Now()}
 			s.last.Store(reading)
 			return reading
 		}
 		if ctx.Err() == nil {
-			s.engine.Log.Warn("cannot read the rights behind a job; trying again", zap.String("change", s.change.Ref()), zap.Error(err))
-			_ = s.engine.pause(ctx, failures)
+			s.gate.Log.Warn("cannot read the rights behind a job; trying again", zap.String("change", s.change.Ref()), zap.Error(err))
+			_ = s.gate.pause(ctx, failures)
 		}
 	}
 	return &rightsReading{err: ctx.Err()}

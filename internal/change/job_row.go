@@ -8,7 +8,6 @@ import (
 
 	"go.uber.org/zap"
 
-	"symadmin/internal/chat/reply"
 	"symadmin/internal/record"
 	"symadmin/internal/store"
 	"symadmin/podapi"
@@ -30,7 +29,7 @@ func (j *job) writeRow(ctx context.Context, row *record.Row, release func()) err
 	for ; ; release = nil {
 		if release == nil {
 			var err error
-			if release, err = j.engine.Queue.Hold(j.signals.until(row), row.Target.ID); err != nil {
+			if release, err = j.gate.Queue.Hold(j.signals.until(row), row.Target.ID); err != nil {
 				return j.conclude(ctx, row, context.Cause(j.signals.until(row)))
 			}
 		}
@@ -46,7 +45,7 @@ func (j *job) writeRow(ctx context.Context, row *record.Row, release func()) err
 }
 
 func (j *job) attempt(row *record.Row) error {
-	w := j.engine.newWork(j.change, row, nil, nil)
+	w := &rowWriter{gate: j.gate, change: j.change, row: row}
 	if row.State == record.Planned {
 		if err := j.prepare(j.signals.wanted, w); err != nil {
 			return err
@@ -54,20 +53,20 @@ func (j *job) attempt(row *record.Row) error {
 	} else if rights := j.rights.recent(j.signals.writing); rights.err == nil {
 		w.authority = rights.authority
 	}
-	err := w.carryOutSafely(j.signals.writing)
+	err := w.runSafely(j.signals.writing)
 	if err != nil && j.signals.writing.Err() != nil {
 		return context.Cause(j.signals.writing)
 	}
 	return err
 }
 
-// prepare reads what the gate needs, or ends the row. Rights that can be read
-// show that the pod is up, so an account that fails twice fails its row, whereas an outage is sat out.
-func (j *job) prepare(ctx context.Context, w *work) error {
+// prepare reads what the gate needs, or ends the row. During an outage it waits for
+// the rights. If those can be read the pod is up, so an account that fails twice fails its row.
+func (j *job) prepare(ctx context.Context, w *rowWriter) error {
 	var readErr error
 	for range 2 {
 		bounded, cancel := context.WithTimeout(podapi.WithTraceID(ctx, w.row.TraceID), accountTimeout)
-		w.account, readErr = j.engine.Directory.Account(bounded, w.row.Target.ID)
+		w.target, readErr = j.gate.readTarget(bounded, w.row)
 		cancel()
 		readAt := time.Now()
 		rights := j.rights.recent(ctx)
@@ -75,16 +74,16 @@ func (j *job) prepare(ctx context.Context, w *work) error {
 		case ctx.Err() != nil:
 			return context.Cause(ctx)
 		case rights.err != nil:
-			w.end(record.Skipped, "I could not check the requester's rights: "+reply.PodError(rights.err))
+			stop(w.row, record.Skipped, "I could not check the requester's rights: "+podError(rights.err))
 			return nil
 		case readErr == nil:
 			if w.authority = rights.authority; time.Since(readAt) > maxAccountAge {
-				w.account = nil
+				w.target = nil
 			}
 			return nil
 		}
 	}
-	w.end(record.Failed, "I could not read the account: "+reply.PodError(readErr))
+	stop(w.row, record.Failed, "I could not read the account: "+podError(readErr))
 	return nil
 }
 
@@ -92,31 +91,31 @@ func (j *job) prepare(ctx context.Context, w *work) error {
 func (j *job) conclude(ctx context.Context, row *record.Row, err error) error {
 	switch {
 	case errors.Is(err, errAbandoned) && row.State == record.Sending:
-		row.State, row.Problem = record.Unconfirmed, "the job was cancelled before the pod showed whether this took effect. Look at /user "+row.Target.Handle()
+		stop(row, record.Unconfirmed, "the job was cancelled before the pod showed whether this took effect. Look at /user "+row.Target.Handle())
 	case errors.Is(err, errCancelled), errors.Is(err, errAbandoned):
 		j.signals.cancel()
-		row.State, row.Problem = record.Skipped, errCancelled.Error()
+		stop(row, record.Skipped, errCancelled.Error())
 	case err != nil:
 		return err
 	}
-	err = j.engine.persist(ctx, func(tx *store.Tx) {
+	err = j.gate.persist(ctx, func(tx *store.Tx) {
 		tx.SaveRow(j.change, row)
 		tx.Audit(rowEntry(j.change, row))
 	})
 	if err == nil {
 		j.done.Add(1)
-		j.engine.Observe(row.State)
+		j.gate.Observe(row.State)
 	}
 	return err
 }
 
-// carryOutSafely keeps one row's panic from taking the bot down with it.
-func (w *work) carryOutSafely(ctx context.Context) error {
+// runSafely keeps one row's panic from taking the bot down with it.
+func (w *rowWriter) runSafely(ctx context.Context) error {
 	defer func() {
 		if cause := recover(); cause != nil {
 			w.log().Error("a row panicked", zap.String("cause", fmt.Sprint(cause)), zap.Stack("stack"))
-			w.row.State, w.row.Problem = record.Unconfirmed, "I hit an internal error: look at the account"
+			stop(w.row, record.Unconfirmed, "I hit an internal error: look at the account")
 		}
 	}()
-	return w.carryOut(ctx)
+	return w.run(ctx)
 }

@@ -34,8 +34,8 @@ type jobSignals struct {
 	thawed chan struct{} // closed and replaced each time that writes are seen not to be frozen
 }
 
-// watchJob keeps a job's signals up to date until stop is called.
-func (e *Engine) watchJob(ctx context.Context, c *record.Change) (s *jobSignals, stop func()) {
+// watchJob keeps a job's signals up to date until done is called.
+func (g *Gate) watchJob(ctx context.Context, c *record.Change) (s *jobSignals, done func()) {
 	running, halt := context.WithCancelCause(ctx)
 	wanted, unwant := context.WithCancelCause(running)
 	writing, abandon := context.WithCancelCause(ctx)
@@ -46,7 +46,7 @@ func (e *Engine) watchJob(ctx context.Context, c *record.Change) (s *jobSignals,
 	var watchers sync.WaitGroup
 	watchers.Go(func() {
 		select {
-		case <-e.Stopping:
+		case <-g.Stopping:
 			halt(errStopping)
 		case <-running.Done():
 		}
@@ -54,9 +54,9 @@ func (e *Engine) watchJob(ctx context.Context, c *record.Change) (s *jobSignals,
 	watchers.Go(func() {
 		// A read that fails is made again at the next check.
 		for clock.Sleep(wanted, signalCheck) == nil {
-			if now, err := e.Store.Change(wanted, c.ID); err == nil && now.State != record.Running {
+			if now, err := g.Store.Change(wanted, c.ID); err == nil && now.State != record.Running {
 				s.cancel()
-			} else if freeze, err := e.Store.Freeze(wanted); err == nil && !freeze.Active {
+			} else if freeze, err := g.Store.Freeze(wanted); err == nil && !freeze.Active {
 				s.thaw()
 			}
 		}

@@ -4,10 +4,10 @@ import (
 	"context"
 	"errors"
 	"fmt"
+	"maps"
 	"slices"
-	"strings"
 
-	"symadmin/internal/chat/reply"
+	"symadmin/internal/change/action"
 	"symadmin/internal/directory"
 	"symadmin/internal/policy"
 	"symadmin/internal/profile"
@@ -17,18 +17,17 @@ import (
 )
 
 // Undo plans the reverse of a Change and submits it like any other. The caller holds Claim(original).
-func (e *Engine) Undo(ctx context.Context, event *record.Event, caller *directory.Caller, original *record.Change, h Header) error {
-	if err := e.undoable(ctx, caller, original); err != nil {
+func (g *Gate) Undo(ctx context.Context, event *record.Event, caller *directory.Caller, original *record.Change, h Header) error {
+	if err := g.checkUndoable(ctx, caller, original); err != nil {
 		return err
 	}
 	rows := map[int64]*record.Row{}
-	var ids []int64
 	var fields []*profile.Field
-	err := e.Store.EachRow(ctx, original.ID, func(row *record.Row) error {
-		if row.State.Wrote() {
-			rows[row.Target.ID], ids = row, append(ids, row.Target.ID)
-			for _, e := range row.Edits {
-				if f := profile.Named(e.Field); f != nil && !slices.Contains(fields, f) {
+	err := g.Store.EachRow(ctx, original.ID, func(row *record.Row) error {
+		if action.CanUndo(row) {
+			rows[row.Target.ID] = row
+			for _, edit := range row.Edits() {
+				if f := profile.Named(edit.Field); f != nil && !slices.Contains(fields, f) {
 					fields = append(fields, f)
 				}
 			}
@@ -38,32 +37,36 @@ func (e *Engine) Undo(ctx context.Context, event *record.Event, caller *director
 	if err != nil {
 		return err
 	}
-	h.Kind, h.Several, h.Sheet, h.undoes = original.Kind, original.Several, original.Sheet, original.ID
-	draft := e.Draft(event, caller, h)
-	err = e.Directory.EachWith(ctx, ids, fields, func(account *podapi.Account) error {
+	if len(rows) == 0 {
+		return g.nothingToUndo(ctx, caller, original)
+	}
+	h.Job, h.RowByRow, h.undoes = original.Job, original.RowByRow, original.ID
+	draft := NewDraft(event, caller, h)
+	err = g.Directory.EachWith(ctx, slices.Collect(maps.Keys(rows)), fields, func(account *podapi.Account) error {
 		row := rows[account.System.ID]
 		delete(rows, account.System.ID)
-		draft.Add(row.Line, fmt.Sprintf("the user of row %d", row.Line), account, e.reverse(original, row))
-		return nil
+		now, err := action.Load(ctx, g.Pod, account, row.Actions)
+		if err == nil {
+			draft.Add(row.Line, fmt.Sprintf("the user of row %d", row.Line), account, action.Reverse(row, original.Ref(), now, g.Config.Zone))
+		}
+		return err
 	})
 	if err != nil {
 		return Unreadable("the users of "+original.Ref(), err).About(original)
 	}
 	for _, row := range rows {
-		if !original.Several {
+		if stopsAll(draft.change, record.Mistake) {
 			return record.Refuse(record.Mistake, "the account that %s changed no longer exists", original.Ref()).About(original)
 		}
 		draft.Reject(row.Line, "", "the account no longer exists")
 	}
-	return e.Submit(ctx, draft)
+	return g.Submit(ctx, draft)
 }
 
-func (e *Engine) undoable(ctx context.Context, caller *directory.Caller, c *record.Change) error {
-	missing := slices.DeleteFunc(slices.Clone(c.Needs), func(need policy.Permission) bool { return need == policy.Privileged || caller.CanUse(need) })
-	if c.Sheet {
-		// A sheet is authorised row by row.
-		missing = slices.DeleteFunc(missing, func(need policy.Permission) bool { return need != policy.Bulk })
-	}
+func (g *Gate) checkUndoable(ctx context.Context, caller *directory.Caller, c *record.Change) error {
+	missing := slices.DeleteFunc(slices.Clone(c.Needs), func(need policy.Permission) bool {
+		return need == policy.Privileged || caller.CanUse(need) || need != policy.Bulk && !stopsAll(c, record.Denied)
+	})
 	switch {
 	case len(missing) > 0:
 		return record.Refuse(record.Denied, "%s", policy.Lacks(missing...)).About(c)
@@ -71,19 +74,11 @@ func (e *Engine) undoable(ctx context.Context, caller *directory.Caller, c *reco
 		return record.Refuse(record.Mistake, "%s has not run, so there is nothing to undo", c.Ref()).Suggest("/cancel " + c.Ref()).About(c)
 	case c.State == record.Running || c.State == record.Stopping:
 		return record.Refuse(record.Mistake, "%s is still running: wait for it to end, or /cancel it, and then undo", c.Ref()).About(c)
-	case c.Kind.IsKey():
-		named := *c
-		if caller.ID() != c.Requester.ID && !caller.HoldsOverAll(policy.Read) {
-			named.Target = record.Person{Name: "WHO"}
-		}
-		advice, command := reply.NoKeyUndo(&named)
-		return record.Refuse(record.Mistake, "%s", advice).Suggest(command).About(c)
-	case c.Tally.Written() == 0:
-		return record.Refuse(record.Mistake, "%s is not known to have changed anything, so there is nothing to undo", c.Ref()).About(c)
-	case c.Several:
+	case c.Job:
+		// An undo may have left some of its rows out, so another is allowed.
 		return nil
 	}
-	undo, err := e.Store.UndoOf(ctx, c.ID)
+	undo, err := g.Store.UndoOf(ctx, c.ID)
 	if errors.Is(err, store.ErrNotFound) {
 		return nil
 	} else if err != nil {
@@ -92,40 +87,18 @@ func (e *Engine) undoable(ctx context.Context, caller *directory.Caller, c *reco
 	return record.Refuse(record.Mistake, "%s was already undone, by %s", c.Ref(), undo.Ref()).About(c)
 }
 
-// reverse wishes for a row's old values, provided that nobody has edited them since.
-func (e *Engine) reverse(c *record.Change, done *record.Row) Wish {
-	edits := done.Edits
-	if c.Kind == record.KindProfile {
-		edits = slices.DeleteFunc(slices.Clone(edits), func(e record.Edit) bool { return !e.Moves() })
+// nothingToUndo refuses a Change that wrote nothing, or nothing that has a reverse.
+func (g *Gate) nothingToUndo(ctx context.Context, caller *directory.Caller, c *record.Change) error {
+	row, err := g.Store.OnlyRow(ctx, c.ID)
+	if err != nil {
+		return err
 	}
-	return Wish{Needs: needs(c, edits), Plan: func(account *podapi.Account, row *record.Row) error {
-		var impossible error
-		for _, was := range edits {
-			back := edit(account, was.Field, was.Before)
-			if back.Moves() && !back.Before.Equal(was.After) {
-				return fmt.Errorf("%s has been changed since %s and is now %s, so I left the account alone",
-					was.Field, c.Ref(), e.Say.Value(was.Field, back.Before))
-			}
-			if role, ok := strings.CutPrefix(was.Field, record.FieldRolePrefix); ok && len(back.After) == 0 {
-				// These were granted since, and would go with the role.
-				if actions := actionsOf(account, role); len(actions) > 0 {
-					return fmt.Errorf("%s has been granted since %s, so I left the account alone: /remove-role takes both", actions[0], c.Ref())
-				}
-			}
-			f := profile.Named(was.Field)
-			if f != nil && back.Moves() && len(back.After) == 0 && f.Check(nil) != nil {
-				impossible = fmt.Errorf("%s cannot be cleared through Symphony's API, and it was empty before: use the Admin Portal", f.Name)
-				row.Warnings = append(row.Warnings, "Not undone: "+impossible.Error())
-			} else if f == nil || back.Moves() {
-				row.Edits = append(row.Edits, back)
-			}
-		}
-		if len(row.Changed()) > 0 {
-			return nil
-		}
-		if !c.Several {
-			row.Problem = "is already as before " + c.Ref()
-		}
-		return impossible
-	}}
+	who := "WHO"
+	if caller.ID() == c.Requester.ID || caller.HoldsOverAll(policy.Read) {
+		who = row.Target.Handle()
+	}
+	if advice, command := action.InsteadOfUndo(row, who); advice != "" {
+		return record.Refuse(record.Mistake, "%s", advice).Suggest(command).About(c)
+	}
+	return record.Refuse(record.Mistake, "%s is not known to have changed anything, so there is nothing to undo", c.Ref()).About(c)
 }

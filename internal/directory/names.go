@@ -21,6 +21,11 @@ func ParseID(name string) (int64, bool) {
 	return int64(id), err == nil && id > 0
 }
 
+// Find is FindAll on the directory's pod.
+func (d *Directory) Find(ctx context.Context, names []string) (map[string][]int64, error) {
+	return FindAll(ctx, d.pod, names)
+}
+
 // FindAll maps each name, in lower case, to the accounts whose username or address it is.
 func FindAll(ctx context.Context, pod *podapi.Client, names []string) (map[string][]int64, error) {
 	var byUsername, byEmail []podapi.Person

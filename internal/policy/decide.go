@@ -13,7 +13,7 @@ import (
 type Request struct {
 	Before, After *podapi.Account
 	Needs         []Permission
-	ExtendsKey    bool // the one thing that may be done to the bot's own account
+	AllowedOnBot  bool // the change may be made to the bot's own account
 }
 
 // Decision is the policy's answer. With neither Refusal nor SecondPerson, the change may go ahead.
@@ -31,7 +31,7 @@ func (r *Rights) Decide(request Request) Decision {
 	if refusal := r.Refusal(request.Needs, target); refusal != "" {
 		return Decision{Refusal: refusal}
 	}
-	if target.System.ID == r.facts.Bot && !request.ExtendsKey {
+	if target.System.ID == r.facts.Bot && !request.AllowedOnBot {
 		return Decision{Refusal: "I never change my own account: use the Admin Portal"}
 	}
 	own, protection := target.System.ID == r.holder, r.protection(request)
@@ -183,10 +183,10 @@ func (r *Rights) Covers(needs []Permission, target *podapi.Account) (missing []P
 }
 
 // Approvers names the groups that alone allow needs on the target.
-func (p *Policy) Approvers(needs []Permission, target *podapi.Account) []string {
+func (r *Rights) Approvers(needs []Permission, target *podapi.Account) []string {
 	var names []string
-	for i := range p.Groups {
-		g := &p.Groups[i]
+	for i := range r.policy.Groups {
+		g := &r.policy.Groups[i]
 		lacks := func(need Permission) bool { return !anyCovers(g.Allow, need) }
 		if !g.OnlySelf && g.reaches(0, target) && !slices.ContainsFunc(needs, lacks) {
 			names = append(names, g.Name)

@@ -53,7 +53,7 @@ func TestWhatMayBeChanged(t *testing.T) {
 		{"a change of nothing still reveals", jane, change(lawyer), "refused: you lack the permission read"},
 		{"the bot itself", admin, change(bot, "title=x"), "refused: I never change my own account"},
 		{"the bot's key", admin, change(bot, "keys"), "refused: I never change my own account"},
-		{"extending the bot's key", admin, Request{Before: bot, After: bot, Needs: []Permission{Keys}, ExtendsKey: true}, "waits: the policy always"},
+		{"extending the bot's key", admin, Request{Before: bot, After: bot, Needs: []Permission{Keys}, AllowedOnBot: true}, "waits: the policy always"},
 	})
 }
 
@@ -142,7 +142,7 @@ func TestApproversOwnAllowMustCoverTheChange(t *testing.T) {
 	}
 	mobile := []Permission{Update("mobilePhoneNumber")}
 	for target, want := range map[*podapi.Account][]string{jane: {"admins", "helpdesk", "seniors"}, lawyer: {"admins", "seniors"}} {
-		if got := policy.Approvers(mobile, target); !slices.Equal(got, want) {
+		if got := policy.RightsOf(admin, facts()).Approvers(mobile, target); !slices.Equal(got, want) {
 			t.Errorf("approvers are %q, want %q", got, want)
 		}
 	}

@@ -101,6 +101,11 @@ func (p Permission) isIdentity() bool { return p.field() != nil && p.field().Ide
 // Masked reports whether p is the permission to change a field that chat does not show in full.
 func (p Permission) Masked() bool { return p.field() != nil && p.field().Masked }
 
+// Renames reports whether p is the permission to change a name that users are found by.
+func (p Permission) Renames() bool {
+	return p == Update(profile.Username) || p == Update(profile.Email)
+}
+
 func (p Permission) isRole() bool { return strings.HasPrefix(string(p), rolePrefix) }
 
 // expand lists what p stands for. Roles are open-ended, so role:* stays whole.
@@ -117,4 +122,14 @@ func (p Permission) expand() []Permission {
 
 func anyCovers(held []Permission, need Permission) bool {
 	return slices.ContainsFunc(held, func(p Permission) bool { return p.Covers(need) })
+}
+
+// Union appends to have the items of more that it lacks.
+func Union[T comparable](have, more []T) []T {
+	for _, item := range more {
+		if !slices.Contains(have, item) {
+			have = append(have, item)
+		}
+	}
+	return have
 }

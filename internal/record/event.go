@@ -6,7 +6,6 @@ import (
 	"strconv"
 	"time"
 
-	"symadmin/internal/chat/messageml"
 	"symadmin/internal/profile"
 	"symadmin/podapi"
 )
@@ -73,23 +72,6 @@ type Command struct {
 	Derived     string       `json:"derived,omitzero"` // what the message was, if not fresh
 }
 
-// SetRest keeps what followed the command's name.
-func (c *Command) SetRest(rest messageml.Typed) {
-	c.Text, c.Table, c.Struck, c.Mentions = rest.Text, rest.Table, rest.Struck, nil
-	for _, mention := range rest.Mentions {
-		c.Mentions = append(c.Mentions, Person{ID: mention.UserID, Name: mention.Name})
-	}
-}
-
-// Rest returns what followed the command's name.
-func (c *Command) Rest() messageml.Typed {
-	rest := messageml.Typed{Text: c.Text, Table: c.Table, Struck: c.Struck}
-	for _, mention := range c.Mentions {
-		rest.Mentions = append(rest.Mentions, messageml.Mention{UserID: mention.ID, Name: mention.Name})
-	}
-	return rest
-}
-
 // Attachment points to a file that the agent holds.
 type Attachment struct {
 	ID   string `json:"id"`
@@ -126,9 +108,18 @@ type Message struct {
 	Line     string `json:"line"`
 	FileName string `json:"fileName,omitzero"`
 	File     []byte `json:"-"`
-	// Early lets the message leave while its commit is on the way to the disk. It is
-	// for news that recovery would give again in the same words if that commit were lost.
-	Early bool `json:"-"`
+}
+
+// To addresses the message to a stream.
+func (m Message) To(stream string, thread int64) Message {
+	m.Stream, m.Thread = stream, thread
+	return m
+}
+
+// ToUser addresses the message to someone's one-to-one chat with the bot.
+func (m Message) ToUser(id int64) Message {
+	m.User = id
+	return m
 }
 
 // Form is an open /edit-user form, with the values that it showed.

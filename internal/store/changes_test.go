@@ -12,7 +12,7 @@ import (
 
 func (b *bench) newChange(state record.State, tally record.Tally) *record.Change {
 	b.t.Helper()
-	c := &record.Change{ID: b.NextChangeID(), Kind: record.KindProfile, State: state, Requester: jane, Reason: oddText, Started: noon, Tally: tally}
+	c := &record.Change{ID: b.NextChangeID(), State: state, Requester: jane, Reason: oddText, Started: noon, Tally: tally}
 	b.save(c)
 	return c
 }
@@ -28,7 +28,8 @@ func (b *bench) save(c *record.Change, rows ...*record.Row) {
 }
 
 func titleRow(position int, state record.RowState) *record.Row {
-	return &record.Row{Position: position, Target: jane, State: state, Edits: []record.Edit{{Field: "title", After: profile.Text(oddText)}}}
+	retitle := record.Action{Kind: "profile", State: state, Edits: []record.Edit{{Field: "title", After: profile.Text(oddText)}}}
+	return &record.Row{Position: position, Target: jane, State: state, Actions: []record.Action{retitle}}
 }
 
 func TestChangesAreOpenUntilTheyEnd(t *testing.T) {
@@ -130,7 +131,7 @@ func TestWrittenSinceFindsNewerWritesToOneTarget(t *testing.T) {
 		read(b.WrittenSince(ctx, jane.ID, earlier)).is(t, nil)
 		row.State = record.Applied
 		b.save(c, row)
-		read(b.WrittenSince(ctx, jane.ID, earlier)).is(t, []store.Written{{Change: c.ID, Row: *row}})
+		read(b.WrittenSince(ctx, jane.ID, earlier)).is(t, []store.Written{{Change: c.ID, At: noon, Row: row}})
 		read(b.WrittenSince(ctx, jane.ID, noon)).is(t, nil)
 		read(b.WrittenSince(ctx, jane.ID-1, earlier)).is(t, nil)
 	})

@@ -5,6 +5,9 @@ import "context"
 // Format is the number of the last migration.
 const Format = format
 
+// StoredRow is what the body of a row is decoded into.
+type StoredRow = storedRow
+
 // Exec runs any statement in the transaction.
 func (tx *Tx) Exec(statement string) { tx.exec(statement) }
 

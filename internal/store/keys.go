@@ -58,16 +58,3 @@ func (tx *Tx) SaveKeyScan(scan KeyScan) { saveSetting(tx, keyScanSetting, scan) 
 func (s *Store) KeyScan(ctx context.Context) (KeyScan, error) {
 	return setting[KeyScan](ctx, s, keyScanSetting)
 }
-
-// Revoked reports whether a Change has revoked the account's key with this fingerprint.
-func (s *Store) Revoked(ctx context.Context, account int64, fingerprint string) (bool, error) {
-	written, err := s.WrittenSince(ctx, account, time.UnixMilli(0))
-	for _, w := range written {
-		for _, edit := range w.Row.Edits {
-			if edit.Field == record.FieldPreviousKey && edit.Before.String() == fingerprint && len(edit.After) == 0 {
-				return true, err
-			}
-		}
-	}
-	return false, err
-}

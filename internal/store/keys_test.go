@@ -4,7 +4,6 @@ import (
 	"testing"
 	"time"
 
-	"symadmin/internal/profile"
 	"symadmin/internal/record"
 	"symadmin/internal/store"
 )
@@ -53,18 +52,5 @@ func TestLatestKeyScanIsKept(t *testing.T) {
 			b.write(func(tx *store.Tx) { tx.SaveKeyScan(scan) })
 			read(b.KeyScan(t.Context())).is(t, scan)
 		}
-	})
-}
-
-func TestKeyIsRevokedOnlyOnceThatIsApplied(t *testing.T) {
-	withLeader(t, func(t *testing.T, b *bench) {
-		c := b.newChange(record.Done, nil)
-		row := &record.Row{Target: jane, State: record.Unconfirmed, Edits: []record.Edit{{Field: record.FieldPreviousKey, Before: profile.Text("a")}}}
-		b.save(c, row)
-		read(b.Revoked(t.Context(), jane.ID, "a")).is(t, false)
-		row.State = record.Applied
-		b.save(c, row)
-		read(b.Revoked(t.Context(), jane.ID, "a")).is(t, true)
-		read(b.Revoked(t.Context(), jane.ID, "b")).is(t, false)
 	})
 }

@@ -32,7 +32,7 @@ var silenceLimits = []string{
 
 // Hooks tell the leader's owner what happens in the store. They run on the writer and must not block.
 type Hooks struct {
-	// Queued gets each message once it is safely in the outbox, or an early one just before.
+	// Queued gets each message once it is safely in the outbox.
 	Queued func(record.Message)
 	// Committed gets the result of each attempt to write.
 	Committed func(error)

@@ -21,7 +21,8 @@ import (
 
 // released pins each migration. To change the schema, add a file and a line here.
 var released = map[string]string{
-	"00001_schema.sql": "a15ffffaed2475b07eb1ff8e592f58b713b9168ebcf1cf5b93a8cb08b3e36439",
+	"00001_schema.sql":  "a15ffffaed2475b07eb1ff8e592f58b713b9168ebcf1cf5b93a8cb08b3e36439",
+	"00002_actions.sql": "9dfb02e694d95763a38938f31a7445bb44b74df790bc4175be08dd7ed9fb307b",
 }
 
 const formatOneHead = "e7722d634d62f119d94e1e3aa476340fbb0b0ae8a75340dbb4de2c63aa4a8a6d"
@@ -43,6 +44,12 @@ func TestReleasedMigrationsNeverChange(t *testing.T) {
 
 func restoreFormatOne(t *testing.T, location string) {
 	t.Helper()
+	restore(t, location, readText(t, "testdata/format-1.sql"))
+}
+
+// restore builds a store in format 1 from a dump.
+func restore(t *testing.T, location, dump string) {
+	t.Helper()
 	s := read(store.Open(location)).ok(t)
 	id := `INTEGER PRIMARY KEY AUTOINCREMENT`
 	if s.Shared() {
@@ -51,7 +58,7 @@ func restoreFormatOne(t *testing.T, location string) {
 	must(t, s.Exec(`BEGIN;
 		CREATE TABLE goose_db_version (id `+id+`, version_id BIGINT NOT NULL, is_applied BOOLEAN NOT NULL, tstamp TIMESTAMP DEFAULT CURRENT_TIMESTAMP);
 		INSERT INTO goose_db_version (version_id, is_applied) VALUES (0, true), (1, true);
-		`+readText(t, "testdata/format-1.sql")+`COMMIT`))
+		`+dump+`COMMIT`))
 	must(t, s.Close())
 }
 
@@ -70,7 +77,7 @@ func TestFormatOneOpensWhole(t *testing.T) {
 		applied := read(b.Change(ctx, 1)).ok(t)
 		equal(t, applied.Target, record.Person{ID: sandbox.Max, Username: "max", Name: "Max Larsen"})
 		equal(t, applied.Tally, record.Tally{record.Applied: 1})
-		equal(t, read(b.OnlyRow(ctx, 1)).ok(t).Edits,
+		equal(t, read(b.OnlyRow(ctx, 1)).ok(t).Edits(),
 			[]record.Edit{{Field: "title", Before: profile.Text("Quantitative Trader"), After: profile.Text("Head of Rates")}})
 		waiting := read(b.Change(ctx, 2)).ok(t)
 		equal(t, waiting.State, record.Approving)
@@ -92,11 +99,17 @@ func decodeStrictly[T any](body string) error {
 	return decoder.Decode(new(T))
 }
 
+// formatOneChange has a kind, which its rows' actions have taken over.
+type formatOneChange struct {
+	record.Change
+	Kind string `json:"kind"`
+}
+
 // The store ignores a JSON name that it does not know, so a renamed field would lose its values in silence.
 func TestEveryNameInFormatOneIsStillKnown(t *testing.T) {
-	dump := readText(t, "testdata/format-1.sql")
+	dump := readText(t, "testdata/format-1.sql") + readText(t, crashed+"rows.sql")
 	for table, decode := range map[string]func(string) error{
-		"outbox": decodeStrictly[record.Message], "changes": decodeStrictly[record.Change], "change_rows": decodeStrictly[record.Row],
+		"outbox": decodeStrictly[record.Message], "changes": decodeStrictly[formatOneChange], "change_rows": decodeStrictly[store.StoredRow],
 		"audit": decodeStrictly[record.Entry], "forms": decodeStrictly[record.Form], "settings": decodeStrictly[store.KeyScan],
 	} {
 		rows := regexp.MustCompile(`INSERT INTO `+table+` VALUES.*?'(\{.*\})'`).FindAllStringSubmatch(dump, -1)

@@ -24,19 +24,32 @@ func (tx *Tx) SaveRow(c *record.Change, row *record.Row) {
 
 // OnlyRow returns the row of a Change to one user.
 func (s *Store) OnlyRow(ctx context.Context, change int64) (*record.Row, error) {
-	return firstBody[record.Row](ctx, s, `SELECT body FROM change_rows WHERE change_id = $1 AND place = 0`, change)
+	row, err := firstBody[storedRow](ctx, s, `SELECT body FROM change_rows WHERE change_id = $1 AND place = 0`, change)
+	if err != nil {
+		return nil, err
+	}
+	return row.upgrade(), nil
+}
+
+func (s *Store) rows(ctx context.Context, query string, args ...any) ([]*record.Row, error) {
+	stored, err := bodies[storedRow](ctx, s, query, args...)
+	rows := make([]*record.Row, len(stored))
+	for i, row := range stored {
+		rows[i] = row.upgrade()
+	}
+	return rows, err
 }
 
 // RowsIn returns the rows of a Change that are in one state.
 func (s *Store) RowsIn(ctx context.Context, change int64, state record.RowState) ([]*record.Row, error) {
-	return bodies[record.Row](ctx, s, `SELECT body FROM change_rows WHERE change_id = $1 AND state = $2 ORDER BY place`, change, string(state))
+	return s.rows(ctx, `SELECT body FROM change_rows WHERE change_id = $1 AND state = $2 ORDER BY place`, change, string(state))
 }
 
 // EachRow visits a Change's rows in order. It reads a page at a time and holds
 // no connection during a visit, which may therefore take long.
 func (s *Store) EachRow(ctx context.Context, change int64, visit func(*record.Row) error) error {
 	for from := 0; ; from += rowsPerPage {
-		page, err := bodies[record.Row](ctx, s,
+		page, err := s.rows(ctx,
 			`SELECT body FROM change_rows WHERE change_id = $1 AND place >= $2 AND place < $3 ORDER BY place`, change, from, from+rowsPerPage)
 		if err != nil {
 			return err
@@ -68,7 +81,8 @@ func (s *Store) Tally(ctx context.Context, change int64) (record.Tally, error) {
 // Written is a row that changed its target.
 type Written struct {
 	Change int64
-	Row    record.Row
+	At     time.Time // when the command or decision that ran it was sent
+	Row    *record.Row
 }
 
 // Overtaking is WrittenSince for a command that is young enough to run. Most are newer than every write, and need no query.
@@ -83,10 +97,11 @@ func (l *Leader) Overtaking(ctx context.Context, target int64, sent time.Time) (
 func (s *Store) WrittenSince(ctx context.Context, target int64, sent time.Time) ([]Written, error) {
 	var all []Written
 	err := s.each(ctx, func(rows *sql.Rows) error {
-		var written Written
-		err := rows.Scan(&written.Change, jsonInto(&written.Row))
-		all = append(all, written)
+		var change, at int64
+		var row storedRow
+		err := rows.Scan(&change, &at, jsonInto(&row))
+		all = append(all, Written{change, time.UnixMilli(at), row.upgrade()})
 		return err
-	}, `SELECT change_id, body FROM change_rows WHERE target_id = $1 AND written_at > 0 AND written_at > $2`, target, sent.UnixMilli())
+	}, `SELECT change_id, written_at, body FROM change_rows WHERE target_id = $1 AND written_at > 0 AND written_at > $2`, target, sent.UnixMilli())
 	return all, err
 }

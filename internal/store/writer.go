@@ -138,10 +138,7 @@ func (l *Leader) commit(group []*operation) error {
 	}
 	tx.exec(begin)
 	err := tx.runAll(group)
-	// A message id is never given out twice, as an early message outlives a failed commit.
-	l.tail.message = tx.tail.message
 	if err == nil {
-		tx.announce(true)
 		tx.exec(`COMMIT`)
 		err = tx.err
 	}
@@ -155,16 +152,12 @@ func (l *Leader) commit(group []*operation) error {
 		return err
 	}
 	l.tail = tx.tail
-	tx.announce(false)
-	return nil
-}
-
-func (tx *Tx) announce(early bool) {
 	for _, message := range tx.queued {
-		if queued := tx.leader.hooks.Queued; queued != nil && message.Early == early {
-			queued(message)
+		if l.hooks.Queued != nil {
+			l.hooks.Queued(message)
 		}
 	}
+	return nil
 }
 
 func (tx *Tx) runAll(group []*operation) (err error) {

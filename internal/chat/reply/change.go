@@ -1,32 +1,46 @@
 package reply
 
 import (
+	"cmp"
+	"context"
 	"fmt"
+	"slices"
 	"time"
 
+	"symadmin/internal/change/action"
 	ml "symadmin/internal/chat/messageml"
 	"symadmin/internal/record"
 	"symadmin/internal/text"
 	"symadmin/podapi"
 )
 
-// Unchanged answers a command that asked for what is already so.
-func (w Writer) Unchanged(row *record.Row, account *podapi.Account) Content {
-	why := row.Problem
-	if why == "" {
-		why = "is already as you asked"
+// Plan shows a Change that writes nothing: a dry run, or one that asks for what is already so.
+func (w Writer) Plan(ctx context.Context, c *record.Change, rows record.Rows, account *podapi.Account) record.Message {
+	if c.Job {
+		return w.withRows(ctx, c, "plan", rows, func(first sample) record.Message { return w.jobPlan(c, first) })
 	}
-	return New("No change: the account is already as you asked, so nothing was written.",
-		Headline(Note, "No change:", " "+row.Target.String()+" "+why+". Nothing was written."),
-		paragraphs(Warning, row.Warnings), w.profileCard(account))
+	row := onlyRow(rows)
+	if row.State == record.Unchanged {
+		return New("No change: the account is already as you asked, so nothing was written.",
+			Headline(Note, "No change:", " "+row.Target.String()+" "+cmp.Or(row.Problem, "is already as you asked")+". Nothing was written."),
+			paragraphs(Warning, row.Warnings), w.profileCard(account))
+	}
+	return New("Dry run: nothing was written.",
+		Headline(Note, "Dry run:", " this would "+w.describe(c, row).Do+undoing(c)+". Nothing was written."),
+		w.diff(row, false), paragraphs(Warning, row.Warnings), wouldWait(c))
 }
 
-// DryRun shows what a command to one user would do.
-func (w Writer) DryRun(c *record.Change, row *record.Row) Content {
-	do, _ := w.deed(c, row)
-	return New("Dry run: nothing was written.",
-		Headline(Note, "Dry run:", " this would "+do+undoing(c)+". Nothing was written."),
-		w.diff(row, false), paragraphs(Warning, row.Warnings), wouldWait(c))
+// onlyRow returns the row of a Change to one user. That is in memory, so visiting it cannot fail.
+func onlyRow(rows record.Rows) (only *record.Row) {
+	_ = rows(func(row *record.Row) error {
+		only = row
+		return nil
+	})
+	return only
+}
+
+func (w Writer) describe(c *record.Change, row *record.Row) action.Phrase {
+	return action.Describe(row.Actions, c.Target.String(), w.Zone)
 }
 
 func wouldWait(c *record.Change) ml.Node {
@@ -36,13 +50,16 @@ func wouldWait(c *record.Change) ml.Node {
 	return ml.P(ml.Text("It would need approval, because " + text.List(c.SecondPerson, "and") + "."))
 }
 
-// Request is the card of a Change to one user that waits for a confirmation or an approval.
-func (w Writer) Request(c *record.Change, row *record.Row) Content {
-	return w.card(c, row, w.diff(row, c.State == record.Approving), paragraphs(Warning, row.Warnings))
+// Card shows a Change that waits for a confirmation or an approval.
+func (w Writer) Card(ctx context.Context, c *record.Change, rows record.Rows) record.Message {
+	if c.Job {
+		return w.withRows(ctx, c, "plan", rows, func(first sample) record.Message { return w.card(c, describeJob(c), w.plan(c, first)) })
+	}
+	row := onlyRow(rows)
+	return w.card(c, w.describe(c, row).Do, w.diff(row, c.State == record.Approving), paragraphs(Warning, row.Warnings))
 }
 
-func (w Writer) card(c *record.Change, row *record.Row, plan ...ml.Node) Content {
-	do, _ := w.deed(c, row)
+func (w Writer) card(c *record.Change, do string, plan ...ml.Node) record.Message {
 	ref, lapses := c.Ref(), "It lapses on "+w.Moment(c.Expires)+"."
 	if c.State == record.Confirming {
 		return New(fmt.Sprintf("%s waits for confirmation, but the agent would not take its preview. Type /cancel %s.", ref, ref),
@@ -86,42 +103,51 @@ func decidedBy(c *record.Change) ml.Node {
 	return ml.P(ml.Text("Requested by "), ml.User(c.Requester.ID, c.Requester.String()), ml.Text(", approved by "+c.Approver.String()+"."))
 }
 
-func undoButton(c *record.Change) ml.Node {
-	if c.Tally.Written() == 0 || c.Kind.IsKey() {
+func undoButton(c *record.Change, rows ...*record.Row) ml.Node {
+	if !slices.ContainsFunc(rows, action.CanUndo) {
 		return ml.Node{}
 	}
 	return ml.Form(c.FormID(), ml.Button(ButtonUndo, "Undo", ml.Secondary))
 }
 
 // Outcome reports what became of a Change to one user. The account is the pod's latest, if there is one to show.
-func (w Writer) Outcome(c *record.Change, row *record.Row, account *podapi.Account) Content {
-	do, done := w.deed(c, row)
+func (w Writer) Outcome(c *record.Change, row *record.Row, account *podapi.Account) record.Message {
+	words := w.describe(c, row)
 	verdict := c.Ref() + " " + string(row.State)
 	line := verdict + ". The agent would not take my full reply: type /history " + c.Ref() + " for the details."
 	var headline ml.Node
 	switch row.State {
 	case record.Applied:
-		headline = Headline(Good, verdict+":", " "+done+undoing(c)+".")
+		headline = Headline(Good, verdict+":", " "+words.Done+undoing(c)+".")
 	case record.Partial:
 		headline = Headline(Warning, verdict+":", " the pod did only part of this change to "+c.Target.String()+".")
 	case record.Kept:
 		headline = Headline(Warning, verdict+":", " the pod accepted the request, but "+c.Target.String()+" did not change. Use the Admin Portal for this one.")
 	default:
-		sign, rest := Bad, " I did not "+do+", because "+Sentence(row.Problem)
+		sign, rest := Bad, " I did not "+words.Do+", because "+Sentence(row.Problem)
 		if row.State == record.Unconfirmed {
-			sign, rest = Warning, " I sent the request to "+do+", but "+Sentence(row.Problem)
+			sign, rest = Warning, " I sent the request to "+words.Do+", but "+Sentence(row.Problem)
 		}
 		return New(line, Headline(sign, verdict+":", rest), decidedBy(c), trace(row))
 	}
-	notes := append(w.surprises(row), row.Warnings...)
+	notes, after := append(w.surprises(row), row.Warnings...), w.profileCard(account)
+	if advice, command := action.InsteadOfUndo(row, c.Target.Handle()); advice != "" {
+		// The warnings were about whether to go ahead, and it is too late for that.
+		notes, after = nil, ml.P(ml.Text(capital(advice)+": "), ml.Code(command))
+	}
 	if row.Problem != "" {
 		notes = append(notes, "I stopped because "+row.Problem)
 	}
-	after := w.profileCard(account)
-	if c.Kind.IsKey() {
-		after, notes = w.keyAftermath(c, row), notes[len(row.Warnings):]
+	return New(line, headline, w.diff(row, false), paragraphs(Warning, notes), because(c), decidedBy(c), w.highlight(row), after, undoButton(c, row))
+}
+
+func (w Writer) highlight(row *record.Row) ml.Node {
+	for _, edit := range row.Edits() {
+		if at, dated := record.InstantOf(edit.After); dated && action.FieldNamed(edit.Field).Highlight != "" {
+			return ml.P(ml.Text(action.FieldNamed(edit.Field).Highlight), ml.Bold(w.Moment(at)), ml.Text("."))
+		}
 	}
-	return New(line, headline, w.diff(row, false), paragraphs(Warning, notes), because(c), decidedBy(c), after, undoButton(c))
+	return ml.Node{}
 }
 
 func trace(row *record.Row) ml.Node {
@@ -132,12 +158,17 @@ func trace(row *record.Row) ml.Node {
 }
 
 // Unknown says that a write was sent and its result cannot be read yet.
-func Unknown(c *record.Change) Content {
+func (Writer) Unknown(c *record.Change) record.Message {
 	return Say(Waiting, "%s was sent, but the pod is not answering, so I do not know yet whether it took effect. Do not send it again: I will report here.", c.Ref())
 }
 
+// Abandoned reports a Change that the bot failed on after starting it.
+func (Writer) Abandoned(c *record.Change) record.Message {
+	return Say(Warning, "%s unconfirmed: I hit an internal error after starting it. Look at the account before sending it again.", c.Ref())
+}
+
 // Ended reports a Change that will not run: rejected, cancelled, expired or void.
-func Ended(c *record.Change, by record.Person, why string) Content {
+func (Writer) Ended(c *record.Change, by record.Person, why string) record.Message {
 	sign := Barred
 	var rest string
 	switch c.State {
@@ -157,9 +188,22 @@ func Ended(c *record.Change, by record.Person, why string) Content {
 }
 
 // Decided tells the approvals room that a card there needs nobody any more.
-func Decided(c *record.Change, outcome string) Content {
+func (Writer) Decided(c *record.Change, outcome string) record.Message {
 	return New(c.Ref()+" was approved: "+outcome+".",
 		Headline(Note, c.Ref(), " was approved by "+c.Approver.String()+": "+outcome+"."))
+}
+
+// Freeze answers /freeze or /unfreeze, given the freeze that it met.
+func (w Writer) Freeze(was record.Freeze, active bool) record.Message {
+	switch {
+	case !active && !was.Active:
+		return Say(Note, "Writes are not frozen, so there is nothing to lift.")
+	case !active:
+		return Say(Good, "Unfrozen: writes and approvals work again, and paused jobs go on. Commands refused meanwhile must be sent again.")
+	case was.Active:
+		return Say(Note, "Writes are already frozen, since %s. /unfreeze lifts it.", w.Moment(was.Since))
+	}
+	return Say("🧊", "Frozen: no writes or approvals until /unfreeze, and running jobs pause. Holders of freeze can still suspend, disable and revoke.")
 }
 
 // AuditLine is the audit room's line for an entry, with the chain's head. It holds no profile values.

@@ -1,13 +1,17 @@
 package reply
 
 import (
+	"context"
 	"fmt"
 	"strconv"
 	"strings"
 	"time"
 
+	"go.uber.org/zap"
+
 	ml "symadmin/internal/chat/messageml"
 	"symadmin/internal/record"
+	"symadmin/internal/sheet"
 	"symadmin/internal/text"
 )
 
@@ -31,30 +35,6 @@ func ParseExtendFormID(id string) (account int64, expires time.Time, ok bool) {
 	var millis int64
 	_, err := fmt.Sscanf(id, extendForm+"%d-%d", &account, &millis)
 	return account, time.UnixMilli(millis), err == nil && account > 0
-}
-
-// NoKeyUndo says what to do in place of undoing a key action.
-func NoKeyUndo(c *record.Change) (advice, command string) {
-	who := c.Target.Handle()
-	switch c.Kind {
-	case record.KindSaveKey:
-		return "key changes have no undo. To withdraw the new key, and bring back the old one while that still works, revoke the current key", "/revoke-key " + who + " current"
-	case record.KindExtendKey:
-		return "key changes have no undo. To end the old key early, revoke it", "/revoke-key " + who + " previous"
-	default:
-		return "key changes have no undo. To let the account log in with another key, save a new one", "/save-key " + who
-	}
-}
-
-func (w Writer) keyAftermath(c *record.Change, row *record.Row) ml.Node {
-	var until ml.Node
-	for _, edit := range row.Edits {
-		if at, ok := record.InstantOf(edit.After); ok && edit.Field == record.FieldKeyExpiry {
-			until = ml.P(ml.Text("The old key works until "), ml.Bold(w.Moment(at)), ml.Text("."))
-		}
-	}
-	advice, command := NoKeyUndo(c)
-	return ml.Group(until, ml.P(ml.Text(capital(advice)+": "), ml.Code(command)))
 }
 
 func (w Writer) deadline(key *record.Key, previous bool) string {
@@ -81,7 +61,7 @@ func (w Writer) keyDates(key *record.Key, previous bool) string {
 }
 
 // KeyRing shows one account's keys.
-func (w Writer) KeyRing(ring *record.KeyRing) Content {
+func (w Writer) KeyRing(ring *record.KeyRing) record.Message {
 	var rows [][]ml.Node
 	add := func(slot string, key *record.Key, previous bool) {
 		if key == nil {
@@ -108,7 +88,7 @@ func (w Writer) KeyRing(ring *record.KeyRing) Content {
 }
 
 // KeyList shows service accounts in the order given, and how many could not be read.
-func (w Writer) KeyList(rings []*record.KeyRing, unread int) Content {
+func (w Writer) KeyList(rings []*record.KeyRing, unread int) record.Message {
 	var rows [][]ml.Node
 	for _, ring := range rings[:min(len(rings), maxKeysListed)] {
 		name, current, previous := ring.Account.Handle(), "no key", ""
@@ -138,8 +118,8 @@ func (w Writer) KeyList(rings []*record.KeyRing, unread int) Content {
 		ml.Table([]string{"Account", "Current key", "Previous key"}, rows...), paragraphs(Note, notes))
 }
 
-// ReminderCommand is what to type about a reminder.
-func ReminderCommand(r record.Reminder) string {
+// reminderCommand is what to type about a reminder.
+func reminderCommand(r record.Reminder) string {
 	switch who := r.Account.Handle(); {
 	case r.Previous && r.Threshold > 0:
 		return "/extend-key " + who
@@ -150,23 +130,36 @@ func ReminderCommand(r record.Reminder) string {
 	}
 }
 
-// DigestHeader and DigestRow lay out the file of a digest too long for chat.
-var DigestHeader = []string{"Account", "Fingerprint", "Deadline", "What to type"}
+var digestHeader = []string{"Account", "Fingerprint", "Deadline", "What to type"}
 
-// DigestRow is one reminder as text.
-func (w Writer) DigestRow(r record.Reminder) []string {
+func (w Writer) digestRow(r record.Reminder) []string {
 	slot := "Current key: "
 	if r.Previous {
 		slot = "Previous key: "
 	}
-	return []string{r.Account.Handle(), r.Key.Fingerprint, slot + w.keyDates(&r.Key, r.Previous), ReminderCommand(r)}
+	return []string{r.Account.Handle(), r.Key.Fingerprint, slot + w.keyDates(&r.Key, r.Previous), reminderCommand(r)}
 }
 
-// DigestOverflows reports whether a digest shows only some of its reminders.
-func DigestOverflows(reminders []record.Reminder) bool { return len(reminders) > maxRemindersListed }
+// Digest shows the reminders in the order given. If they are too many for chat, it attaches them all.
+func (w Writer) Digest(ctx context.Context, reminders []record.Reminder) record.Message {
+	message := w.digest(reminders)
+	if len(reminders) <= maxRemindersListed {
+		return message
+	}
+	file, err := w.NewFile(ctx, "key-reminders", digestHeader, sheet.CSV)
+	for i := 0; err == nil && i < len(reminders); i++ {
+		err = file.Add(w.digestRow(reminders[i])...)
+	}
+	if err == nil {
+		err = file.AttachTo(&message)
+	}
+	if err != nil {
+		w.Log.Warn("cannot attach the full list of reminders", zap.Error(err))
+	}
+	return message
+}
 
-// Digest shows the first of the reminders, in the order given.
-func (w Writer) Digest(reminders []record.Reminder) Content {
+func (w Writer) digest(reminders []record.Reminder) record.Message {
 	var rows [][]ml.Node
 	var notes []string
 	note := func(sentence string) {
@@ -175,8 +168,8 @@ func (w Writer) Digest(reminders []record.Reminder) Content {
 		}
 	}
 	for _, r := range reminders[:min(len(reminders), maxRemindersListed)] {
-		cells := w.DigestRow(r)
-		action := ml.Code(ReminderCommand(r))
+		cells := w.digestRow(r)
+		action := ml.Code(reminderCommand(r))
 		switch {
 		case r.Previous && r.Threshold > 0:
 			action = ml.Group(action, ml.Form(ExtendFormID(r.Account.ID, r.Key.Deadline), ml.Button(ButtonExtend, "Extend", ml.Primary)))
@@ -189,10 +182,10 @@ func (w Writer) Digest(reminders []record.Reminder) Content {
 		}
 		rows = append(rows, append(ml.Cells(cells[:len(cells)-1]...), action))
 	}
-	if DigestOverflows(reminders) {
+	if len(reminders) > len(rows) {
 		note(text.Number(len(reminders)-len(rows)) + " more are due: see the attached file, or type /keys")
 	}
 	count := text.Count(len(reminders), "key")
 	return New("Key reminder for "+count+": type /keys to see what is due.",
-		Headline("🔑", "Key reminder:", " "+count+" to look at."), ml.Table(DigestHeader, rows...), paragraphs(Note, notes))
+		Headline("🔑", "Key reminder:", " "+count+" to look at."), ml.Table(digestHeader, rows...), paragraphs(Note, notes))
 }

@@ -51,7 +51,7 @@ func (w Writer) profileTable(account *podapi.Account) ml.Node {
 	}
 	opening := []string{profile.DisplayName, profile.Username, profile.Email}
 	for _, name := range opening {
-		add(label(name), profile.Read(account, name))
+		add(profile.Named(name).Label, profile.Read(account, name))
 	}
 	add("Status", Status(account))
 	add("Suspension", w.suspension(account))
@@ -73,7 +73,7 @@ func (w Writer) profileCard(account *podapi.Account) ml.Node {
 }
 
 // Profile shows an account in full.
-func (w Writer) Profile(account *podapi.Account) Content {
+func (w Writer) Profile(account *podapi.Account) record.Message {
 	return New("The agent would not take this profile as a message. See it in the Admin Portal.",
 		ml.P(ml.Bold(record.PersonOf(account).String())), w.profileTable(account))
 }

@@ -2,18 +2,18 @@
 package reply
 
 import (
-	"errors"
+	"context"
 	"fmt"
-	"net/http"
 	"strings"
 	"time"
 	"unicode"
 	"unicode/utf8"
 
+	"go.uber.org/zap"
+
 	ml "symadmin/internal/chat/messageml"
 	"symadmin/internal/record"
 	"symadmin/internal/text"
-	"symadmin/podapi"
 )
 
 // Signs that open a reply, so that its outcome shows at a glance.
@@ -37,47 +37,27 @@ const (
 	ButtonExtend  = "extend"
 )
 
-// Writer words replies, with times in one zone.
-type Writer struct{ Zone *time.Location }
+// Writer words replies, with times in one zone. It is the gate's Reporter.
+type Writer struct {
+	Zone *time.Location
+	Log  *zap.Logger
+	// FileTypes lists the extensions that the pod takes as attachments.
+	FileTypes func(context.Context) []string
+}
 
 // Moment writes an instant in full.
 func (w Writer) Moment(t time.Time) string { return text.Moment(t, w.Zone) }
 
-// Content is a reply that is not yet addressed.
-type Content struct {
-	body, line string
-	fileName   string
-	file       []byte
-}
-
 // New builds a reply. The line is sent in its place if the agent rejects it,
 // so it holds no outside text that could be the cause.
-func New(line string, nodes ...ml.Node) Content {
-	return Content{body: ml.Render(nodes...), line: line}
+func New(line string, nodes ...ml.Node) record.Message {
+	return record.Message{Body: ml.Render(nodes...), Line: line}
 }
 
 // Say builds a reply of one sentence of the bot's own.
-func Say(sign, format string, args ...any) Content {
+func Say(sign, format string, args ...any) record.Message {
 	line := fmt.Sprintf(format, args...)
 	return New(line, ml.P(ml.Text(sign+" "+line)))
-}
-
-// WithFile attaches a file.
-func (c Content) WithFile(name string, content []byte) Content {
-	c.fileName, c.file = name, content
-	return c
-}
-
-// To addresses the reply to a stream. Replies of one thread keep their order.
-func (c Content) To(stream string, thread int64) record.Message {
-	return record.Message{Stream: stream, Thread: thread, Body: c.body, Line: c.line, FileName: c.fileName, File: c.file}
-}
-
-// ToUser addresses the reply to someone's one-to-one chat with the bot.
-func (c Content) ToUser(id int64) record.Message {
-	message := c.To("", 0)
-	message.User = id
-	return message
 }
 
 // Headline is a reply's first line.
@@ -102,7 +82,7 @@ func capital(s string) string {
 }
 
 // Refusal words why a command was not run. last warns that more will go unanswered.
-func Refusal(r *record.Refusal, last bool) Content {
+func Refusal(r *record.Refusal, last bool) record.Message {
 	sign, lead := Warning, "Not run:"
 	if r.Cause == record.Denied {
 		sign, lead = Barred, "Refused:"
@@ -137,28 +117,4 @@ func paragraphs(sign string, sentences []string) ml.Node {
 		nodes[i] = ml.P(ml.Text(sign + " " + Sentence(sentence)))
 	}
 	return ml.Group(nodes...)
-}
-
-// PodMessage gives the pod's own words for a failure.
-func PodMessage(err error) string {
-	var refused *podapi.Error
-	if !errors.As(err, &refused) {
-		return "the pod did not answer: " + text.Truncate(err.Error(), 300)
-	}
-	said := fmt.Sprintf("the pod answered %d", refused.Status)
-	if refused.Message != "" {
-		said += " “" + refused.Message + "”"
-	}
-	return said
-}
-
-// PodError gives the pod's own words, and what to do next.
-func PodError(err error) string {
-	switch status := podapi.StatusOf(err); {
-	case status == http.StatusForbidden || status == http.StatusUnauthorized:
-		return PodMessage(err) + ". Ask an administrator to run symadmin check: my account needs the User Provisioning role"
-	case status/100 == 4 && status != http.StatusTooManyRequests:
-		return PodMessage(err) + ". Correct the command and send it again"
-	}
-	return PodMessage(err) + ". Try again in a few minutes"
 }

@@ -9,11 +9,9 @@ import (
 
 	"go.uber.org/zap"
 
-	"symadmin/internal/chat/reply"
 	"symadmin/internal/policy"
 	"symadmin/internal/profile"
 	"symadmin/internal/record"
-	"symadmin/internal/sheet"
 )
 
 // digests words one message for the reminders room and one for each owner. A
@@ -38,10 +36,10 @@ func (w *Watch) digests(ctx context.Context, due []record.Reminder) (messages []
 		w.Log.Warn("key reminders reach nobody: set rooms.reminders or keys.owners", zap.Int("keys", len(due)-len(sent)))
 	}
 	if room != "" && len(due) > 0 {
-		messages = append(messages, w.digest(ctx, due).To(room, 0))
+		messages = append(messages, w.Say.Digest(ctx, due).To(room, 0))
 	}
 	for _, owner := range slices.Sorted(maps.Keys(byOwner)) {
-		messages = append(messages, w.digest(ctx, byOwner[owner]).ToUser(owner))
+		messages = append(messages, w.Say.Digest(ctx, byOwner[owner]).ToUser(owner))
 	}
 	return messages, sent, nil
 }
@@ -69,24 +67,4 @@ func (w *Watch) activeOwners(ctx context.Context, account record.Person, active 
 		}
 	}
 	return owners, nil
-}
-
-func (w *Watch) digest(ctx context.Context, reminders []record.Reminder) reply.Content {
-	content := w.Say.Digest(reminders)
-	if !reply.DigestOverflows(reminders) {
-		return content
-	}
-	file, err := w.Directory.NewFile(ctx, reply.DigestHeader, sheet.CSV)
-	for i := 0; err == nil && i < len(reminders); i++ {
-		err = file.Add(w.Say.DigestRow(reminders[i])...)
-	}
-	var data []byte
-	if err == nil {
-		data, err = file.Bytes()
-	}
-	if err != nil {
-		w.Log.Warn("cannot attach the full list of reminders", zap.Error(err))
-		return content
-	}
-	return content.WithFile("key-reminders"+file.Extension, data)
 }

@@ -7,6 +7,7 @@ import (
 
 	"go.uber.org/zap"
 
+	"symadmin/internal/change/action"
 	"symadmin/internal/record"
 	"symadmin/internal/store"
 	"symadmin/podapi"
@@ -14,13 +15,13 @@ import (
 
 // scan is one pass over the directory.
 type scan struct {
-	*Watch
+	watch      *Watch
 	last, this store.KeyScan
 	due        []record.Reminder
 }
 
 func (w *Watch) scan(ctx context.Context) (unreadable int, err error) {
-	s := &scan{Watch: w, this: store.KeyScan{At: time.Now()}}
+	s := &scan{watch: w, this: store.KeyScan{At: time.Now()}}
 	if s.last, err = w.Store.KeyScan(ctx); err != nil {
 		return 0, err
 	}
@@ -83,7 +84,7 @@ func (s *scan) examine(ctx context.Context, ring *record.KeyRing) error {
 			continue
 		}
 		reminder := record.Reminder{Account: ring.Account, Own: ring.Own, Previous: key == previous, Key: *key, Threshold: threshold}
-		if reminded, err := s.Store.Reminded(ctx, reminder); err != nil {
+		if reminded, err := s.watch.Store.Reminded(ctx, reminder); err != nil {
 			return err
 		} else if !reminded {
 			s.due = append(s.due, reminder)
@@ -102,7 +103,7 @@ func (s *scan) vanished(ctx context.Context, ring *record.KeyRing) (*record.Key,
 	if key.Expires.After(time.Now()) || ring.Current != nil && ring.Current.Fingerprint == key.Fingerprint {
 		return nil, nil
 	}
-	if revoked, err := s.Store.Revoked(ctx, key.Account, key.Fingerprint); err != nil || revoked {
+	if revoked, err := s.watch.whenDone(ctx, key.Account, key.Fingerprint, action.RevokedPreviousKey); err != nil || !revoked.IsZero() {
 		return nil, err
 	}
 	return &record.Key{Fingerprint: key.Fingerprint, Deadline: key.Expires}, nil
@@ -113,7 +114,7 @@ func (s *scan) threshold(left time.Duration) (threshold time.Duration, crossed b
 	if left <= 0 {
 		return 0, true
 	}
-	for _, before := range s.Config.Keys.RemindBefore {
+	for _, before := range s.watch.Config.Keys.RemindBefore {
 		if left <= before && (!crossed || before < threshold) {
 			threshold, crossed = before, true
 		}

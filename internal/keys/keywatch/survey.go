@@ -2,12 +2,15 @@
 package keywatch
 
 import (
+	"cmp"
 	"context"
+	"slices"
 	"time"
 
 	"go.uber.org/zap"
 	"golang.org/x/sync/errgroup"
 
+	"symadmin/internal/change/action"
 	"symadmin/internal/chat/reply"
 	"symadmin/internal/config"
 	"symadmin/internal/directory"
@@ -51,11 +54,24 @@ func (w *Watch) Ring(ctx context.Context, account *podapi.Account) (*record.KeyR
 	}
 	var err error
 	if key.FirstSeen, err = w.Store.FirstSeen(ctx, id, key.Fingerprint); err == nil && key.FirstSeen.IsZero() {
-		key.FirstSeen = time.Now().Truncate(time.Millisecond)
+		var saved time.Time
+		if saved, err = w.whenDone(ctx, id, key.Fingerprint, action.SavedKey); err != nil {
+			return nil, err
+		}
+		key.FirstSeen = cmp.Or(saved, time.Now().Truncate(time.Millisecond))
 		err = w.Store.Write(ctx, func(tx *store.Tx) { tx.SawKey(id, key.Fingerprint, key.FirstSeen) })
 	}
 	key.Deadline = key.FirstSeen.Add(w.Config.Keys.MaxAge)
 	return ring, err
+}
+
+// whenDone returns when a Change did something to one of the account's keys, or the zero time.
+func (w *Watch) whenDone(ctx context.Context, account int64, fingerprint string, did func(*record.Row, string) bool) (time.Time, error) {
+	written, err := w.Store.WrittenSince(ctx, account, time.UnixMilli(0))
+	if at := slices.IndexFunc(written, func(change store.Written) bool { return did(change.Row, fingerprint) }); at >= 0 {
+		return written[at].At, err
+	}
+	return time.Time{}, err
 }
 
 func describe(key *podapi.Key) *record.Key {

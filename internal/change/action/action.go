@@ -1,0 +1,136 @@
+// Package action holds the kinds of write, one in each file. It is the only
+// caller of the pod's writing endpoints.
+package action
+
+import (
+	"context"
+	"slices"
+	"time"
+
+	"symadmin/internal/policy"
+	"symadmin/internal/record"
+	"symadmin/internal/text"
+	"symadmin/podapi"
+)
+
+// kinds lists every kind of write, by the name that is stored with an action.
+var kinds = map[string]Kind{
+	profileKind:    setProfile{},
+	statusKind:     setStatus{},
+	suspensionKind: setSuspension{},
+	roleKind:       setRole{},
+	saveKeyKind:    saveKey{},
+	extendKeyKind:  extendKey{},
+	revokeKeyKind:  revokeKey{},
+}
+
+// Kind is one kind of write. Unless it implements one of the interfaces below, its
+// fields are in the account record, it may be sent again, and undo sends the old values.
+type Kind interface {
+	// Field returns nil for a name that the kind does not edit.
+	Field(name string) *Field
+	Rules(a *record.Action) Rules
+	// Send returns the resulting account if the endpoint gives one that can be trusted.
+	Send(ctx context.Context, pod *podapi.Client, target int64, a *record.Action) (*podapi.Account, error)
+	// Describe words the neighbouring actions of this kind in one row.
+	Describe(actions []record.Action, who string, zone *time.Location) Phrase
+}
+
+// Loader is a kind whose target or present values are not found by reading an account by its id.
+type Loader interface {
+	Load(ctx context.Context, pod *podapi.Client, target *Snapshot, a *record.Action) error
+}
+
+// Validator is a kind whose plan the pod could refuse, now or after some time.
+type Validator interface {
+	Validate(a *record.Action) error
+}
+
+// Unrepeatable is a kind that must never be sent twice. The pod works out
+// the values that it results in, so they are not compared with the plan.
+type Unrepeatable interface {
+	Landed(a *record.Action, now *Snapshot) bool
+	// HowToCheck tells the requester what to do about an action that was sent and does not show.
+	HowToCheck(who string) string
+}
+
+// Irreversible is a kind that has no undo.
+type Irreversible interface {
+	InsteadOfUndo(who string) (advice, command string)
+}
+
+// Reverser is a kind whose old values cannot always be sent back as they were.
+type Reverser interface {
+	// Reverse adjusts back, the undo of the Change ref, and says what it had to leave out.
+	Reverse(back *record.Action, account *podapi.Account, ref string) (leftOut []string, err error)
+}
+
+// StopExplainer is a kind that has more to say when a half-done row stops at it.
+type StopExplainer interface {
+	ExplainStop(state record.RowState, problem string) string
+}
+
+// KindOf returns the action's kind.
+func KindOf(a *record.Action) Kind { return kinds[a.Kind] }
+
+// Rules is what the gate asks of an action. The zero value of each flag is the usual case.
+type Rules struct {
+	Needs []policy.Permission
+	// Confirm makes it wait for the requester's /confirm.
+	Confirm bool
+	// RemovesAccess means that it only takes access away, which a freeze need not stop.
+	RemovesAccess bool
+	AllowedOnBot  bool
+}
+
+// RulesOf adds up the rules of several actions.
+func RulesOf(actions []record.Action) Rules {
+	all := Rules{RemovesAccess: len(actions) > 0, AllowedOnBot: len(actions) > 0}
+	for i := range actions {
+		rules := KindOf(&actions[i]).Rules(&actions[i])
+		all.Needs = policy.Union(all.Needs, rules.Needs)
+		all.Confirm = all.Confirm || rules.Confirm
+		all.RemovesAccess = all.RemovesAccess && rules.RemovesAccess
+		all.AllowedOnBot = all.AllowedOnBot && rules.AllowedOnBot
+	}
+	return all
+}
+
+// Validate reports the first of the actions that cannot be sent as planned.
+func Validate(actions []record.Action) error {
+	for i := range actions {
+		if kind, ok := KindOf(&actions[i]).(Validator); ok {
+			if err := kind.Validate(&actions[i]); err != nil {
+				return err
+			}
+		}
+	}
+	return nil
+}
+
+// Wish is what someone wants of an account, before the account has been read.
+type Wish struct {
+	// Needs is checked before Plan runs, so that no answer depends on data that the requester may not touch.
+	Needs []policy.Permission
+	// Plan gives the row its actions. An error is a *record.Refusal, or says what is wrong.
+	Plan func(*podapi.Account, *record.Row) error
+}
+
+// Phrase words something as still to do and as done.
+type Phrase struct{ Do, Done string }
+
+func phrase(do, done, object string) Phrase { return Phrase{do + " " + object, done + " " + object} }
+
+// Describe words a row's actions.
+func Describe(actions []record.Action, who string, zone *time.Location) Phrase {
+	var do, done []string
+	for len(actions) > 0 {
+		end := slices.IndexFunc(actions, func(a record.Action) bool { return a.Kind != actions[0].Kind })
+		if end < 0 {
+			end = len(actions)
+		}
+		next := KindOf(&actions[0]).Describe(actions[:end], who, zone)
+		do, done, actions = append(do, next.Do), append(done, next.Done), actions[end:]
+	}
+	return Phrase{text.List(do, "and"), text.List(done, "and")}
+}

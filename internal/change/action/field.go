@@ -1,0 +1,117 @@
+package action
+
+import (
+	"cmp"
+	"context"
+	"slices"
+	"strings"
+	"time"
+
+	"symadmin/internal/profile"
+	"symadmin/internal/record"
+	"symadmin/internal/text"
+	"symadmin/podapi"
+)
+
+// Field is something of a target's that an action can edit.
+type Field struct {
+	Label string
+	// Highlight, if set, opens a sentence that repeats the field's new date under an outcome.
+	Highlight string
+
+	read func(*podapi.Account) profile.Value        // nil if a Loader supplies the value
+	set  func(*podapi.Account, profile.Value)       // nil if the policy does not look at the field
+	show func(profile.Value, *time.Location) string // nil for plain text
+}
+
+// FieldNamed returns the field that an edit names.
+func FieldNamed(name string) *Field {
+	for _, kind := range kinds {
+		if field := kind.Field(name); field != nil {
+			return field
+		}
+	}
+	return &Field{Label: name}
+}
+
+// Show writes what a field holds, masking what must be masked.
+func Show(field string, v profile.Value, zone *time.Location) string {
+	shown := v.String()
+	if show := FieldNamed(field).show; show != nil {
+		shown = show(v, zone)
+	}
+	return cmp.Or(shown, "(none)")
+}
+
+func showInstant(v profile.Value, zone *time.Location) string {
+	if at, ok := record.InstantOf(v); ok {
+		return text.Moment(at, zone)
+	}
+	return v.String()
+}
+
+// edit plans the move of a field of the account record from its present value.
+func edit(account *podapi.Account, field string, after profile.Value) record.Edit {
+	return record.Edit{Field: field, Before: FieldNamed(field).read(account), After: after}
+}
+
+// After returns the account as the actions would leave it, as far as the policy can tell.
+func After(account *podapi.Account, actions []record.Action) *podapi.Account {
+	after := *account
+	for _, a := range actions {
+		for _, edit := range a.Edits {
+			if set := FieldNamed(edit.Field).set; set != nil {
+				set(&after, edit.After)
+			}
+		}
+	}
+	return &after
+}
+
+// Snapshot is a target as just read.
+type Snapshot struct {
+	// Account is blank for a target that does not exist yet.
+	Account *podapi.Account
+	loaded  map[string]profile.Value
+}
+
+// Load adds to an account whatever else the actions' kinds need to read.
+func Load(ctx context.Context, pod *podapi.Client, account *podapi.Account, actions []record.Action) (*Snapshot, error) {
+	s := &Snapshot{Account: account, loaded: map[string]profile.Value{}}
+	for i := range actions {
+		if kind, ok := KindOf(&actions[i]).(Loader); ok {
+			if err := kind.Load(ctx, pod, s, &actions[i]); err != nil {
+				return nil, err
+			}
+		}
+	}
+	return s, nil
+}
+
+// Value returns what a field holds.
+func (s *Snapshot) Value(field string) profile.Value {
+	if read := FieldNamed(field).read; read != nil {
+		return read(s.Account)
+	}
+	return s.loaded[field]
+}
+
+// Moved returns the first edit whose field no longer holds the value from before the action, or nil.
+func (s *Snapshot) Moved(a *record.Action) *record.Edit {
+	if at := slices.IndexFunc(a.Edits, func(e record.Edit) bool { return !s.Value(e.Field).Equal(e.Before) }); at >= 0 {
+		return &a.Edits[at]
+	}
+	return nil
+}
+
+// Landed reports whether the action took effect. For most kinds, one field with its wanted value shows that.
+func (s *Snapshot) Landed(a *record.Action) bool {
+	if kind, ok := KindOf(a).(Unrepeatable); ok {
+		return kind.Landed(a, s)
+	}
+	return slices.ContainsFunc(a.Edits, func(e record.Edit) bool {
+		now := s.Value(e.Field)
+		// A pod may fold the case of what it stores, such as an address.
+		return !now.Equal(e.Before) && (now.Equal(e.After) || strings.EqualFold(now.String(), e.After.String()))
+	})
+}

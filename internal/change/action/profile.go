@@ -1,0 +1,97 @@
+package action
+
+import (
+	"context"
+	"slices"
+	"time"
+
+	"symadmin/internal/policy"
+	"symadmin/internal/profile"
+	"symadmin/internal/record"
+	"symadmin/podapi"
+)
+
+const profileKind = "profile"
+
+// setProfile writes fields of the table in package profile.
+type setProfile struct{}
+
+// Assign wishes for fields of a profile. Each is authorised, whether or not it changes.
+func Assign(assignments []profile.Assignment) Wish {
+	var needs []policy.Permission
+	for _, a := range assignments {
+		needs = policy.Union(needs, []policy.Permission{policy.Update(a.Field.Name)})
+	}
+	return Wish{Needs: needs, Plan: func(account *podapi.Account, row *record.Row) error {
+		var edits []record.Edit
+		for _, a := range assignments {
+			at := slices.IndexFunc(edits, func(e record.Edit) bool { return e.Field == a.Field.Name })
+			if at < 0 {
+				at, edits = len(edits), append(edits, edit(account, a.Field.Name, a.Field.Get(&account.Attributes)))
+			}
+			edits[at].After = a.Apply(edits[at].After)
+		}
+		edits = slices.DeleteFunc(edits, func(e record.Edit) bool { return !e.Moves() })
+		for _, e := range edits {
+			f := profile.Named(e.Field)
+			if err := f.Check(e.After); err != nil {
+				return err
+			}
+			row.Warnings = append(row.Warnings, f.Warnings(e.Before, e.After)...)
+			if f.PeopleOnly && profile.IsService(account) {
+				row.Warnings = append(row.Warnings, "Symphony does not list "+f.Name+" for service accounts, so the pod decides.")
+			}
+		}
+		row.Add(record.Action{Kind: profileKind, Edits: edits})
+		return nil
+	}}
+}
+
+func (setProfile) Field(name string) *Field {
+	f := profile.Named(name)
+	if f == nil {
+		return nil
+	}
+	return &Field{
+		Label: f.Label,
+		read:  func(account *podapi.Account) profile.Value { return f.Get(&account.Attributes) },
+		set:   func(account *podapi.Account, v profile.Value) { f.Set(&account.Attributes, v) },
+		show:  func(v profile.Value, _ *time.Location) string { return f.Show(v) },
+	}
+}
+
+func (setProfile) Rules(a *record.Action) (rules Rules) {
+	for _, edit := range a.Edits {
+		if edit.Moves() {
+			rules.Needs = append(rules.Needs, policy.Update(edit.Field))
+		}
+	}
+	return rules
+}
+
+func (setProfile) Send(ctx context.Context, pod *podapi.Client, target int64, a *record.Action) (*podapi.Account, error) {
+	var body podapi.Attributes
+	for _, edit := range a.Edits {
+		profile.Named(edit.Field).Set(&body, edit.After)
+	}
+	account, err := pod.UpdateUser(ctx, target, body)
+	if err != nil || account.Roles == nil {
+		return nil, err
+	}
+	return &account, nil
+}
+
+func (setProfile) Describe(_ []record.Action, who string, _ *time.Location) Phrase {
+	return phrase("update", "updated", who)
+}
+
+func (setProfile) Reverse(back *record.Action, _ *podapi.Account, _ string) (leftOut []string, _ error) {
+	back.Edits = slices.DeleteFunc(back.Edits, func(e record.Edit) bool {
+		unclearable := e.Moves() && len(e.After) == 0 && profile.Named(e.Field).Check(nil) != nil
+		if unclearable {
+			leftOut = append(leftOut, e.Field+" cannot be cleared through Symphony's API, and it was empty before: use the Admin Portal")
+		}
+		return unclearable || !e.Moves()
+	})
+	return leftOut, nil
+}

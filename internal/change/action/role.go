@@ -1,0 +1,114 @@
+package action
+
+import (
+	"context"
+	"fmt"
+	"slices"
+	"strings"
+	"time"
+
+	"symadmin/internal/policy"
+	"symadmin/internal/profile"
+	"symadmin/internal/record"
+	"symadmin/internal/text"
+	"symadmin/podapi"
+)
+
+// A role's field is rolePrefix and its id. It holds that id, or nothing.
+const roleKind, rolePrefix = "role", "role:"
+
+// setRole gives or takes one role.
+type setRole struct{}
+
+// AddRole wishes for an account to hold a role.
+func AddRole(role podapi.Role) Wish {
+	return Wish{Needs: []policy.Permission{policy.Role(role.ID)}, Plan: func(account *podapi.Account, row *record.Row) error {
+		accountType := profile.Read(account, profile.AccountType)
+		if !row.Add(roleAction(account, role.ID, profile.Text(role.ID))) {
+			row.Problem = "already has the role " + role.ID
+		} else if accountType != "" && len(role.UserTypes) > 0 && !profile.Value(role.UserTypes).Has(accountType) {
+			return fmt.Errorf("the role %s is for %s accounts, and this one is %s", role.ID, text.List(role.UserTypes, "and"), accountType)
+		}
+		return nil
+	}}
+}
+
+// RemoveRole wishes for an account to lose a role.
+func RemoveRole(role podapi.Role) Wish {
+	return Wish{Needs: []policy.Permission{policy.Role(role.ID)}, Plan: func(account *podapi.Account, row *record.Row) error {
+		if !row.Add(roleAction(account, role.ID, nil)) {
+			row.Problem = "does not have the role " + role.ID
+		}
+		for _, sub := range subRoles(account, role.ID) {
+			row.Warnings = append(row.Warnings, sub+" goes with the role, and an undo does not bring it back: /add-role does.")
+		}
+		return nil
+	}}
+}
+
+func roleAction(account *podapi.Account, role string, after profile.Value) record.Action {
+	return record.Action{Kind: roleKind, Edits: []record.Edit{edit(account, rolePrefix+role, after)}}
+}
+
+// subRoles lists the role's optional parts that the account holds, such as COMPLIANCE_OFFICER.MONITOR_ROOMS.
+func subRoles(account *podapi.Account, role string) []string {
+	return slices.DeleteFunc(slices.Clone(account.Roles), func(held string) bool { return !strings.HasPrefix(held, role+".") })
+}
+
+func roleOf(a *record.Action) (role string, gives bool) {
+	return strings.TrimPrefix(a.Edits[0].Field, rolePrefix), len(a.Edits[0].Wanted()) > 0
+}
+
+func (setRole) Field(name string) *Field {
+	role, ok := strings.CutPrefix(name, rolePrefix)
+	if !ok {
+		return nil
+	}
+	return &Field{
+		Label: "Role " + role,
+		read: func(account *podapi.Account) profile.Value {
+			if !profile.Value(account.Roles).Has(role) {
+				return nil
+			}
+			return profile.Text(role)
+		},
+		set: func(account *podapi.Account, v profile.Value) {
+			account.Roles = append(slices.DeleteFunc(slices.Clone(account.Roles), profile.Text(role).Has), v...)
+		},
+		show: func(v profile.Value, _ *time.Location) string {
+			if len(v) == 0 {
+				return "not held"
+			}
+			return "held"
+		},
+	}
+}
+
+func (setRole) Rules(a *record.Action) Rules {
+	role, _ := roleOf(a)
+	return Rules{Needs: []policy.Permission{policy.Role(role)}}
+}
+
+func (setRole) Send(ctx context.Context, pod *podapi.Client, target int64, a *record.Action) (*podapi.Account, error) {
+	role, gives := roleOf(a)
+	if gives {
+		return nil, pod.AddRole(ctx, target, role)
+	}
+	return nil, pod.RemoveRole(ctx, target, role)
+}
+
+func (setRole) Describe(actions []record.Action, who string, _ *time.Location) Phrase {
+	role, gives := roleOf(&actions[0])
+	if gives {
+		return phrase("give", "gave", who+" the role "+role)
+	}
+	return phrase("take", "took", "the role "+role+" from "+who)
+}
+
+// Reverse refuses to take a role whose optional parts were granted since, as they would go with it.
+func (setRole) Reverse(back *record.Action, account *podapi.Account, ref string) ([]string, error) {
+	if role, gives := roleOf(back); !gives && len(subRoles(account, role)) > 0 {
+		return nil, fmt.Errorf("%s has been granted since %s, so I left the account alone: /remove-role takes both", subRoles(account, role)[0], ref)
+	}
+	return nil, nil
+}

@@ -1,0 +1,88 @@
+package change
+
+import (
+	"context"
+	"errors"
+
+	"symadmin/internal/change/action"
+	"symadmin/internal/directory"
+	"symadmin/internal/policy"
+	"symadmin/internal/record"
+	"symadmin/podapi"
+)
+
+func (g *Gate) checkApprover(ctx context.Context, d Decision) error {
+	if err := g.checkWaiting(ctx, d, record.Approving); err != nil {
+		return err
+	}
+	why, err := g.WhyNotApprover(ctx, d.Caller, d.Change)
+	if err != nil {
+		return err
+	}
+	if why != "" {
+		return record.Refuse(record.Denied, "you cannot decide %s: %s", d.Change.Ref(), why).About(d.Change)
+	}
+	return nil
+}
+
+// WhyNotApprover says why the caller is no approver of the Change, or is empty.
+func (g *Gate) WhyNotApprover(ctx context.Context, caller *directory.Caller, c *record.Change) (string, error) {
+	if caller.ID() == c.Requester.ID {
+		return "it is your own request, so it takes a second person. You can /cancel it", nil
+	}
+	var missing []policy.Permission
+	scoped := false
+	for _, need := range c.Needs {
+		if !caller.Holds(need) {
+			missing = append(missing, need)
+		}
+		scoped = scoped || !caller.HoldsOverAll(need)
+	}
+	if len(missing) > 0 {
+		return policy.Lacks(missing...), nil
+	}
+
+	rows, own := map[int64][]policy.Permission{}, false
+	var ids []int64
+	err := g.Store.EachRow(ctx, c.ID, func(row *record.Row) error {
+		if row.Target.ID == caller.ID() && row.State == record.Planned {
+			own = true
+		} else if row.State == record.Planned {
+			ids = append(ids, row.Target.ID)
+			if scoped {
+				rows[row.Target.ID] = approverNeeds(c, row)
+			}
+		}
+		return nil
+	})
+	switch {
+	case err != nil:
+		return "", err
+	case own && (stopsAll(c, record.Denied) || len(ids) == 0):
+		return "it changes your own account, so it takes someone else", nil
+	case !scoped:
+		return "", nil
+	}
+	errNotCovered := errors.New("not covered")
+	err = g.Directory.EachWith(ctx, ids, nil, func(account *podapi.Account) error {
+		var covered bool
+		if missing, covered = caller.Covers(rows[account.System.ID], account); !covered {
+			return errNotCovered
+		}
+		return nil
+	})
+	if errors.Is(err, errNotCovered) {
+		return policy.Lacks(missing...) + " for a user that it changes", nil
+	} else if err != nil {
+		return "", Unreadable("the users of "+c.Ref(), err).About(c)
+	}
+	return "", nil
+}
+
+func approverNeeds(c *record.Change, row *record.Row) []policy.Permission {
+	all := needs(c, action.RulesOf(row.Actions).Needs)
+	if row.Protected {
+		return append(all, policy.Privileged)
+	}
+	return all
+}

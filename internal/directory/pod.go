@@ -1,0 +1,27 @@
+package directory
+
+import (
+	"context"
+	"time"
+
+	"symadmin/podapi"
+)
+
+// fileTypesTimeout is how long a reply waits to learn which file types the pod allows.
+const fileTypesTimeout = 15 * time.Second
+
+// FileTypes lists the extensions that may be attached. It is empty if the pod will not say.
+func (d *Directory) FileTypes(ctx context.Context) []string {
+	ctx, cancel := context.WithTimeout(ctx, fileTypesTimeout)
+	defer cancel()
+	allowed, _ := d.pod.AllowedFileTypes(ctx)
+	return allowed
+}
+
+// Roles lists the roles that the pod knows.
+func (d *Directory) Roles(ctx context.Context) ([]podapi.Role, error) { return d.pod.Roles(ctx) }
+
+// Attachment downloads a file of up to limit bytes.
+func (d *Directory) Attachment(ctx context.Context, stream, message, file string, limit int64) ([]byte, error) {
+	return d.pod.Attachment(ctx, stream, message, file, limit)
+}

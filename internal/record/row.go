@@ -1,0 +1,169 @@
+package record
+
+import (
+	"slices"
+	"strings"
+	"time"
+
+	"symadmin/internal/profile"
+	"symadmin/internal/text"
+)
+
+// RowState is what became of a row, or of one of its actions.
+type RowState string
+
+// The states of a Row or an Action.
+const (
+	Planned     RowState = "planned"
+	Unchanged   RowState = "unchanged"
+	Invalid     RowState = "error"
+	Sending     RowState = "sending" // the intent is stored and the outcome is not
+	Applied     RowState = "applied"
+	Partial     RowState = "partly applied"
+	Kept        RowState = "not applied" // the pod said yes and kept the old values
+	Failed      RowState = "failed"
+	Skipped     RowState = "skipped"
+	Unconfirmed RowState = "unconfirmed"
+)
+
+// Open reports whether the outcome is still to come.
+func (s RowState) Open() bool { return s == Planned || s == Sending }
+
+// Wrote reports whether it is known to have changed its target.
+func (s RowState) Wrote() bool { return s == Applied || s == Partial }
+
+// Tally counts a Change's rows by state.
+type Tally map[RowState]int
+
+// Written counts the rows that changed their target.
+func (t Tally) Written() int { return t[Applied] + t[Partial] }
+
+// Total counts every row.
+func (t Tally) Total() int {
+	total := 0
+	for _, n := range t {
+		total += n
+	}
+	return total
+}
+
+// String counts a finished job's rows in words.
+func (t Tally) String() string {
+	parts := []string{text.Number(t[Applied]) + " applied"}
+	for _, state := range []RowState{Partial, Kept, Failed, Unconfirmed, Skipped, Unchanged} {
+		if n := t[state]; n > 0 {
+			parts = append(parts, text.Number(n)+" "+string(state))
+		}
+	}
+	if n := t[Invalid]; n > 0 {
+		parts = append(parts, text.Count(n, "error"))
+	}
+	return strings.Join(parts, ", ")
+}
+
+// Row is the part of a Change that concerns one target.
+type Row struct {
+	Position  int      `json:"position"`
+	Line      int      `json:"line,omitzero"` // in the sheet
+	Target    Person   `json:"target"`
+	State     RowState `json:"state"`
+	Actions   []Action `json:"actions,omitzero"`
+	Protected bool     `json:"protected,omitzero"`
+	Warnings  []string `json:"warnings,omitzero"`
+	Problem   string   `json:"problem,omitzero"`
+	TraceID   string   `json:"traceId,omitzero"`
+}
+
+// Rows visits a Change's rows in order, until visit fails.
+type Rows func(visit func(*Row) error) error
+
+// Action is one write to the pod. A row's actions are sent in order, and no two edit the same field.
+type Action struct {
+	Kind  string   `json:"kind"`
+	State RowState `json:"state"`
+	Edits []Edit   `json:"edits,omitzero"`
+	// Input is what the write needs besides its edits, such as a public key.
+	Input string `json:"input,omitzero"`
+}
+
+// Add plans an action, and reports false instead if it would change nothing.
+func (r *Row) Add(a Action) bool {
+	if !slices.ContainsFunc(a.Edits, Edit.Moves) {
+		return false
+	}
+	a.State = Planned
+	r.Actions = append(r.Actions, a)
+	return true
+}
+
+// Remaining returns the actions that have no outcome yet.
+func (r *Row) Remaining() []Action {
+	if at := slices.IndexFunc(r.Actions, func(a Action) bool { return a.State.Open() }); at >= 0 {
+		return r.Actions[at:]
+	}
+	return nil
+}
+
+// Conclude gives the row the state that its actions' outcomes add up to.
+func (r *Row) Conclude() {
+	count := Tally{}
+	for _, a := range r.Actions {
+		count[a.State]++
+	}
+	switch {
+	case count[Unconfirmed] > 0:
+		r.State = Unconfirmed
+	case count.Written() > 0 && count[Applied] < len(r.Actions):
+		r.State = Partial
+	default:
+		r.State = r.Actions[0].State
+	}
+}
+
+// Edits lists the edits of the row's actions. For a row that was partly applied, it leaves out those that never took place.
+func (r *Row) Edits() []Edit {
+	var edits []Edit
+	for _, a := range r.Actions {
+		if r.State != Partial || a.State != Failed && a.State != Skipped {
+			edits = append(edits, a.Edits...)
+		}
+	}
+	return edits
+}
+
+// Overlaps reports whether both rows move one field.
+func (r *Row) Overlaps(other *Row) bool {
+	return slices.ContainsFunc(r.Edits(), func(a Edit) bool {
+		return a.Moves() && slices.ContainsFunc(other.Edits(), func(b Edit) bool { return b.Moves() && a.Field == b.Field })
+	})
+}
+
+// Edit is one field's value before and after.
+type Edit struct {
+	Field  string        `json:"field"`
+	Before profile.Value `json:"before"`
+	// After is what is wanted until the action has been sent, and then what the pod holds.
+	After profile.Value `json:"after"`
+	// Asked is what was wanted, where the pod holds something else.
+	Asked *profile.Value `json:"asked,omitzero"`
+}
+
+// Moves reports whether the edit changes anything.
+func (e Edit) Moves() bool { return !e.Before.Equal(e.After) }
+
+// Instant is the value of a date field.
+func Instant(t time.Time) profile.Value { return profile.Text(t.UTC().Format(time.RFC3339Nano)) }
+
+// InstantOf reads a date field back.
+func InstantOf(v profile.Value) (time.Time, bool) {
+	t, err := time.Parse(time.RFC3339Nano, v.String())
+	return t, err == nil
+}
+
+// Wanted is the value that the requester asked for.
+func (e Edit) Wanted() profile.Value {
+	if e.Asked != nil {
+		return *e.Asked
+	}
+	return e.After
+}
