@@ -22,8 +22,8 @@ const (
 	triesWhenBarred = 5
 	// triesWhenSingledOut is how often one is tried in full while others get through.
 	triesWhenSingledOut = 8
-	// forgetAfter keeps the commit that clears a reply from delaying the command which that reply prompts.
-	forgetAfter = 5 * time.Millisecond
+	// Sent messages leave the store together at this interval, so that they share a commit.
+	forgetInterval = 100 * time.Millisecond
 )
 
 // deliver sends one post until it is through or must be dropped, and reports false if
@@ -150,7 +150,7 @@ func (o *outbox) signsOfLife() (delivered, feedRead time.Time) {
 
 // forget takes a post out of the store. If the bot stops first, it goes out once more after the restart.
 func (o *outbox) forget(ctx context.Context, post []queued) {
-	_ = clock.Sleep(ctx, forgetAfter)
+	_ = clock.Sleep(ctx, time.Until(time.Now().Truncate(forgetInterval).Add(forgetInterval)))
 	for failures := 1; ; failures++ {
 		err := o.leader.Write(context.WithoutCancel(ctx), func(tx *store.Tx) {
 			for _, item := range post {

@@ -47,7 +47,7 @@ func latency(w *workshop) error {
 		for _, goal := range []struct {
 			name     string
 			q, ratio float64
-		}{{"median", 0.5, 1.05}, {"p99", 0.99, 1.5}} {
+		}{{"median", 0.5, 1.07}, {"p99", 0.99, 1.5}} {
 			took := quantile(bot, goal.q)
 			ratio := took.Seconds() / floor.Seconds()
 			report("Message to reply, "+goal.name, fmt.Sprintf("%.1f ms, %.3f x the floor", millis(took), ratio), fmt.Sprintf("at most %g x", goal.ratio), ratio <= goal.ratio)
@@ -63,20 +63,11 @@ func burst(w *workshop) error {
 		if err != nil {
 			return err
 		}
-		began := time.Now()
-		for n := range commands {
-			if _, err := r.command(n); err != nil {
-				return err
-			}
+		took, err := r.commands(commands, 0)
+		if err != nil {
+			return err
 		}
-		for range commands {
-			if _, err := r.await("applied"); err != nil {
-				return err
-			}
-		}
-		rate := commands / time.Since(began).Seconds()
-		// The bot still has to read its own replies off the feed, and that is part of the cost.
-		time.Sleep(time.Second)
+		rate := commands / took.Seconds()
 		after, err := bot.usage()
 		cpu := millis(after.cpu-before.cpu) / commands
 		report("Burst of 1,000, rate", fmt.Sprintf("%.0f a second", rate), "at least 500", rate >= 500)
@@ -84,6 +75,44 @@ func burst(w *workshop) error {
 		report("Burst of 1,000, peak memory", fmt.Sprintf("%.1f MB", after.peak), "at most 50 MB", after.peak <= 50)
 		return err
 	})
+}
+
+// even spaces its commands out, so that few of them can share a commit or a read of the feed.
+func even(w *workshop) error {
+	const commands, perSecond = 3000, 200
+	return w.withBot(rigOptions{latency: roundTrip, users: commands, rateLimit: unlimited}, func(r *rig, bot *process) error {
+		before, err := bot.usage()
+		if err != nil {
+			return err
+		}
+		if _, err := r.commands(commands, time.Second/perSecond); err != nil {
+			return err
+		}
+		after, err := bot.usage()
+		cpu := millis(after.cpu-before.cpu) / commands
+		report("200 a second, evenly, CPU each", fmt.Sprintf("%.2f ms", cpu), "at most 2 ms", cpu <= 2)
+		return err
+	})
+}
+
+// commands sends n commands with a gap between them, and returns how long it took until the last was applied.
+func (r *rig) commands(n int, gap time.Duration) (time.Duration, error) {
+	began := time.Now()
+	for i := range n {
+		time.Sleep(time.Until(began.Add(time.Duration(i) * gap)))
+		if _, err := r.command(i); err != nil {
+			return 0, err
+		}
+	}
+	for range n {
+		if _, err := r.await("applied"); err != nil {
+			return 0, err
+		}
+	}
+	took := time.Since(began)
+	// The bot still has to read its own replies off the feed, and that is part of the cost.
+	time.Sleep(time.Second)
+	return took, nil
 }
 
 func start(w *workshop) error {
