@@ -66,7 +66,7 @@ linters:
     forbidigo:
       analyze-types: true
       forbid:
-        - pattern: ^podapi\.Client\.(UpdateUser|SetStatus|Suspend|Unsuspend|AddRole|RemoveRole)$
+        - pattern: ^podapi\.Client\.(CreateUser|UpdateUser|SetStatus|Suspend|Unsuspend|AddRole|RemoveRole|SetEntitlements|PromoteOwner|EndSessions|RequestPasswordReset)$
           msg: only an action writes to the pod
         - pattern: ^store\.Tx\.(SaveChange|SaveRow|SaveFreeze|Bind)$
           msg: only the gate stores a Change

@@ -38,10 +38,8 @@ func streamSegment(stream string) string { return url.PathEscape(URLSafeID(strea
 
 // RoomMembers returns the user ids of a room's members.
 func (c *Client) RoomMembers(ctx context.Context, stream string) ([]int64, error) {
-	var members []struct {
-		ID int64 `json:"id"`
-	}
-	if err := c.get(ctx, c.pod, "room_members", "/pod/v2/room/"+streamSegment(stream)+"/membership/list", nil, into(&members)); err != nil {
+	members, err := c.Membership(ctx, stream)
+	if err != nil {
 		return nil, err
 	}
 	ids := make([]int64, len(members))

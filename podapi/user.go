@@ -1,5 +1,11 @@
 package podapi
 
+import (
+	"encoding/json"
+
+	"symadmin/internal/connect/apihttp"
+)
+
 // Account types and statuses as the pod spells them.
 const (
 	AccountNormal  = "NORMAL"
@@ -61,6 +67,22 @@ type SystemInfo struct {
 	SuspendedUntil   Time   `json:"suspendedUntil"`
 	SuspensionReason string `json:"suspensionReason"`
 	LastLoginDate    Time   `json:"lastLoginDate"`
+	CreatedDate      Time   `json:"createdDate"`
+	// CreatedBy is 0 unless the pod gives a user id.
+	CreatedBy int64 `json:"createdBy"`
+}
+
+// UnmarshalJSON reads createdBy, which the pod sends as free text, so that a
+// creator who is no user does not make the account unreadable.
+func (s *SystemInfo) UnmarshalJSON(data []byte) error {
+	type plain SystemInfo // without this method
+	wire := struct {
+		*plain
+		CreatedBy apihttp.Scalar `json:"createdBy"`
+	}{plain: (*plain)(s)}
+	err := json.Unmarshal(data, &wire)
+	s.CreatedBy = wire.CreatedBy.Int64()
+	return err
 }
 
 // Account is the administrator's view of a user (V2UserDetail).
