@@ -76,7 +76,7 @@ func (w wireAttributes) MarshalJSON() ([]byte, error) {
 
 func detailOf(u *User, q *Quirks) wireDetail {
 	info := wireSystemInfo{
-		ID: u.ID, Status: "ENABLED", CreatedBy: strconv.FormatInt(Admin, 10),
+		ID: u.ID, Status: "ENABLED", CreatedBy: strconv.FormatInt(u.CreatedBy, 10),
 		Suspended: u.Suspended, SuspendedUntil: millis(u.SuspendedUntil), SuspensionReason: u.SuspensionReason,
 		CreatedDate: millis(u.Created), LastUpdatedDate: millis(u.Updated), LastLoginDate: millis(u.LastLogin),
 	}

@@ -7,8 +7,9 @@ import (
 	"time"
 )
 
-// Write is a request to change an account.
+// Write is a request to create or change an account, or to make it a room's owner.
 type Write struct {
+	// Target is the account's id. One being created has none until the write is applied.
 	Target  int64
 	Path    string
 	Body    string
@@ -46,28 +47,46 @@ type userEdit func(*call, *draft) *refusal
 func answerDetail(u *User, q Quirks) answer { return okAnswer(detailOf(u, &q)) }
 func answerOK(*User, Quirks) answer         { return success() }
 
-// userWrite is the path that every write to an account takes.
+// userWrite edits the account that the path names.
 func (p *Pod) userWrite(edit userEdit, respond func(*User, Quirks) answer) endpoint {
 	return func(c *call) answer {
 		id, err := strconv.ParseInt(c.PathValue("uid"), 10, 64)
 		if err != nil {
 			return badRequest("Invalid user id %q", c.PathValue("uid")).answer()
 		}
-		write := Write{Target: id, Path: c.URL.Path, Body: string(c.body), Time: time.Now(), TraceID: traceID(c.Request)}
-		p.beforeWrite.call(write)
-		d, refused := p.applyWrite(c, edit, write)
-		if refused != nil {
-			return refused.answer()
-		}
-		p.onUser.call(d.clone())
-		p.afterWrite.call(write)
-		return respond(&d.User, d.quirks)
+		return p.write(c, id, respond, func() (*User, *refusal) { return p.applyEdit(c, edit) })
 	}
 }
 
-func (p *Pod) applyWrite(c *call, edit userEdit, write Write) (*draft, *refusal) {
+// write is the path that every write takes. apply runs under mu, and returns
+// the account concerned.
+func (p *Pod) write(c *call, target int64, respond func(*User, Quirks) answer, apply func() (*User, *refusal)) answer {
+	write := Write{Target: target, Path: c.URL.Path, Body: string(c.body), Time: time.Now(), TraceID: traceID(c.Request)}
+	p.beforeWrite.call(write)
+	u, refused := p.applyWrite(&write, apply)
+	if refused != nil {
+		return refused.answer()
+	}
+	p.onUser.call(u.clone())
+	p.afterWrite.call(write)
+	return respond(u, p.Quirks())
+}
+
+func (p *Pod) applyWrite(write *Write, apply func() (*User, *refusal)) (*User, *refusal) {
 	p.mu.Lock()
 	defer p.mu.Unlock()
+	u, refused := apply()
+	if refused != nil {
+		return nil, refused
+	}
+	write.Target = u.ID
+	if !p.opts.SkipRecording {
+		p.writes = append(p.writes, *write)
+	}
+	return u, nil
+}
+
+func (p *Pod) applyEdit(c *call, edit userEdit) (*User, *refusal) {
 	u, refused := p.target(c)
 	if refused != nil {
 		return nil, refused
@@ -76,15 +95,18 @@ func (p *Pod) applyWrite(c *call, edit userEdit, write Write) (*draft, *refusal)
 	if refused := edit(c, d); refused != nil {
 		return nil, refused
 	}
-	if err := p.users.checkUnique(d.User); err != nil {
-		return nil, badRequest("The %v", err).withStatusIf(p.quirks.Duplicate409, http.StatusConflict)
+	if refused := p.refuseDuplicate(d.User); refused != nil {
+		return nil, refused
 	}
 	d.Updated = time.Now()
-	p.users.put(d.User)
-	if !p.opts.SkipRecording {
-		p.writes = append(p.writes, write)
+	return p.replaceUser(d.User), nil
+}
+
+func (p *Pod) refuseDuplicate(u User) *refusal {
+	if err := p.users.checkUnique(u); err != nil {
+		return badRequest("The %v", err).withStatusIf(p.quirks.Duplicate409, http.StatusConflict)
 	}
-	return d, nil
+	return nil
 }
 
 func updateStatus(c *call, d *draft) *refusal {

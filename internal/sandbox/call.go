@@ -66,11 +66,16 @@ func decodeStrict[T any](data []byte, into *T) *refusal {
 
 func unknownProperty(name string) *refusal { return badRequest("Unrecognized field %q", name) }
 
+const maxPage = 1000
+
 // page reads the skip and limit parameters.
 func (c *call) page(defaultLimit int) (skip, limit int, refused *refusal) {
-	const maxLimit = 1000
+	return c.pageUpTo(defaultLimit, maxPage)
+}
+
+func (c *call) pageUpTo(defaultLimit, maxLimit int) (skip, limit int, refused *refusal) {
 	skip, skipOK := c.intParameter("skip", 0)
-	limit, limitOK := c.intParameter("limit", defaultLimit)
+	limit, limitOK := c.intParameter("limit", min(defaultLimit, maxLimit))
 	if !skipOK || !limitOK || skip < 0 || limit < 1 || limit > maxLimit {
 		return 0, 0, badRequest("skip must be 0 or more, and limit from 1 to %d", maxLimit)
 	}

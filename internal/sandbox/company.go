@@ -8,7 +8,7 @@ import (
 // The user ids of the sample company, Acme. Addresses are USERNAME@acme.example.
 const (
 	Jane     int64 = 1001 // jane: Sales Associate in Sales
-	Bob      int64 = 1002 // bob: Sales
+	Bob      int64 = 1002 // bob: Sales, a leaver with rooms, sessions and a barrier group
 	Priya    int64 = 1003 // priya: Trading, with every field set
 	Carlos   int64 = 1004 // carlos: Research
 	Zoe      int64 = 1005 // zoe: Marketing, with accents in her name
@@ -39,7 +39,7 @@ const (
 // BotUsername is the username of the [Bot] account.
 const BotUsername = "symadmin"
 
-// The stream ids of the sample rooms. The bot is in all of them.
+// The stream ids of the sample rooms. Admin owns them, and the bot is in all of them.
 const (
 	HelpDeskRoom  = "HelpDeskRoomAcme0000f___nHkDx1ZtdA" // admin, admin2, helpdesk, desk2, jane, bob
 	ApprovalsRoom = "ApprovalsRoomAcme000f___nHkDx2ZtdA" // admin, admin2, helpdesk, desk2
@@ -47,6 +47,20 @@ const (
 	AuditRoom     = "AuditRoomAcme0000000f___nHkDx4ZtdA" // admin, admin2, colin
 	GeneralRoom   = "GeneralRoomAcme00000f___nHkDx5ZtdA" // public: all of Acme's people
 	PartnersRoom  = "PartnersRoomAcme0000f___nHkDx6ZtdA" // cross-pod: admin, helpdesk, jane, outsider
+)
+
+// The rooms that bob alone owns, with their members in the order they joined.
+// The bot is in none of them.
+const (
+	PipelineRoom = "PipelineRoomAcme0000f___nHkDx7ZtdA" // bob, dave, priya, jane: priya would inherit it
+	GlobexRoom   = "GlobexRoomAcme000000f___nHkDx8ZtdA" // cross-pod: bob, outsider, carlos: carlos would
+	AccountsRoom = "AccountsRoomAcme0000f___nHkDx9ZtdA" // bob, dave: nobody would
+)
+
+// The ids of the sample barrier groups.
+const (
+	SalesBarrier    = "5a1e5ba221e2000000000001" // bob, sam, priya
+	ResearchBarrier = "5a1e5ba221e2000000000002" // carlos
 )
 
 const day = 24 * time.Hour
@@ -61,7 +75,29 @@ func sampleRooms() []Stream {
 			Admin, Admin2, Helpdesk, Desk2, Jane, Bob, Priya, Carlos, Zoe, Fiona, Colin, Sam, Lena, Dave, Kenji, Janet, Max, Bot,
 		}},
 		{ID: PartnersRoom, Type: Room, Name: "Partners", CrossPod: true, Members: []int64{Admin, Helpdesk, Jane, Outsider, Bot}},
+		{ID: PipelineRoom, Type: Room, Name: "Sales pipeline", Members: []int64{Bob, Dave, Priya, Jane}},
+		{ID: GlobexRoom, Type: Room, Name: "Globex renewal", CrossPod: true, Members: []int64{Bob, Outsider, Carlos}},
+		{ID: AccountsRoom, Type: Room, Name: "Midwest accounts", Members: []int64{Bob, Dave}},
 	}
+}
+
+func sampleBarrierGroups() []BarrierGroup {
+	return []BarrierGroup{
+		{ID: SalesBarrier, Name: "Sales and Trading", Members: []int64{Bob, Sam, Priya}},
+		{ID: ResearchBarrier, Name: "Research", Members: []int64{Carlos}},
+	}
+}
+
+// sampleEntitlements are those that people have beyond the company's default.
+var sampleEntitlements = map[int64][]string{
+	Admin:    {publicRooms, "isExternalIMEnabled", "isExternalRoomEnabled"},
+	Admin2:   {publicRooms},
+	Helpdesk: {publicRooms, "isExternalRoomEnabled"},
+	Jane:     {"isExternalRoomEnabled"},
+	Bob:      {publicRooms, "isExternalIMEnabled", "isExternalRoomEnabled", "canShareFilesExternally"},
+	Priya:    {"isExternalIMEnabled", "mustBeRecorded"},
+	Carlos:   {"isExternalRoomEnabled"},
+	Bot:      {publicRooms}, // so that General outlives any of its people
 }
 
 func sampleUsers(now time.Time, botKey *rsa.PublicKey) []User {
@@ -70,6 +106,15 @@ func sampleUsers(now time.Time, botKey *rsa.PublicKey) []User {
 		u.LastLogin = now.Add(-time.Duration(i+1) * time.Hour)
 		if u.Suspended || u.Disabled {
 			u.LastLogin = now.Add(-40 * day)
+		}
+		for _, name := range sampleEntitlements[u.ID] {
+			u.Entitle(name, true)
+		}
+		if u.ID == Bob {
+			u.SignIn(now.Add(-3 * day)) // a second device
+		}
+		if !u.Suspended && !u.Disabled && !u.External && u.AccountType != System {
+			u.SignIn(u.LastLogin)
 		}
 		users[i] = withDefaults(u, now.Add(-time.Duration(900-20*i)*day))
 	}

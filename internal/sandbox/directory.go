@@ -15,6 +15,7 @@ type directory struct {
 	byName, byEmail    map[string]*User
 	internal, external []int64 // in the order added
 	terms              []term  // sorted; nil until a search needs it
+	termInserts        int     // accounts added to terms since the last search
 	retiredKeys        map[retiredKey]bool
 	lastID             int64
 	generated          int
@@ -71,13 +72,25 @@ func (d *directory) put(u User) {
 			d.retiredKeys[retiredKey{u.ID, oneLine(old.CurrentKey)}] = true
 		}
 	case u.External:
-		d.external, d.terms = append(d.external, u.ID), nil
+		d.external = append(d.external, u.ID)
+		d.index(&u)
 	default:
-		d.internal, d.terms = append(d.internal, u.ID), nil
+		d.internal = append(d.internal, u.ID)
+		d.index(&u)
 	}
 	d.byID[u.ID] = &u
 	d.byName[strings.ToLower(u.UserName)] = &u
 	d.byEmail[strings.ToLower(u.EmailAddress)] = &u
+}
+
+// index makes a new account searchable. Inserting is cheap for a few accounts
+// between searches; for many, it is cheaper to sort afresh at the next one.
+func (d *directory) index(u *User) {
+	const maxInserts = 100
+	if d.termInserts++; d.termInserts > maxInserts {
+		d.terms = nil
+	}
+	d.reindex(&User{}, u)
 }
 
 func (d *directory) reindex(old, updated *User) {
@@ -106,6 +119,7 @@ func (d *directory) search(query string) iter.Seq[*User] {
 		}
 		slices.SortFunc(d.terms, compareTerms)
 	}
+	d.termInserts = 0
 	query = strings.ToLower(query)
 	return func(yield func(*User) bool) {
 		seen := map[int64]bool{}

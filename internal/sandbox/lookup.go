@@ -5,6 +5,7 @@ import (
 	"slices"
 	"strconv"
 	"strings"
+	"time"
 )
 
 const maxLookups = 100
@@ -91,6 +92,18 @@ func (l lookup) find(d *directory, value string) (u *User, wellFormed bool) {
 	return u, wellFormed
 }
 
+// findable reports whether lookups and searches show an account. active is the
+// query parameter of that name, if any. The caller holds mu.
+func (p *Pod) findable(u *User, active string) bool {
+	switch {
+	case u == nil, u.CreatedBy == Bot && time.Since(u.Created) < p.quirks.LookupDelay:
+		return false
+	case active != "":
+		return active == strconv.FormatBool(!u.Disabled)
+	}
+	return !u.Disabled || !p.quirks.LookupsOmitDisabled
+}
+
 func (p *Pod) lookUpUser(c *call) answer {
 	l, refused := parseLookup(c.URL.Query())
 	if refused != nil {
@@ -100,7 +113,7 @@ func (p *Pod) lookUpUser(c *call) answer {
 	switch {
 	case !wellFormed:
 		return badRequest("Invalid %s %q", l.by, l.value).answer()
-	case u == nil:
+	case !p.findable(u, ""):
 		return noContent()
 	}
 	return okAnswer(profileOf(u))
@@ -126,7 +139,7 @@ func (p *Pod) lookUpUsers(c *call) answer {
 			found.Errors = append(found.Errors, wireLookupError{Error: "invalid.format", Email: value})
 		case !wellFormed:
 			found.Errors = append(found.Errors, wireLookupError{Error: "invalid.format", ID: value})
-		case u != nil && (active == "" || active == strconv.FormatBool(!u.Disabled)):
+		case p.findable(u, active):
 			found.Users = append(found.Users, profileOf(u))
 		}
 	}

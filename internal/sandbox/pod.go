@@ -61,6 +61,8 @@ type Pod struct {
 	quirks         Quirks
 	users          directory
 	streams        streams
+	barrierGroups  []BarrierGroup
+	sso            bool
 	chat           chat
 	feeds          []*feed
 	handMadeEvents bool // once true, datafeed answers are off contract
@@ -96,8 +98,9 @@ func New(opts Options) *Pod {
 		p.users.put(u)
 	}
 	for _, room := range sampleRooms() {
-		p.streams.put(room)
+		p.AddStream(room)
 	}
+	p.barrierGroups = sampleBarrierGroups()
 	return p
 }
 

@@ -1,5 +1,7 @@
 package sandbox
 
+import "time"
+
 // Quirks has a switch for each behaviour on which Symphony's documents are
 // silent or disagree. A client must be right with each one on or off.
 type Quirks struct {
@@ -12,6 +14,13 @@ type Quirks struct {
 	Duplicate409            bool // a taken username or email address is 409, not 400
 	RepeatedRoleChangeFails bool // adding a held role is 400 and removing an absent one 404, not 200
 	SystemFieldsIgnored     bool // a field that service accounts lack is ignored with 200, not refused
+
+	NoDefaultSystemRole        bool // a service account created without roles gets none, not INDIVIDUAL
+	OffEntitlementsOmitted     bool // a user's entitlements are listed only if they are on
+	UnknownEntitlementsIgnored bool // a name that is not on the pod's list is ignored with 200, not refused
+	StreamPageCap              int  // a page of a user's streams is silently cut to this many
+	MembersNewestFirst         bool // a room's members are listed in the reverse of their joining
+	RepeatedPromotionFails     bool // promoting a room's owner is 400, not 200
 
 	ExtendFromNow      bool // EXTEND counts 72 hours from now, not from the expiry
 	ExpiredKeysVisible bool // a previous key is still shown after it expires
@@ -33,6 +42,18 @@ type Quirks struct {
 	IgnoredFields       []string // attributes that an update leaves alone, still answering 200
 	RefuseUnknownValues bool     // a value outside the documented lists is 400
 	SingleUseJWT        bool     // each login endpoint accepts a JWT once
+
+	EntitlementsReplaced    bool          // an update turns off every entitlement that it does not name
+	OffForCompany           []string      // entitlements that an update cannot turn on, still answering 200
+	MaxStreamLimit          int           // asking for a longer page of a user's streams is 400; by default 1,000
+	SessionsStatus          int           // listing and ending sessions answer this, such as 403 or 404
+	PasswordResetStatus     int           // a password reset answers this
+	SSOStatus               int           // reading the single sign-on settings answers this
+	DisablingEndsSessions   bool          // a user's sessions end when the account is disabled
+	DisablingClearsRoles    bool          // so do its roles, but for INDIVIDUAL
+	RolesFixedWhileDisabled bool          // adding or removing a disabled account's role is 400
+	LookupsOmitDisabled     bool          // lookups and searches miss disabled accounts, unless asked for active=false
+	LookupDelay             time.Duration // they miss an account made through the API until it is this old
 }
 
 // AllQuirks turns on every switch under which a correct client gets the same
@@ -44,6 +65,8 @@ func AllQuirks() Quirks {
 		SystemFieldsIgnored: true, ExtendFromNow: true, ExpiredKeysVisible: true, CurrentKeyDated: true,
 		RefuseReusedKeys: true, MentionIDNumber: true, FormIDsStandardBase64: true, StreamFlagsOmitted: true,
 		ReusedEventIDs: true, DuplicateEvents: true, IdleRead204: true, FeedLimitOnRead: true, NoManifest: true,
+		NoDefaultSystemRole: true, OffEntitlementsOmitted: true, UnknownEntitlementsIgnored: true, StreamPageCap: 3,
+		MembersNewestFirst: true, RepeatedPromotionFails: true,
 	}
 }
 

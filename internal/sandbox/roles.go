@@ -36,29 +36,48 @@ var (
 
 func listRoles(*call) answer { return okAnswer(roles) }
 
-// requestedRole reads a role id, or a sub-action such as ROLE.ACTION.
-func requestedRole(c *call) (id string, role wireRole, refused *refusal) {
+// findRole takes a role id, or a sub-action such as ROLE.ACTION.
+func findRole(id string) (wireRole, *refusal) {
+	base, action, hasAction := strings.Cut(id, ".")
+	for _, role := range roles {
+		if role.ID == base && (!hasAction || slices.Contains(role.OptionalActions, action)) {
+			return role, nil
+		}
+	}
+	return wireRole{}, badRequest("Unknown role %q", id)
+}
+
+func (d *draft) checkGrant(id string) *refusal {
+	role, refused := findRole(id)
+	if refused == nil && !slices.Contains(role.UserTypes, d.AccountType) {
+		return badRequest("Role %s cannot be given to a %s account", id, d.AccountType)
+	}
+	return refused
+}
+
+// requestedRole reads the id of a role that is to be added or removed.
+func requestedRole(c *call, d *draft) (id string, refused *refusal) {
 	var request struct {
 		ID string `json:"id"`
 	}
 	if refused := decodeBody(c, &request); refused != nil {
-		return "", wireRole{}, refused
+		return "", refused
 	}
-	base, action, hasAction := strings.Cut(request.ID, ".")
-	for _, role := range roles {
-		if role.ID == base && (!hasAction || slices.Contains(role.OptionalActions, action)) {
-			return request.ID, role, nil
-		}
+	if d.Disabled && d.quirks.RolesFixedWhileDisabled {
+		return "", badRequest("The roles of a disabled user cannot be changed")
 	}
-	return "", wireRole{}, badRequest("Unknown role %q", request.ID)
+	_, refused = findRole(request.ID)
+	return request.ID, refused
 }
 
 func addRole(c *call, d *draft) *refusal {
-	switch id, role, refused := requestedRole(c); {
+	id, refused := requestedRole(c, d)
+	if refused == nil {
+		refused = d.checkGrant(id)
+	}
+	switch {
 	case refused != nil:
 		return refused
-	case !slices.Contains(role.UserTypes, d.AccountType):
-		return badRequest("Role %s cannot be given to a %s account", id, d.AccountType)
 	case !slices.Contains(d.Roles, id):
 		d.Roles = append(d.Roles, id)
 	case d.quirks.RepeatedRoleChangeFails:
@@ -68,7 +87,7 @@ func addRole(c *call, d *draft) *refusal {
 }
 
 func removeRole(c *call, d *draft) *refusal {
-	id, _, refused := requestedRole(c)
+	id, refused := requestedRole(c, d)
 	if refused != nil {
 		return refused
 	}

@@ -44,7 +44,7 @@ func (p *Pod) searchUsers(c *call) answer {
 	var users []wireProfile
 	matched := 0
 	for u := range p.users.search(query) {
-		if local && u.External || !request.Filters.admit(u) {
+		if local && u.External || !request.Filters.admit(u) || !p.findable(u, "") {
 			continue
 		}
 		if matched++; matched > skip {

@@ -20,7 +20,8 @@ type Stream struct {
 	ID               string // URL-safe base64
 	Type             string
 	Name             string
-	Members          []int64
+	Members          []int64 // in the order they joined
+	Owners           []int64 // of a room; whoever stops being a member stops being one
 	Public           bool
 	CrossPod         bool // people of other companies can join
 	MembersCanInvite bool
@@ -28,7 +29,7 @@ type Stream struct {
 }
 
 func (s Stream) clone() Stream {
-	s.Members = slices.Clone(s.Members)
+	s.Members, s.Owners = slices.Clone(s.Members), slices.Clone(s.Owners)
 	return s
 }
 
@@ -42,6 +43,7 @@ func (s *streams) put(stream Stream) {
 	if s.byID[stream.ID] == nil {
 		s.order = append(s.order, stream.ID)
 	}
+	stream.Owners = slices.DeleteFunc(stream.Owners, func(id int64) bool { return !slices.Contains(stream.Members, id) })
 	s.byID[stream.ID] = &stream
 }
 
@@ -67,7 +69,8 @@ func (p *Pod) Streams() []Stream {
 }
 
 // AddStream adds a stream, by default a Room with a new id, and returns the id.
-// The bot hears and speaks in it only if [Bot] is among the members.
+// The bot hears and speaks in it only if [Bot] is among the members. A room
+// with nil Owners belongs to its first member.
 func (p *Pod) AddStream(s Stream) string {
 	p.mu.Lock()
 	defer p.mu.Unlock()
@@ -76,6 +79,9 @@ func (p *Pod) AddStream(s Stream) string {
 	}
 	if s.Type == "" {
 		s.Type = Room
+	}
+	if s.Type == Room && s.Owners == nil && len(s.Members) > 0 {
+		s.Owners = s.Members[:1]
 	}
 	p.streams.put(s.clone())
 	return s.ID

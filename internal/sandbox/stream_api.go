@@ -3,6 +3,7 @@ package sandbox
 import (
 	"net/http"
 	"slices"
+	"time"
 )
 
 // visibleStream finds the stream that the path names, for a member or for the
@@ -51,7 +52,12 @@ func (p *Pod) roomMembers(c *call) answer {
 	}
 	members := make([]member, len(room.Members))
 	for i, id := range room.Members {
-		members[i] = member{ID: id, Owner: i == 0, JoinDate: millis(p.users.byID[Bot].Created)}
+		// Only the order of joining is kept, so the dates are made up to fit it.
+		joined := p.users.byID[Bot].Created.Add(time.Duration(i) * time.Minute)
+		members[i] = member{ID: id, Owner: slices.Contains(room.Owners, id), JoinDate: millis(joined)}
+	}
+	if p.quirks.MembersNewestFirst {
+		slices.Reverse(members)
 	}
 	return okAnswer(members)
 }
@@ -78,14 +84,12 @@ func (p *Pod) roomInfo(c *call) answer {
 }
 
 type wireStreamInfo struct {
-	ID         string `json:"id"`
-	CrossPod   bool   `json:"crossPod"`
-	Origin     string `json:"origin"`
-	Active     bool   `json:"active"`
-	StreamType struct {
-		Type string `json:"type"`
-	} `json:"streamType"`
-	Chat struct {
+	ID         string         `json:"id"`
+	CrossPod   bool           `json:"crossPod"`
+	Origin     string         `json:"origin,omitempty"`
+	Active     bool           `json:"active"`
+	StreamType wireStreamType `json:"streamType"`
+	Chat       struct {
 		Members []int64 `json:"members"`
 	} `json:"streamAttributes,omitzero"`
 	Room struct {
@@ -98,14 +102,20 @@ func (p *Pod) streamInfo(c *call) answer {
 	if refused != nil {
 		return refused.answer()
 	}
-	info := wireStreamInfo{ID: s.ID, CrossPod: s.CrossPod, Origin: "INTERNAL", Active: !s.Inactive}
-	info.StreamType.Type = s.Type
+	info := infoOf(s)
+	info.Origin = "INTERNAL"
+	return okAnswer(info)
+}
+
+// infoOf describes a stream as a list does, with no origin.
+func infoOf(s *Stream) wireStreamInfo {
+	info := wireStreamInfo{ID: s.ID, CrossPod: s.CrossPod, Active: !s.Inactive, StreamType: wireStreamType{s.Type}}
 	if s.Type == Room {
 		info.Room.Name = s.Name
 	} else {
 		info.Chat.Members = s.Members
 	}
-	return okAnswer(info)
+	return info
 }
 
 func (p *Pod) createIM(c *call) answer {

@@ -23,11 +23,17 @@ type User struct {
 	PreviousKey       string
 	PreviousKeyExpiry time.Time
 
+	// Entitlements names those that are on. Nil gives a new account the company's default.
+	Entitlements []string
+	Sessions     []Session
+	ResetMails   int // how many password-reset mails the pod has sent
+
+	CreatedBy                   int64 // Bot for an account made through the API; by default Admin
 	Created, Updated, LastLogin time.Time
 }
 
 func (u User) clone() User {
-	u.Roles = slices.Clone(u.Roles)
+	u.Roles, u.Entitlements, u.Sessions = slices.Clone(u.Roles), slices.Clone(u.Entitlements), slices.Clone(u.Sessions)
 	for _, field := range attributes {
 		if field.list != nil {
 			list := field.list(&u.Attributes)
@@ -71,7 +77,7 @@ func (p *Pod) Users() []User {
 }
 
 // AddUser adds an account and returns it. Only UserName is needed: the id,
-// address, display name, company, type and roles have defaults.
+// address, display name, company, type, roles and entitlements have defaults.
 func (p *Pod) AddUser(u User) (User, error) {
 	u, err := p.addUser(u.clone())
 	if err != nil {
@@ -109,6 +115,10 @@ func withDefaults(u User, created time.Time) User {
 	if u.Roles == nil {
 		u.Roles = []string{"INDIVIDUAL"}
 	}
+	if u.Entitlements == nil {
+		u.Entitlements = newUserDefault
+	}
+	u.CreatedBy = cmp.Or(u.CreatedBy, Admin)
 	u.Created = cmp.Or(u.Created, created)
 	u.Updated = cmp.Or(u.Updated, u.Created)
 	return u
@@ -167,8 +177,24 @@ func (p *Pod) editUser(id int64, edit func(*User)) (User, error) {
 	if err := p.users.checkUnique(u); err != nil {
 		return User{}, err
 	}
-	p.users.put(u.clone())
-	return u, nil
+	return p.replaceUser(u.clone()).clone(), nil
+}
+
+// replaceUser stores an edited account, with all that follows if the edit
+// disabled it. The caller holds mu.
+func (p *Pod) replaceUser(u User) *User {
+	leaving := u.Disabled && !p.users.byID[u.ID].Disabled
+	if leaving && p.quirks.DisablingEndsSessions {
+		u.Sessions = nil
+	}
+	if leaving && p.quirks.DisablingClearsRoles {
+		u.Roles = slices.DeleteFunc(u.Roles, func(role string) bool { return role != "INDIVIDUAL" })
+	}
+	p.users.put(u)
+	if leaving {
+		p.handOverRooms(u.ID)
+	}
+	return p.users.byID[u.ID]
 }
 
 // OnUserChange calls back with each account that is added, edited or written,

@@ -20,6 +20,10 @@ import (
 	"symadmin/internal/sandbox"
 )
 
+// passwordResetPath is the one operation that may be called although the public
+// files lack it. Symphony describes it only as restricted and provisional.
+const passwordResetPath = "/pod/v1/admin/user/{uid}/action/password_reset"
+
 // Checker is middleware that validates requests and answers. It passes both on
 // unchanged, valid or not.
 type Checker struct {
@@ -106,16 +110,24 @@ func (c *Checker) Wrap(next http.Handler) http.Handler {
 func (c *Checker) checkRequest(r *http.Request, body []byte) *openapi3filter.RequestValidationInput {
 	route, params := c.specs.route(r.Method, r.URL.Path)
 	if route == nil {
+		if _, matches := matchPath(passwordResetPath, r.URL.Path); matches && r.Method == http.MethodPost {
+			c.note(r.Method, passwordResetPath)
+			return nil
+		}
 		c.report(r, "request", errNoOperation)
 		return nil
 	}
-	c.mu.Lock()
-	c.seen[r.Method+" "+route.Path] = true
-	c.mu.Unlock()
+	c.note(r.Method, route.Path)
 
 	input := &openapi3filter.RequestValidationInput{Request: r.Clone(r.Context()), PathParams: params, Route: route}
 	c.report(r, "request", validateRequest(input, body))
 	return input
+}
+
+func (c *Checker) note(method, template string) {
+	c.mu.Lock()
+	defer c.mu.Unlock()
+	c.seen[method+" "+template] = true
 }
 
 func (c *Checker) report(r *http.Request, side string, err error) {

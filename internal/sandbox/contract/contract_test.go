@@ -79,6 +79,23 @@ func TestSandboxKeepsTheContract(t *testing.T) {
 				{"POST /pod/v1/admin/user/1001/roles/add", `{"id":"L1_SUPPORT"}`, 200},
 				{"POST /pod/v1/admin/user/1001/roles/remove", `{"id":"L1_SUPPORT"}`, 200},
 				{"GET /pod/v1/admin/system/roles/list", "", 200},
+				{"POST /pod/v2/admin/user/create", `{"userAttributes":{"accountType":"SYSTEM","userName":"s","emailAddress":"s@acme.example","displayName":"S"}}`, 200},
+				{"POST /pod/v2/admin/user/create", `{"userAttributes":{"userName":"s"}}`, 400},
+				{"GET /pod/v1/admin/system/features/list", "", 200},
+				{"GET /pod/v1/admin/user/1002/features", "", 200},
+				{"POST /pod/v1/admin/user/1002/features/update", `[{"entitlment":"mustBeRecorded","enabled":true}]`, 200},
+				{"POST /pod/v1/admin/user/1001/streams/list?skip=2", `{}`, 200},
+				{"POST /pod/v1/admin/user/3004/streams/list", `{}`, 204},
+				{"POST /pod/v1/room/" + room + "/membership/promoteOwner", `{"id":1002}`, 200},
+				{"POST /pod/v1/room/" + room + "/membership/promoteOwner", `{"id":1003}`, 400},
+				{"GET /pod/v1/admin/group/list", "", 200},
+				{"GET /pod/v1/admin/group/" + sandbox.SalesBarrier + "/membership/list", "", 200},
+				{"GET /pod/v1/admin/group/none/membership/list", "", 404},
+				{"GET /pod/v1/users/1002/sessions", "", 200},
+				{"GET /pod/v1/users/5/sessions", "", 204},
+				{"POST /pod/v1/users/1002/sessions/logout", "", 200},
+				{"POST /pod/v1/admin/user/1002/action/password_reset", `{"type":"EMAIL"}`, 200},
+				{"GET /pod/v1/admin/sso/configuration", "", 200},
 				{"GET /pod/v3/users?uid=1001,x,9001", "", 200},
 				{"GET /pod/v2/user?username=jane&local=true", "", 200},
 				{"GET /pod/v2/user?uid=5", "", 204},
@@ -105,8 +122,8 @@ func TestSandboxKeepsTheContract(t *testing.T) {
 					t.Errorf("%s: status %d, want %d", step.request, got, step.want)
 				}
 			}
-			if got := checker.Operations(); len(got) != 28 {
-				t.Errorf("saw %d operations, want all 28: %q", len(got), got)
+			if got := checker.Operations(); len(got) != 40 {
+				t.Errorf("saw %d operations, want all 40: %q", len(got), got)
 			}
 		})
 	}
@@ -121,6 +138,8 @@ func TestViolationsAreReported(t *testing.T) {
 		want                        string
 	}{
 		{"unknown path", "GET /pod/v9/nothing", "", `{}`, 200, "no such operation"},
+		{"neighbour of the exempt path", "POST /pod/v1/admin/user/1001/action/unlock", `{}`, `{}`, 200, "no such operation"},
+		{"exempt path, other method", "GET /pod/v1/admin/user/1001/action/password_reset", "", `{}`, 200, "no such operation"},
 		{"unknown parameter", "GET /pod/v2/user?name=jane", "", `{}`, 200, "request"},
 		{"misspelt property", update, `{"username":"x"}`, `{}`, 200, "request"},
 		{"wrong type", update, `{"title":5}`, `{}`, 200, "request"},
