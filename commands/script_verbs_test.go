@@ -46,6 +46,7 @@ func transcriptVerbs() map[string]func(*testscript.TestScript, bool, []string) {
 		"audited": {(*transcript).audited, 1, false}, "logged": {(*transcript).logged, 1, true},
 		"portal": {(*transcript).portal, 2, false}, "hire": {(*transcript).hire, 1, false},
 		"join": {(*transcript).join, 2, false}, "leave": {(*transcript).leave, 2, false},
+		"owners": {(*transcript).owners, 1, false}, "quirks": {(*transcript).quirks, 1, false},
 		"fault": {(*transcript).fault, 2, false}, "ignore": {(*transcript).ignore, 1, false}, "heal": {(*transcript).heal, 0, false},
 		"sleep": {(*transcript).sleep, 1, false}, "restart": {(*transcript).restart, 0, false},
 	} {
@@ -73,6 +74,7 @@ func (c *transcript) roomID(name string) string {
 	id, ok := map[string]string{
 		"helpdesk": sandbox.HelpDeskRoom, "approvals": sandbox.ApprovalsRoom, "audit": sandbox.AuditRoom,
 		"general": sandbox.GeneralRoom, "partners": sandbox.PartnersRoom,
+		"pipeline": sandbox.PipelineRoom, "globex": sandbox.GlobexRoom, "accounts": sandbox.AccountsRoom,
 	}[name]
 	if !ok {
 		c.Fatalf("there is no room %s", name)
@@ -207,8 +209,12 @@ func (c *transcript) pod(args []string) {
 			got, ok = map[string]string{
 				"roles": strings.Join(user.Roles, ","), "disabled": strconv.FormatBool(user.Disabled),
 				"suspended": strconv.FormatBool(user.Suspended), "until": user.SuspendedUntil.UTC().Format(time.RFC3339),
-				"reason": user.SuspensionReason,
+				"reason": user.SuspensionReason, "entitlements": strings.Join(user.Entitlements, ","),
+				"sessions": strconv.Itoa(len(user.Sessions)), "resets": strconv.Itoa(user.ResetMails),
 			}[name]
+		}
+		if on, known := user.Entitled(name); known {
+			got, ok = strconv.FormatBool(on), true
 		}
 		if !ok || got != want {
 			c.Fatalf("%s is %q, want %q", name, got, want)
@@ -225,7 +231,20 @@ func (c *transcript) portal(args []string) {
 }
 
 func editInPortal(user *sandbox.User, pair string) (err error) {
-	switch name, value, _ := strings.Cut(pair, "="); name {
+	name, value, _ := strings.Cut(pair, "=")
+	if _, known := user.Entitled(name); known {
+		on, err := strconv.ParseBool(value)
+		user.Entitle(name, on)
+		return err
+	}
+	switch name {
+	case "sessions":
+		var n int
+		n, err = strconv.Atoi(value)
+		user.Sessions = nil
+		for range n {
+			user.SignIn(time.Now())
+		}
 	case "roles":
 		user.Roles = strings.Split(value, ",")
 	case "disabled":
@@ -252,6 +271,26 @@ func (c *transcript) join(args []string) {
 
 func (c *transcript) leave(args []string) {
 	c.Check(c.world.Pod.Leave(c.roomID(args[0]), c.user(args[1]).ID))
+}
+
+func (c *transcript) owners(args []string) {
+	room, _ := c.world.Pod.Stream(c.roomID(args[0]))
+	var want []int64
+	for _, username := range args[1:] {
+		want = append(want, c.user(username).ID)
+	}
+	if !slices.Equal(room.Owners, want) {
+		c.Fatalf("the owners are %v, want %v", room.Owners, want)
+	}
+}
+
+// quirks sets the switches that a JSON object names, and keeps the others.
+func (c *transcript) quirks(args []string) {
+	quirks := c.world.Pod.Quirks()
+	decoder := json.NewDecoder(strings.NewReader(args[0]))
+	decoder.DisallowUnknownFields()
+	c.Check(decoder.Decode(&quirks))
+	c.world.Pod.SetQuirks(quirks)
 }
 
 func (c *transcript) fault(args []string) {
