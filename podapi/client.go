@@ -4,6 +4,7 @@
 // Every call logs in again after a 401 and waits out a 429. Calls that are safe
 // to repeat are also retried after a 5xx or a network error. Writes to a user
 // are not: when one fails, NotApplied tells whether it may have taken effect.
+// SendOnce leaves even the first two repeats of a write to the caller.
 package podapi
 
 import (

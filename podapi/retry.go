@@ -58,7 +58,7 @@ func (c *Client) do(ctx context.Context, req request) error {
 		rejected                      auth.Tokens
 		renewals, throttles, failures int
 	)
-	endless := c.retry.MaxAttempts < 0
+	endless, once := c.retry.MaxAttempts < 0, confirmerOf(ctx, &req) != nil
 	for {
 		tokens, err := c.attempt(ctx, &req, rejected)
 		if err == nil {
@@ -67,6 +67,10 @@ func (c *Client) do(ctx context.Context, req request) error {
 		rejected = auth.Tokens{}
 		status, pause := refusalOf(err)
 		switch {
+		case StatusOf(err) == http.StatusUnauthorized && once:
+			// If this fails, so will the caller's next call, which says why.
+			_, _ = c.session.Renew(ctx, tokens)
+			return err
 		case StatusOf(err) == http.StatusUnauthorized:
 			if renewals++; renewals > maxRenewals {
 				return err
@@ -77,7 +81,8 @@ func (c *Client) do(ctx context.Context, req request) error {
 			throttles++
 			pause = cmp.Or(pause, c.retry.Delay(throttles))
 			req.to.pacer.pause(pause)
-			if !endless && throttles >= max(c.retry.MaxAttempts, minThrottledAttempts) {
+			// A throttled login has sent nothing, and has no status of the call's.
+			if once && StatusOf(err) != 0 || !endless && throttles >= max(c.retry.MaxAttempts, minThrottledAttempts) {
 				return err
 			}
 			continue
@@ -103,6 +108,9 @@ func (c *Client) attempt(ctx context.Context, req *request, rejected auth.Tokens
 	}
 	if err == nil {
 		err = req.to.pacer.wait(ctx)
+	}
+	if confirm := confirmerOf(ctx, req); confirm != nil && err == nil {
+		err = confirm()
 	}
 	if err != nil {
 		return tokens, req.unsent(err)
