@@ -36,7 +36,7 @@ linters:
           allow: [symadmin/internal/sandbox]
           deny: [{pkg: symadmin, desc: "the sandbox shares nothing with the bot, so that one mistake cannot hide on both sides"}]
         service:
-          files: ["**/bot/*.go", "**/commands/*.go", "**/internal/keys/keywatch/*.go", "**/internal/metrics/*.go", "!$test"]
+          files: ["**/bot/*.go", "**/commands/*.go", "!$test"]
           deny:
             - {pkg: symadmin/internal/cli, desc: imports run downwards}
             - {pkg: symadmin/internal/demo, desc: imports run downwards}
@@ -46,13 +46,28 @@ linters:
           allow: [symadmin/internal/chat, symadmin/internal/change/action, symadmin/internal/keys/rsakey, symadmin/internal/policy,
             symadmin/internal/profile, symadmin/internal/record, symadmin/internal/sheet, symadmin/internal/text, symadmin/podapi]
           deny: [{pkg: symadmin, desc: wording reads neither the store nor the pod}]
-        gate:
-          files: ["**/internal/change/**", "**/internal/store/*.go", "**/internal/directory/*.go", "**/internal/record/*.go", "**/internal/config/*.go", "!$test"]
+        support:
+          files: ["**/internal/metrics/*.go", "**/internal/connect/*.go", "**/internal/keys/keywatch/*.go", "!$test"]
           list-mode: lax
-          allow: [symadmin/internal/change/, symadmin/internal/clock, symadmin/internal/config, symadmin/internal/connect/apihttp,
-            symadmin/internal/directory, symadmin/internal/keys/rsakey, symadmin/internal/policy, symadmin/internal/profile,
-            symadmin/internal/record, symadmin/internal/store, symadmin/internal/text, symadmin/podapi]
-          deny: [{pkg: symadmin, desc: "the gate and what it rests on know no markup, reply or sheet"}]
+          allow: [symadmin/auth, symadmin/internal/chat, symadmin/internal/change/action, symadmin/internal/config, symadmin/internal/connect/apihttp,
+            symadmin/internal/directory, symadmin/internal/record, symadmin/internal/store,
+            symadmin/internal/clock, symadmin/internal/keys/rsakey, symadmin/internal/policy, symadmin/internal/profile,
+            symadmin/internal/text, symadmin/podapi]
+          deny: [{pkg: symadmin, desc: "imports run downwards"}]
+        gate:
+          files: ["**/internal/change/**", "!$test"]
+          list-mode: lax
+          allow: [symadmin/internal/change/, symadmin/internal/config, symadmin/internal/directory, symadmin/internal/record, symadmin/internal/store,
+            symadmin/internal/clock, symadmin/internal/keys/rsakey, symadmin/internal/policy, symadmin/internal/profile,
+            symadmin/internal/text, symadmin/podapi]
+          deny: [{pkg: symadmin, desc: "the gate knows no markup, reply or sheet"}]
+        facts:
+          files: ["**/internal/store/*.go", "**/internal/directory/*.go", "**/internal/record/*.go", "**/internal/config/*.go", "!$test"]
+          list-mode: lax
+          allow: [symadmin/internal/connect/apihttp, symadmin/internal/record,
+            symadmin/internal/clock, symadmin/internal/keys/rsakey, symadmin/internal/policy, symadmin/internal/profile,
+            symadmin/internal/text, symadmin/podapi]
+          deny: [{pkg: symadmin, desc: "imports run downwards"}]
         pure:
           files: ["**/internal/policy/*.go", "**/internal/profile/*.go", "**/internal/sheet/*.go", "**/internal/keys/rsakey/*.go", "!$test"]
           list-mode: lax
@@ -68,7 +83,7 @@ linters:
       forbid:
         - pattern: ^podapi\.Client\.(CreateUser|UpdateUser|SetStatus|Suspend|Unsuspend|AddRole|RemoveRole|SetEntitlements|PromoteOwner|EndSessions|RequestPasswordReset)$
           msg: only an action writes to the pod
-        - pattern: ^store\.Tx\.(SaveChange|SaveRow|SaveFreeze|Bind)$
+        - pattern: ^store\.Tx\.(SaveChange|SaveRow|SaveMarks|SaveFreeze|Bind)$
           msg: only the gate stores a Change
   exclusions:
     rules:

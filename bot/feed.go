@@ -45,8 +45,8 @@ type feed struct {
 	// failures counts the tries since the last good read, and replacing says that one of them lost a feed.
 	failures  int
 	replacing bool
-	// hasty counts the idle reads in a row that were answered at once.
-	hasty int
+	// instantReads counts the idle reads in a row that were answered at once.
+	instantReads int
 }
 
 // run reads until intake ends. Commands run under working, which outlasts it.
@@ -110,9 +110,9 @@ func (f *feed) read(ctx context.Context) (podapi.Batch, error) {
 		return batch, err
 	}
 	f.doubted, f.doubts, f.failures, f.replacing = "", 0, 0, false
-	if f.hasty++; len(batch.Events) > 0 || time.Since(start) >= idleReadGap {
-		f.hasty = 0
-	} else if f.hasty > 2 {
+	if f.instantReads++; len(batch.Events) > 0 || time.Since(start) >= idleReadGap {
+		f.instantReads = 0
+	} else if f.instantReads > 2 {
 		_ = clock.Sleep(ctx, idleReadGap)
 	}
 	return batch, nil
