@@ -21,7 +21,10 @@ func TestWriteThatGoesWrong(t *testing.T) {
 		"not applied, 503 twice": {sandbox.Fault{Status: 503, Times: 2}, "CHG-1 applied", 3, 1},
 		"200 from a proxy":       {sandbox.Fault{Status: 200, Body: gatewayPage}, "CHG-1 applied", 2, 1},
 		"200 with no account":    {sandbox.Fault{Status: 200, Body: "{}"}, "CHG-1 applied", 2, 1},
-		"never applied":          {sandbox.Fault{Status: 500, Times: sandbox.Forever}, "CHG-1 failed", 4, 0},
+		"never applied":          {sandbox.Fault{Status: 500, Times: sandbox.Forever}, "CHG-1 unconfirmed", 4, 0},
+		"only 504s":              {sandbox.Fault{Status: 504, Times: sandbox.Forever}, "CHG-1 unconfirmed", 4, 0},
+		"only 429s":              {sandbox.Fault{Status: 429, RetryAfter: time.Second, Times: sandbox.Forever}, "CHG-1 failed", 10, 0},
+		"only 401s":              {sandbox.Fault{Status: 401, Times: sandbox.Forever}, "CHG-1 failed", 4, 0},
 		"refused":                {sandbox.Fault{Status: 400, Body: `{"message":"No bosses"}`}, "No bosses", 1, 0},
 	} {
 		t.Run(name, func(t *testing.T) {
@@ -113,7 +116,8 @@ func TestThrottledCallsWaitAsTold(t *testing.T) {
 				w.Pod.Inject(sandbox.Fault{Method: c.method, Path: c.path, Status: c.status, RetryAfter: 8 * time.Second, Times: 2})
 				w.send("/update-user jane title=Boss")
 				w.expectReplies(time.Minute, "CHG-1 applied:")
-				expect(t, "pauses", gaps(w.requests(c.method, c.path)[before:before+3]), seconds(8, 8))
+				pauses := gaps(w.requests(c.method, c.path)[before : before+3])
+				expect(t, "pauses", []time.Duration{pauses[0].Truncate(time.Second), pauses[1].Truncate(time.Second)}, seconds(8, 8))
 				w.ExpectWrites(1)
 			})
 		})

@@ -48,6 +48,9 @@ func bulkUpdate(ctx context.Context, r *request) error {
 	}
 	h := r.header()
 	h.Job, h.RowByRow, h.Notes = true, true, parsed.Notes
+	if r.event.Passwords = r.event.Passwords || slices.ContainsFunc(parsed.Ignored, sheet.IsPasswordTitle); r.event.Passwords {
+		h.Notes = append(h.Notes, exposedPasswords)
+	}
 	if len(parsed.Ignored) > 0 {
 		h.Notes = append(h.Notes, "Ignored, because they name no field: the columns "+text.Truncate(text.List(parsed.Ignored, "and"), 2000))
 	}

@@ -76,14 +76,14 @@ func (r *request) planExport(ctx context.Context) (sheet.Export, func(*podapi.Ac
 	if err != nil {
 		return nil, nil, err
 	}
-	if gaps.Policy || slices.ContainsFunc(essential, gaps.Has) || slices.ContainsFunc(essential, gaps.Doubts) {
+	if gaps.Policy || slices.ContainsFunc(essential, gaps.Has) || slices.ContainsFunc(essential, gaps.SeemsUnused) {
 		return layout, func(*podapi.Account) directory.Depth { return directory.InFull }, nil
 	}
 	depth := directory.AsListed
 	if len(gaps.Fields) > 0 {
 		depth = directory.InFull
 	}
-	layout = slices.DeleteFunc(layout, gaps.Doubts)
+	layout = slices.DeleteFunc(layout, gaps.SeemsUnused)
 	return layout, func(listed *podapi.Account) directory.Depth {
 		if r.exports(listed) {
 			return depth

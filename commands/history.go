@@ -162,7 +162,7 @@ func (r *request) historyRow(entry *record.Entry) []ml.Node {
 	if entry.Count > 0 {
 		what += " ×" + text.Number(entry.Count)
 	}
-	details := reply.Sentence(r.say.Edits(entry.Edits, false))
+	details := reply.Sentence(r.say.Edits(entry.Edits))
 	if details == "" {
 		details = entry.Detail
 	} else if entry.Detail != "" {

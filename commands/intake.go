@@ -13,6 +13,7 @@ import (
 	"symadmin/internal/chat/messageml"
 	"symadmin/internal/keys/rsakey"
 	"symadmin/internal/record"
+	"symadmin/internal/sheet"
 	"symadmin/internal/text"
 	"symadmin/podapi"
 )
@@ -81,7 +82,7 @@ func (h *Handler) recogniseCommand(event *record.Event, e podapi.Event) bool {
 		command.Name = "unknown"
 	}
 	// What will not run is not kept: a reply or forward quotes other chat.
-	// A slip for one of ours is, so that the reply can show it corrected.
+	// The text of a near miss of one of our commands is kept, so that the reply can show it corrected.
 	meant := h.commands.nearest(command.Name)
 	if event.PrivateKey || command.Derived != "" || meant == nil {
 		return true
@@ -89,6 +90,10 @@ func (h *Handler) recogniseCommand(event *record.Event, e podapi.Event) bool {
 	in.Rest.Text = text.Truncate(in.Rest.Text, maxKeptText)
 	if holdsPassword(in, meant.spec) {
 		in.Rest.Text = password.ReplaceAllString(in.Rest.Text, "${1}removed")
+	}
+	event.Passwords = sheet.DropPasswords(in.Rest.Table)
+	if header, found := passwordHeader(in.Rest.Text); found && meant == bulkCommand {
+		in.Rest.Text, in.Rest.Mentions, event.Passwords = header, nil, true
 	}
 	if command.Name != bulkCommand.name && len(in.Rest.Table) > 0 {
 		in.Rest.Table = [][]string{{}}
@@ -113,6 +118,21 @@ func holdsPassword(in grammar.Invocation, spec grammar.Spec) bool {
 	args, problem := grammar.Parse(in, spec)
 	return problem != nil || password.MatchString(joinWords(args.Words)+" "+args.Raw)
 }
+
+// passwordHeader finds a password column in rows that came as plain text, and returns the text up to the end of its header.
+func passwordHeader(typed string) (upToRows string, found bool) {
+	end := 0
+	for line := range strings.Lines(typed) {
+		end += len(line)
+		cells := strings.FieldsFunc(line, func(r rune) bool { return strings.ContainsRune(",;\t|", r) })
+		if len(cells) > 1 && end < len(typed) && !strings.Contains(line, "=") && slices.ContainsFunc(cells, sheet.IsPasswordTitle) {
+			return typed[:end], true
+		}
+	}
+	return typed, false
+}
+
+const exposedPasswords = "The sheet has a password column. I use and keep none of it, but it is now in the chat's history, so treat those passwords as exposed and have them changed"
 
 func recognisePress(event *record.Event, form *podapi.FormAction) bool {
 	if buttons[form.Action] == nil {

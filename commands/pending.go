@@ -97,7 +97,7 @@ func (r *request) pendingRow(ctx context.Context, c *record.Change) ([]ml.Node, 
 			return nil, err
 		}
 		if row != nil {
-			what = c.Target.String() + ": " + text.Truncate(r.say.Edits(row.Edits(), false), 600)
+			what = c.Target.String() + ": " + text.Truncate(r.say.Edits(row.Edits()), 600)
 		}
 	}
 	waits, action := "approval until "+r.say.Moment(c.Expires), "/approve "
@@ -123,11 +123,14 @@ func showPending(ctx context.Context, r *request) error {
 	} else if !concerned || !c.State.Waits() {
 		return hidden
 	}
+	// Anywhere else, the requester could read an approver's card too.
+	stream, err := r.directory.Stream(ctx, r.event.Stream)
+	forApprovers := r.event.Stream == r.config.Rooms.Approvals || err == nil && stream.Type == oneToOne && c.Requester.ID != r.caller.ID()
 	if c.Job {
 		if c.Requester.ID == r.caller.ID() && !r.caller.HoldsOverAll(policy.Read) {
 			return record.Refuse(record.Mistake, "the plan of %s is attached to its card, in the chat where you asked", c.Ref()).About(c)
 		}
-		return r.answer(ctx, r.say.Card(ctx, c, r.rowsToWrite(ctx, c)))
+		return r.answer(ctx, r.say.Card(ctx, c, r.rowsToWrite(ctx, c), forApprovers))
 	}
 	row, err := r.shownRow(ctx, c)
 	if err != nil {
@@ -136,7 +139,7 @@ func showPending(ctx context.Context, r *request) error {
 	if row == nil {
 		return hidden
 	}
-	return r.answer(ctx, r.say.Card(ctx, c, func(visit func(*record.Row) error) error { return visit(row) }))
+	return r.answer(ctx, r.say.Card(ctx, c, func(visit func(*record.Row) error) error { return visit(row) }, forApprovers))
 }
 
 // rowsToWrite leaves out the rows that an approver's rights need not cover: errors, unchanged ones and their own.

@@ -53,6 +53,9 @@ func (h *Handler) refuse(ctx context.Context, r *request, refusal *record.Refusa
 	if refusal.Change != 0 {
 		entry.Change = record.Ref(refusal.Change)
 	}
+	if event.Passwords {
+		refusal.Message = reply.Sentence(refusal.Message) + " " + exposedPasswords
+	}
 	verdict := h.floods.count(event.Sender.ID, refusal.Cause, r.trusted())
 	message := reply.Refusal(refusal, verdict.last).To(event.Stream, r.aimedAt)
 	err := r.store.Write(ctx, func(tx *store.Tx) {

@@ -87,7 +87,7 @@ func (p *sheetPlan) fields() []*profile.Field {
 // depth spends a call on an account only if its own rows, or the policy, need what the list may have left out.
 func (p *sheetPlan) depth(listed *podapi.Account, gaps directory.Gaps) directory.Depth {
 	// A wrong "before" is caught when the row is written, but a clear wrongly taken for no change never would be.
-	needsRead := func(c sheet.Cell) bool { return gaps.Has(c.Field) || c.Clear && gaps.Doubts(c.Field) }
+	needsRead := func(c sheet.Cell) bool { return gaps.Has(c.Field) || c.Clear && gaps.SeemsUnused(c.Field) }
 	depth := directory.Skip
 	for _, key := range keysOf(listed) {
 		for _, row := range p.waiting[key] {
@@ -110,7 +110,7 @@ func (p *sheetPlan) add(account *podapi.Account) {
 	var sound []*sheet.Row
 	for _, row := range rows {
 		if err := crossCheck(row, account); err != nil {
-			p.draft.Add(row.Line, named(row), account, failing(err))
+			p.draft.Add(row.Line, named(row), account, rowError(err))
 		} else {
 			sound = append(sound, row)
 		}
@@ -119,7 +119,7 @@ func (p *sheetPlan) add(account *podapi.Account) {
 	for i, row := range sound {
 		switch {
 		case err != nil:
-			p.draft.Add(row.Line, named(row), account, failing(err))
+			p.draft.Add(row.Line, named(row), account, rowError(err))
 		case i == 0:
 			p.draft.Add(row.Line, named(row), account, setCells(cells))
 		default:
@@ -140,8 +140,8 @@ func (p *sheetPlan) rejectUnmatched() {
 	}
 }
 
-// failing reports a row's fault only to a requester who may read its user.
-func failing(err error) action.Wish {
+// rowError is a wish that cannot be planned. It reports a row's fault only to a requester who may read its user.
+func rowError(err error) action.Wish {
 	return action.Wish{Plan: func(*podapi.Account, *record.Row) error { return err }}
 }
 

@@ -12,7 +12,7 @@ import (
 
 var undoCommand = &command{
 	name: "undo", args: "[CHG-n]", summary: "Reverse a Change; by default, your last", example: "/undo CHG-12",
-	detail: "The reverse is a new Change, with the same checks. A user whose field has been edited since is left alone. Key changes have no undo.",
+	detail: "Without a number it means your latest Change, even one that has not run, and never an earlier one. The reverse is a new Change, with the same checks. A user whose field has been edited since is left alone. Key changes have no undo.",
 	who:    "whatever the reverse change needs", spec: writes,
 	run: undo,
 }
@@ -39,9 +39,9 @@ func (r *request) lastChange(ctx context.Context) (*record.Change, error) {
 	if err := r.turn.AwaitSender(ctx); err != nil {
 		return nil, err
 	}
-	last, err := r.store.LastChangeBy(ctx, r.event.Sender.ID)
+	last, err := r.store.LastChangeBy(ctx, r.event.Sender.ID, r.event.Sent)
 	if errors.Is(err, store.ErrNotFound) {
-		return nil, record.Refuse(record.Mistake, "no Change of yours has written anything, so there is nothing to undo. To undo someone else's, give its number")
+		return nil, record.Refuse(record.Mistake, "you have made no Change, so there is nothing to undo. To undo someone else's, give its number")
 	}
 	return last, err
 }

@@ -142,8 +142,10 @@ func TestTheCardIsInBothPlacesAndAloneShowsNumbers(t *testing.T) {
 		said := s.Post(sandbox.Post{From: helpdesk, Stream: im, Text: command})
 		cards := []sandbox.Message{s.One(said, im), s.One(said, approvals)}
 		for _, card := range cards {
-			s.Expect(card, "CHG-1", "Hannah Kim", "Jane Doe", was, wanted, "Ticket <42>", "admins or leads", "/approve CHG-1", "/reject CHG-1", "[Approve]", "[Reject]")
+			s.Expect(card, "CHG-1", "Hannah Kim", "Jane Doe", wanted, "Ticket <42>", "admins or leads", "/approve CHG-1", "/reject CHG-1", "[Approve]", "[Reject]")
 		}
+		s.hides(cards[0], was)
+		s.Expect(cards[1], was)
 		s.says(admin, "/pending", "CHG-1", "••77")
 
 		said = s.Press(admin, cards[1], "approve", nil)

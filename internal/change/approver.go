@@ -11,6 +11,8 @@ import (
 	"symadmin/podapi"
 )
 
+const countAsOne = "count as one person, since one of the accounts is controlled by the other (its key, identity or password was set through me), so it takes someone else"
+
 func (g *Gate) checkApprover(ctx context.Context, d Decision) error {
 	if err := g.checkWaiting(ctx, d, record.Approving); err != nil {
 		return err
@@ -42,14 +44,28 @@ func (g *Gate) WhyNotApprover(ctx context.Context, caller *directory.Caller, c *
 		return policy.Lacks(missing...), nil
 	}
 
-	rows, own := map[int64][]policy.Permission{}, false
+	if same, err := g.Directory.IsSamePerson(ctx, caller, c.Requester.ID); err != nil {
+		return "", Unreadable("the requester of "+c.Ref(), err).About(c)
+	} else if same {
+		return "you and its requester " + countAsOne, nil
+	}
+	rows := map[int64][]policy.Permission{}
 	var ids []int64
+	var ownRow string
 	err := g.Store.EachRow(ctx, c.ID, func(row *record.Row) error {
-		if row.Target.ID == caller.ID() && row.State == record.Planned {
-			own = true
-		} else if row.State == record.Planned {
-			ids = append(ids, row.Target.ID)
-			if scoped {
+		if row.State != record.Planned {
+			return nil
+		}
+		same, err := g.Directory.IsSamePerson(ctx, caller, row.Target.ID)
+		switch {
+		case err != nil:
+			return Unreadable("the users of "+c.Ref(), err).About(c)
+		case row.Target.ID == caller.ID():
+			ownRow = "it changes your own account, so it takes someone else"
+		case same:
+			ownRow = "you and a user that it changes " + countAsOne
+		default:
+			if ids = append(ids, row.Target.ID); scoped {
 				rows[row.Target.ID] = approverNeeds(c, row)
 			}
 		}
@@ -58,8 +74,8 @@ func (g *Gate) WhyNotApprover(ctx context.Context, caller *directory.Caller, c *
 	switch {
 	case err != nil:
 		return "", err
-	case own && (stopsAll(c, record.Denied) || len(ids) == 0):
-		return "it changes your own account, so it takes someone else", nil
+	case ownRow != "" && (!c.RowByRow || len(ids) == 0):
+		return ownRow, nil
 	case !scoped:
 		return "", nil
 	}

@@ -1,41 +1,15 @@
 package change
 
 import (
-	"context"
-	"errors"
 	"fmt"
 	"slices"
 	"strings"
 
 	"symadmin/internal/change/action"
-	"symadmin/internal/directory"
 	"symadmin/internal/policy"
 	"symadmin/internal/record"
 	"symadmin/podapi"
 )
-
-// authority is the people behind a Change, as just read. One who is gone or inactive is nil.
-type authority struct {
-	requester *directory.Caller
-	approver  *directory.Caller
-}
-
-func (g *Gate) readAuthority(ctx context.Context, c *record.Change) (*authority, error) {
-	requester, err := g.activeCaller(ctx, c.Requester.ID)
-	if err != nil || c.Approver.ID == 0 {
-		return &authority{requester: requester}, err
-	}
-	approver, err := g.activeCaller(ctx, c.Approver.ID)
-	return &authority{requester: requester, approver: approver}, err
-}
-
-func (g *Gate) activeCaller(ctx context.Context, id int64) (*directory.Caller, error) {
-	caller, err := g.Directory.Caller(ctx, id)
-	if errors.Is(err, directory.ErrOutsider) || err == nil && !caller.Active() {
-		return nil, nil
-	}
-	return caller, err
-}
 
 // whyNotWrite is the check that every write passes at the moment it is sent. It says
 // why the rest of the row may not be written to the target as it now is, or is empty.
@@ -53,13 +27,7 @@ func (g *Gate) whyNotWrite(c *record.Change, row *record.Row, target *action.Sna
 	if err := action.Validate(row.Remaining()); err != nil {
 		return err.Error()
 	}
-	return ""
-}
-
-// stopsAll reports whether one row, refused for this cause, stops the whole Change.
-// A sheet goes on without the row. So does the undo of a job, unless rights are the cause.
-func stopsAll(c *record.Change, cause record.Cause) bool {
-	return !c.RowByRow && (cause == record.Denied || c.Undoes == 0 || !c.Job)
+	return g.whyNotSameUser(c, row, target.Account)
 }
 
 // needs adds to a row's permissions the one that a job takes.
@@ -73,10 +41,17 @@ func needs(c *record.Change, ofRow []policy.Permission) []policy.Permission {
 // request puts the row to the policy, with the account as it would be afterwards.
 func request(c *record.Change, row *record.Row, account *podapi.Account) policy.Request {
 	rules := action.RulesOf(row.Actions)
-	return policy.Request{Before: account, After: action.After(account, row.Actions), Needs: needs(c, rules.Needs), AllowedOnBot: rules.AllowedOnBot}
+	r := policy.Request{Before: account, After: action.After(account, row.Actions), Needs: needs(c, rules.Needs), AllowedOnBot: rules.AllowedOnBot}
+	for _, mark := range rules.Marks {
+		r.Effects = append(r.Effects, mark.Effect)
+	}
+	return r
 }
 
-const requesterGone = "the requester's account is no longer active"
+const (
+	requesterGone = "the requester's account is no longer active"
+	approverLacks = "the approver's rights no longer cover it"
+)
 
 // missingRights says why these people's rights do not reach the row, or is empty.
 func (a *authority) missingRights(c *record.Change, row *record.Row, account *podapi.Account) string {
@@ -96,13 +71,18 @@ func (a *authority) missingRights(c *record.Change, row *record.Row, account *po
 		}
 		return ""
 	}
-	if c.Approver.ID == row.Target.ID {
+	switch {
+	case c.Approver.ID == row.Target.ID:
 		return "this is the approver's own row, and nobody approves a change to themselves"
+	case a.approver == nil:
+		return approverLacks
+	case a.approver.SamePerson(account):
+		return "the approver and this user count as one person, since one controls the other's account"
+	case a.approver.SamePerson(a.requester.Account):
+		return "the approver and the requester count as one person, since one controls the other's account"
 	}
-	if a.approver != nil {
-		if _, covered := a.approver.Covers(decision.Needs, account); covered {
-			return ""
-		}
+	if _, covered := a.approver.Covers(decision.Needs, account); !covered {
+		return approverLacks
 	}
-	return "the approver's rights no longer cover it"
+	return ""
 }

@@ -179,7 +179,9 @@ func (g *Gate) end(ctx context.Context, event *record.Event, waiting *record.Cha
 		if err := stillWaits(tx, waiting); err != nil {
 			return err
 		}
-		tx.SaveChange(c)
+		if tx.SaveChange(c); c.Job {
+			tx.DropRows(c.ID)
+		}
 		tx.Send(messages...)
 		g.anchor(tx, entry)
 		if event != nil {

@@ -35,10 +35,11 @@ type Draft struct {
 	change *record.Change
 	rows   []*record.Row
 
-	account    *podapi.Account // the latest added, and so the target of a Change to one user
-	refusal    *record.Refusal // of the whole Change
-	refusedFor string          // the target that it names
-	denied     int             // rows that the policy refused, without stopping the others
+	account    *podapi.Account   // the latest added, and so the target of a Change to one user
+	refusal    *record.Refusal   // of the whole Change
+	refusedFor string            // the target that it names
+	denied     int               // rows that the policy refused, without stopping the others
+	denials    []*record.Refusal // of the first of those
 }
 
 // NewDraft starts a Change that the event's sender asks for.
@@ -48,7 +49,7 @@ func NewDraft(event *record.Event, caller *directory.Caller, h Header) *Draft {
 	}
 	return &Draft{event: event, caller: caller, header: h, change: &record.Change{
 		Command: h.Command, Requester: record.PersonOf(caller.Account), Stream: event.Stream, MessageID: event.MessageID,
-		Reason: h.Reason, Created: time.Now(), Undoes: h.undoes, Job: h.Job, RowByRow: h.RowByRow, Notes: h.Notes,
+		Reason: h.Reason, Asked: event.Sent, Created: time.Now(), Undoes: h.undoes, Job: h.Job, RowByRow: h.RowByRow, Notes: h.Notes,
 	}}
 }
 
@@ -61,19 +62,28 @@ func (d *Draft) Add(line int, named string, account *podapi.Account, wish action
 	if refusal == nil {
 		return
 	}
-	refusal.Target, refusal.Edits = row.Target, row.Edits()
+	refusal.Target, refusal.Edits = row.Target, append(row.Edits(), row.Idle...)
 	*row = record.Row{Line: line, Target: row.Target, State: record.Invalid, Problem: refusal.Message}
 	if !d.caller.Allows(policy.Read, account) {
 		row.Target = record.Person{Name: named}
 	}
 	switch {
-	case !stopsAll(d.change, refusal.Cause):
-		if refusal.Cause == record.Denied {
-			d.denied++
+	case d.stopsAll(refusal):
+		if d.refusal == nil {
+			d.refusal, d.refusedFor = refusal, named
 		}
-	case d.refusal == nil:
-		d.refusal, d.refusedFor = refusal, named
+	case refusal.Cause == record.Denied:
+		if d.denied++; d.denied <= maxRowsAudited {
+			d.denials = append(d.denials, refusal)
+		}
 	}
+}
+
+// stopsAll reports whether one refused row refuses the whole Change. A sheet goes
+// on without the row. So does the undo of a job, unless rights are the cause.
+func (d *Draft) stopsAll(refusal *record.Refusal) bool {
+	c := d.change
+	return !c.RowByRow && (refusal.Cause == record.Denied || c.Undoes == 0 || !c.Job)
 }
 
 // Reject adds a row of a sheet that cannot be used.
@@ -120,7 +130,11 @@ func (d *Draft) plan(row *record.Row, account *podapi.Account, wish action.Wish)
 		// An approver reads this too, so it cannot say "you".
 		row.Warnings = append(row.Warnings, c.Requester.String()+" will no longer be able to see this user or undo this change. Someone with wider rights can.")
 	}
-	row.Protected = decision.Protected
+	row.Protected, row.SecondPerson, row.Identity = decision.Protected, decision.SecondPerson, identityOf(account)
+	row.ControlledBy = d.caller.ControllersOf(account)
+	if len(row.SecondPerson) > 0 {
+		c.RowsToApprove++
+	}
 	d.addNeeds(decision, account)
 	return nil
 }
@@ -147,9 +161,9 @@ func (d *Draft) seal() error {
 	c := d.change
 	if d.refusal != nil {
 		switch {
-		case len(d.rows) > 1 && d.caller.CanUse(policy.Bulk):
+		case c.Job && d.caller.CanUse(policy.Bulk):
 			d.refusal.Message = "nobody was changed, because of " + d.refusedFor + ": " + d.refusal.Message
-		case len(d.rows) > 1:
+		case c.Job:
 			// Every target would be refused for the lack of bulk, so none is named.
 			d.refusal.Message = "nobody was changed: " + d.refusal.Message
 		}

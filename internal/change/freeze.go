@@ -45,7 +45,7 @@ func (g *Gate) SetFreeze(ctx context.Context, event *record.Event, caller *direc
 
 // overridesFreeze reports whether this is incident work on one user, by people who hold `freeze`.
 func (a *authority) overridesFreeze(c *record.Change, row *record.Row) bool {
-	return !c.Job && action.RulesOf(row.Actions).RemovesAccess && a.requester.Holds(policy.Freeze) && (a.approver == nil || a.approver.Holds(policy.Freeze))
+	return !c.Job && action.RulesOf(row.Actions).Incident && a.requester.Holds(policy.Freeze) && (a.approver == nil || a.approver.Holds(policy.Freeze))
 }
 
 func (g *Gate) frozen(freeze record.Freeze, c *record.Change) *record.Refusal {

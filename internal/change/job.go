@@ -22,7 +22,7 @@ type job struct {
 	gate    *Gate
 	change  *record.Change
 	signals *jobSignals
-	rights  *sharedRights
+	rights  *rightsReader
 	done    atomic.Int64
 }
 
@@ -32,7 +32,7 @@ func (g *Gate) launch(ctx context.Context, c *record.Change, sent []inFlight) {
 		ctx := podapi.Background(ctx)
 		signals, stopWatching := g.watchJob(ctx, c)
 		defer stopWatching()
-		(&job{gate: g, change: c, signals: signals, rights: g.shareRights(c)}).run(ctx, sent)
+		(&job{gate: g, change: c, signals: signals, rights: g.newRightsReader(c)}).run(ctx, sent)
 	})
 }
 

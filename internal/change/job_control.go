@@ -37,7 +37,7 @@ func (g *Gate) checkJob(ctx context.Context, c *record.Change, a *authority) err
 		return blockedError(requesterGone)
 	case !a.requester.CanUse(policy.Bulk):
 		return blockedError("the requester no longer has the right (they lack the permission bulk)")
-	case !stopsAll(c, record.Denied):
+	case c.RowByRow:
 		return nil
 	}
 	rows, err := g.Store.RowsIn(ctx, c.ID, record.Planned)

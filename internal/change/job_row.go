@@ -13,12 +13,8 @@ import (
 	"symadmin/podapi"
 )
 
-const (
-	// accountTimeout is how long one try at reading a row's account may take.
-	accountTimeout = time.Minute
-	// maxAccountAge is how long a reading of the account stays good while the rights are read.
-	maxAccountAge = 5 * time.Second
-)
+// accountTimeout is how long one try at reading a row's account may take.
+const accountTimeout = time.Minute
 
 // writeRow brings a row to its end. It holds the target while it writes, but
 // not while a freeze lasts. release is set if the target is held already.
@@ -45,13 +41,11 @@ func (j *job) writeRow(ctx context.Context, row *record.Row, release func()) err
 }
 
 func (j *job) attempt(row *record.Row) error {
-	w := &rowWriter{gate: j.gate, change: j.change, row: row}
+	w := &rowWriter{gate: j.gate, change: j.change, row: row, rights: j.rights}
 	if row.State == record.Planned {
 		if err := j.prepare(j.signals.wanted, w); err != nil {
 			return err
 		}
-	} else if rights := j.rights.recent(j.signals.writing); rights.err == nil {
-		w.authority = rights.authority
 	}
 	err := w.runSafely(j.signals.writing)
 	if err != nil && j.signals.writing.Err() != nil {
@@ -66,20 +60,14 @@ func (j *job) prepare(ctx context.Context, w *rowWriter) error {
 	var readErr error
 	for range 2 {
 		bounded, cancel := context.WithTimeout(podapi.WithTraceID(ctx, w.row.TraceID), accountTimeout)
-		w.target, readErr = j.gate.readTarget(bounded, w.row)
+		readErr = w.readTarget(bounded)
 		cancel()
-		readAt := time.Now()
-		rights := j.rights.recent(ctx)
-		switch {
+		switch err := w.retryRead(ctx, w.readRights); {
 		case ctx.Err() != nil:
 			return context.Cause(ctx)
-		case rights.err != nil:
-			stop(w.row, record.Skipped, "I could not check the requester's rights: "+podError(rights.err))
-			return nil
+		case err != nil:
+			return w.stopUnread(err)
 		case readErr == nil:
-			if w.authority = rights.authority; time.Since(readAt) > maxAccountAge {
-				w.target = nil
-			}
 			return nil
 		}
 	}
@@ -90,8 +78,6 @@ func (j *job) prepare(ctx context.Context, w *rowWriter) error {
 // conclude stores the row's outcome, unless its attempt ended in an error that leaves it for later.
 func (j *job) conclude(ctx context.Context, row *record.Row, err error) error {
 	switch {
-	case errors.Is(err, errAbandoned) && row.State == record.Sending:
-		stop(row, record.Unconfirmed, "the job was cancelled before the pod showed whether this took effect. Look at /user "+row.Target.Handle())
 	case errors.Is(err, errCancelled), errors.Is(err, errAbandoned):
 		j.signals.cancel()
 		stop(row, record.Skipped, errCancelled.Error())
@@ -99,7 +85,7 @@ func (j *job) conclude(ctx context.Context, row *record.Row, err error) error {
 		return err
 	}
 	err = j.gate.persist(ctx, func(tx *store.Tx) {
-		tx.SaveRow(j.change, row)
+		j.gate.saveRow(tx, j.change, row)
 		tx.Audit(rowEntry(j.change, row))
 	})
 	if err == nil {

@@ -19,6 +19,21 @@ type line struct {
 	target        int64
 	before, after facts
 	approverNeeds []string
+	// What the target's identity was at planning, and how often the bot had changed it.
+	phone     string
+	takeovers int
+}
+
+// incident reports whether the line is work that a freeze lets through.
+func (row line) incident() bool {
+	key, touchesKey := row.after["key"]
+	return touchesKey && key == "" || row.after["disabled"] == yes || row.after["suspended"] == yes
+}
+
+func (l *ledger) identityMoved(row line) bool {
+	takesRole := slices.ContainsFunc(roles, func(role string) bool { return row.before["role:"+role] == yes })
+	moved := row.phone != l.accounts[row.target].facts["twoFactorAuthPhone"] || row.takeovers != l.past.takeovers[row.target]
+	return moved && !takesRole && !row.incident()
 }
 
 type plan struct {
@@ -39,6 +54,7 @@ func (l *ledger) ask(p *plan, targets []int64, wanted facts) []line {
 	person := l.accounts[p.requester]
 	for _, id := range targets {
 		target, next := l.accounts[id], line{target: id, before: facts{}, after: facts{}}
+		next.phone, next.takeovers = target.facts["twoFactorAuthPhone"], l.past.takeovers[id]
 		for field, value := range wanted {
 			// The roles in play are for people only.
 			if target.facts[field] != value && (!isRole(field) || target.facts["service"] == "") {
@@ -59,11 +75,10 @@ func (l *ledger) ask(p *plan, targets []int64, wanted facts) []line {
 	if len(p.lines) == 0 || l.stops(p, person) {
 		return nil
 	}
-	_, revokes := wanted["key"]
 	switch {
 	case p.second:
 		p.waits, p.expires = true, time.Now().Add(approvalTimeout)
-	case p.several || revokes || wanted["disabled"] == yes:
+	case p.several || p.lines[0].before["key"] != "" || wanted["disabled"] == yes:
 		p.waits, p.expires = true, time.Now().Add(time.Hour)
 	default:
 		return p.lines
@@ -73,10 +88,7 @@ func (l *ledger) ask(p *plan, targets []int64, wanted facts) []line {
 
 // stops reports whether a freeze keeps these people from the plan.
 func (l *ledger) stops(p *plan, people ...account) bool {
-	edits := p.lines[0].after
-	_, revokes := edits["key"]
-	incident := revokes || edits["disabled"] == yes || edits["suspended"] == yes
-	return l.frozen && (!incident || slices.ContainsFunc(people, func(a account) bool { return !l.mayFreeze(a) }))
+	return l.frozen && (!p.lines[0].incident() || slices.ContainsFunc(people, func(a account) bool { return !l.mayFreeze(a) }))
 }
 
 func (l *ledger) mayDecide(person account, p *plan, word string) bool {
@@ -85,15 +97,16 @@ func (l *ledger) mayDecide(person account, p *plan, word string) bool {
 		return false
 	case word == "cancel" || word == "confirm":
 		return person.id == p.requester && (word == "cancel" || !p.second)
-	case !p.second || person.id == p.requester:
+	case !p.second || l.past.onePerson(person, l.accounts[p.requester]):
 		return false
 	}
+	someoneElses := func(row line) bool { return !l.past.onePerson(person, l.accounts[row.target]) }
 	return !slices.ContainsFunc(p.lines, func(row line) bool {
-		if row.target != person.id {
+		if someoneElses(row) {
 			return l.least(person, row.approverNeeds, l.accounts[row.target]) != allowed
 		}
 		unheld := func(need string) bool { return !l.inGroup(person, func(g group) bool { return grants(g.allow, need) }) }
-		return !p.sheet || len(p.lines) == 1 || slices.ContainsFunc(row.approverNeeds, unheld)
+		return !p.sheet || !slices.ContainsFunc(p.lines, someoneElses) || slices.ContainsFunc(row.approverNeeds, unheld)
 	})
 }
 
@@ -106,9 +119,9 @@ func (l *ledger) decide(id int64, p *plan, word string) []line {
 	granted := slices.DeleteFunc(slices.Clone(p.lines), func(row line) bool {
 		v := l.judge(requester, l.accounts[row.target], row.after, p.several)
 		newlyProtected := slices.Contains(v.approverNeeds, "privileged") && !slices.Contains(row.approverNeeds, "privileged")
-		return v.refused || newlyProtected || v.second && !p.second || p.second && row.target == id
+		return v.refused || newlyProtected || v.second && !p.second || p.second && l.past.onePerson(person, l.accounts[row.target])
 	})
-	written := slices.DeleteFunc(slices.Clone(granted), func(row line) bool { return !l.accounts[row.target].shows(row.before) })
+	written := slices.DeleteFunc(slices.Clone(granted), func(row line) bool { return !l.accounts[row.target].shows(row.before) || l.identityMoved(row) })
 	void := len(written) == 0
 	if p.sheet {
 		void = !l.inGroup(requester, func(g group) bool { return grants(slices.Concat(g.allow, g.request), "bulk") })

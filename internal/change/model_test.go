@@ -12,10 +12,11 @@ import (
 // so that one mistake cannot hide on both sides.
 
 // facts maps a field's name to its value. A role is the field "role:ID", and
-// it and "disabled", "suspended", "key", "service" and "room" are "yes" or empty.
+// it and "disabled", "suspended", "key", "service" and "room" are "yes" or empty,
+// but for a key that was saved through the bot.
 type facts map[string]string
 
-const yes = "yes"
+const yes, savedKey = "yes", "saved"
 
 type account struct {
 	id    int64
@@ -50,6 +51,50 @@ type group struct {
 type rules struct {
 	groups        []group
 	alwaysApprove []string
+	past          past
+}
+
+// past is what has been done through the bot. No game lasts long enough for any of it to lapse.
+type past struct {
+	renamedBy map[int64][]int64
+	keySaver  int64
+	lostRole  map[int64]bool
+	takeovers map[int64]int
+}
+
+func (p *past) note(by, target int64, edits facts) {
+	for field, value := range edits {
+		switch {
+		case isIdentity(permissionFor(field)):
+			p.renamedBy[target] = append(p.renamedBy[target], by)
+			p.takeovers[target]++
+		case value == savedKey:
+			p.keySaver = by
+			p.takeovers[target]++
+		case isRole(field) && value == "":
+			p.lostRole[target] = true
+		}
+	}
+}
+
+// behind lists everyone who could be signed in as the account.
+func (p *past) behind(a account) []int64 {
+	all := []int64{a.id}
+	if a.facts["key"] == savedKey {
+		all = append(all, p.keySaver)
+	}
+	for i := 0; i < len(all); i++ {
+		for _, by := range p.renamedBy[all[i]] {
+			if !slices.Contains(all, by) {
+				all = append(all, by)
+			}
+		}
+	}
+	return all
+}
+
+func (p *past) onePerson(a, b account) bool {
+	return slices.ContainsFunc(p.behind(a), func(id int64) bool { return slices.Contains(p.behind(b), id) })
 }
 
 func (g group) has(a account) bool {
@@ -61,7 +106,7 @@ func (g group) reaches(member, target account) bool {
 }
 
 func (g group) protects() bool {
-	harmless := []string{"read", "bulk", "privileged"}
+	harmless := []string{"read", "bulk", "privileged", "audit"}
 	return !g.everyone && slices.ContainsFunc(slices.Concat(g.allow, g.request), func(p string) bool { return !slices.Contains(harmless, p) })
 }
 
@@ -175,10 +220,14 @@ func (r rules) judge(person, target account, edits facts, several bool) verdict 
 	if least == none || target.id == sandbox.Bot {
 		return verdict{refused: true}
 	}
+	audits := slices.ContainsFunc(r.groups, func(g group) bool { return !g.everyone && g.has(target) && grants(g.allow, "audit") })
+	givesRole := slices.ContainsFunc(needs, func(need string) bool { return isRole(need) && edits[need] == yes })
 	second := least == mayRequest ||
 		slices.ContainsFunc(needs, func(need string) bool { return grants(r.alwaysApprove, need) }) ||
 		own && (identity || roles) ||
-		protected && identity ||
+		identity && (protected || audits || r.past.lostRole[target.id]) ||
+		givesRole && r.past.onePerson(person, target) ||
+		edits["key"] == savedKey && slices.ContainsFunc(r.groups, func(g group) bool { return g.has(target) && g.protects() }) ||
 		slices.ContainsFunc(r.groups, func(g group) bool { return edits["role:"+g.role] == yes }) ||
 		slices.ContainsFunc(everyRight, func(p string) bool { return r.standing(person, p, after) > r.standing(person, p, target) })
 	if protected && own && second {

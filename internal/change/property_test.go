@@ -13,7 +13,7 @@ import (
 	"symadmin/internal/testkit/bottest"
 )
 
-const seeds, stepsPerSeed = 24, 80
+const seeds, stepsPerSeed = 24, 120
 
 var (
 	people      = []int64{admin, admin2, helpdesk, desk2, jane, bob, kenji}
@@ -35,8 +35,10 @@ func TestThePodGetsExactlyTheWritesThatThePolicyGrants(t *testing.T) {
 			ran++
 			g := &game{Rand: rand.New(rand.NewPCG(seed, 0)), seen: seen}
 			g.rules = g.randomRules()
+			g.past = past{renamedBy: map[int64][]int64{}, lostRole: map[int64]bool{}, takeovers: map[int64]int{}}
 			play(t, g.yaml(), func(s scene) {
 				g.scene = s
+				s.Pod.SetQuirks(sandbox.Quirks{ReadLag: time.Duration(seed%2) * 300 * time.Millisecond})
 				for range stepsPerSeed {
 					g.step()
 				}
@@ -47,7 +49,7 @@ func TestThePodGetsExactlyTheWritesThatThePolicyGrants(t *testing.T) {
 		return
 	}
 	t.Log(seen)
-	for _, what := range []string{"wrote at once", "refused", "waited", "approve wrote", "confirm wrote", "approve refused", "void", "frozen", "undone"} {
+	for _, what := range []string{"wrote at once", "refused", "waited", "approve wrote", "confirm wrote", "approve refused", "void", "frozen", "undone", "fault", "stopped while throttled", "one person"} {
 		if seen[what] < 10 {
 			t.Errorf("the run had only %d cases of %q, so it proves too little", seen[what], what)
 		}
@@ -61,6 +63,8 @@ type game struct {
 	cards, applied []*plan
 	story          []string
 	said           []sandbox.Message // in this step
+	// whileThrottled, if set, happens while the step's write waits out a 429.
+	whileThrottled func()
 	seen           map[string]int
 }
 
@@ -96,6 +100,7 @@ func (g *game) randomRules() rules {
 		}
 		r.groups = append(r.groups, next)
 	}
+	r.groups = append(r.groups, group{users: []int64{pick(g, everyone[:3])}, allow: []string{"read", "audit"}})
 	return r
 }
 
@@ -140,6 +145,9 @@ func (g *game) look() map[int64]account {
 			if set {
 				f[name] = yes
 			}
+		}
+		if u.CurrentKey == sandbox.SampleKey(savedKey) {
+			f["key"] = savedKey
 		}
 		accounts[id] = account{id, f}
 	}
@@ -188,12 +196,14 @@ func (g *game) fail(format string, args ...any) {
 
 func (g *game) types(from int64, text string, table ...[]string) {
 	g.story = append(g.story, fmt.Sprint(from, " types ", text, " ", table))
-	g.said = bottest.In(g.Post(sandbox.Post{From: from, Stream: desk, Text: text, Table: table}), desk)
+	g.underFaults(func() []sandbox.Message {
+		return g.Post(sandbox.Post{From: from, Stream: desk, Text: text, Table: table})
+	})
 }
 
 func (g *game) clicks(from int64, on sandbox.Message, button string, entered values) {
 	g.story = append(g.story, fmt.Sprint(from, " presses ", button, " ", refOf(on), " ", entered))
-	g.said = bottest.In(g.Press(from, on, button, entered), desk)
+	g.underFaults(func() []sandbox.Message { return g.Press(from, on, button, entered) })
 }
 
 // typesOrClicks uses the button half of the time that the message has it.
@@ -208,15 +218,20 @@ func (g *game) typesOrClicks(from int64, on sandbox.Message, word string) {
 // wish returns edits, and the command that asks for them with %s for its users.
 func (g *game) wish() (facts, string) {
 	fresh, role, department := fmt.Sprint(7700900000+len(g.story)), pick(g, roles), pick(g, departments)
-	switch g.IntN(15) {
+	switch g.IntN(16) {
+	case 15:
+		if g.accounts[sandbox.SvcReports].facts["key"] == "" {
+			return facts{"key": savedKey}, "/save-key %s " + sandbox.SampleKey(savedKey)
+		}
+		fallthrough
+	case 3:
+		return facts{"key": ""}, "/revoke-key %s current"
 	case 0:
 		return facts{"disabled": yes}, "/disable-user %s"
 	case 1:
 		return facts{"disabled": ""}, "/enable-user %s"
 	case 2:
 		return facts{"suspended": yes}, "/suspend-user %s until=2028-01-04 reason=Leave"
-	case 3:
-		return facts{"key": ""}, "/revoke-key %s current"
 	case 4, 5:
 		return facts{"role:" + role: yes}, "/add-role %s " + role
 	case 6:
@@ -235,7 +250,9 @@ func (g *game) command() []line {
 	p, targets := &plan{requester: pick(g, people)}, some(g, everyone, 1)
 	wanted, text := g.wish()
 	field := slices.Sorted(maps.Keys(wanted))[0]
-	if field == "key" {
+	if wanted["key"] == savedKey {
+		targets[0] = sandbox.SvcReports
+	} else if field == "key" {
 		targets[0] = pick(g, []int64{sandbox.SvcReports, sandbox.SvcReports, sandbox.Bot})
 	} else if g.IntN(5) == 0 {
 		targets[0] = p.requester
@@ -246,6 +263,10 @@ func (g *game) command() []line {
 		targets = some(g, everyone, 2)
 	}
 	want := g.ask(p, targets, wanted)
+	if len(want) > 0 && (!oneField || way != 2) && g.IntN(3) == 0 {
+		want, g.whileThrottled = nil, func() { g.bar(p.requester) }
+		defer g.unbar(p.requester)
+	}
 
 	switch who := strings.Trim(fmt.Sprint(targets), "[]"); {
 	case p.sheet:
@@ -277,7 +298,7 @@ func (g *game) asked(p *plan, want []line) []line {
 		p.message, g.cards = g.said[0], append(g.cards, p)
 		g.seen["waited"]++
 	case len(want) > 0:
-		g.ran(p)
+		g.ran(p, want)
 		g.seen["wrote at once"]++
 	case strings.Contains(text, "frozen"):
 		g.seen["frozen"]++
@@ -288,7 +309,10 @@ func (g *game) asked(p *plan, want []line) []line {
 }
 
 // ran notes a plan that has written, so that a later step can undo it.
-func (g *game) ran(p *plan) {
+func (g *game) ran(p *plan, written []line) {
+	for _, row := range written {
+		g.past.note(p.requester, row.target, row.after)
+	}
 	if p.undoes != nil {
 		p.undoes.undone = true
 		g.seen["undone"]++
@@ -317,6 +341,10 @@ func (g *game) decision(p *plan) []line {
 		if target := p.lines[0].target; slices.Contains(people, target) && g.IntN(5) == 0 {
 			from = target
 		}
+		controllers := slices.Concat(g.past.behind(g.accounts[p.lines[0].target])[1:], g.past.behind(g.accounts[p.requester])[1:])
+		if len(controllers) > 0 && g.IntN(2) == 0 {
+			from = pick(g, controllers)
+		}
 	}
 	if g.IntN(5) == 0 {
 		word = pick(g, []string{"approve", "reject", "confirm", "cancel"})
@@ -325,10 +353,12 @@ func (g *game) decision(p *plan) []line {
 	g.typesOrClicks(from, p.message, word)
 	switch text := bottest.Text(g.said); {
 	case len(want) > 0:
-		g.ran(p)
+		g.ran(p, want)
 		g.seen[word+" wrote"]++
 	case strings.Contains(text, " void:"):
 		g.seen["void"]++
+	case strings.Contains(text, "count as one person"):
+		g.seen["one person"]++
 	case strings.Contains(text, "Refused"):
 		g.seen[word+" refused"]++
 	}

@@ -8,9 +8,12 @@ import (
 	"symadmin/internal/store"
 )
 
-// Recover takes up the jobs that were under way. Call it before any command
+// Recover loads the marks, and takes up the jobs that were under way. Call it before any command
 // runs: a row that was in flight holds its target until it has been read back.
 func (g *Gate) Recover(ctx context.Context) error {
+	if err := g.loadMarks(ctx); err != nil {
+		return err
+	}
 	open, err := g.Store.OpenChanges(ctx)
 	if err != nil {
 		return err

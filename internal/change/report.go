@@ -14,8 +14,8 @@ import (
 type Reporter interface {
 	// Plan shows a Change that writes nothing: a dry run, or one that asks for what is already so.
 	Plan(ctx context.Context, c *record.Change, rows record.Rows, account *podapi.Account) record.Message
-	// Card shows a Change that waits for a decision.
-	Card(ctx context.Context, c *record.Change, rows record.Rows) record.Message
+	// Card shows a Change that waits for a decision. Only one for approvers shows masked numbers in full.
+	Card(ctx context.Context, c *record.Change, rows record.Rows, forApprovers bool) record.Message
 	Decided(c *record.Change, outcome string) record.Message
 	Ended(c *record.Change, by record.Person, why string) record.Message
 

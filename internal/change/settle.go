@@ -2,88 +2,104 @@ package change
 
 import (
 	"context"
-	"slices"
 	"time"
 
 	"symadmin/internal/change/action"
 	"symadmin/internal/clock"
 	"symadmin/internal/record"
-	"symadmin/podapi"
 )
 
-// crashSettleTime is how long a write that was in flight at a crash gets to land.
-const crashSettleTime = time.Second
+const (
+	// landingTime is the least that a write whose answer was lost gets to show, before it is sent again.
+	landingTime = time.Second
+	// maxLandingTime is how long after its send a write that does not show is known not to have happened.
+	maxLandingTime = 10 * time.Minute
+	// A pod's reads may lag its writes. One that it accepted is looked for after
+	// firstLagPause, and then after twice as long each time, up to maxLagPause.
+	firstLagPause, maxLagPause = 250 * time.Millisecond, 2 * time.Second
+)
 
-// settle learns what became of an action that was sent. It leaves the action open if it should be sent again.
+// settle learns what became of the last send of an action. It leaves the action open if it should be sent again.
 func (w *rowWriter) settle(ctx context.Context, a *record.Action, sent attempts) error {
 	if err := ctx.Err(); err != nil && !sent.accepted() {
 		return err
 	}
-	unrepeatable, once := action.KindOf(a).(action.Unrepeatable)
-	refused := podapi.NotApplied(sent.err) && (once || isFinal(sent.err))
-	if refused && sent.count == 1 {
-		stop(w.row, record.Failed, podError(sent.err))
-		return nil
+	retry := w.gate.Config.Retry
+	if pause, postponed := sent.postponed(retry); postponed {
+		return clock.Sleep(ctx, pause)
 	}
-	if err := w.readBack(ctx, a, sent); isFinal(err) {
+	unrepeatable, once := action.KindOf(a).(action.Unrepeatable)
+	if a.State == record.Planned {
+		if once || !sent.mayRepeat(retry) {
+			stop(w.row, record.Failed, podError(sent.err))
+			return nil
+		}
+		return clock.Sleep(ctx, sent.pause(retry))
+	}
+
+	readBack := w.readBackUnanswered
+	if sent.accepted() {
+		readBack = w.readBackAccepted
+	}
+	if err := readBack(ctx, a, sent); isFinal(err) {
 		stop(w.row, record.Unconfirmed, "I cannot read the account to see whether it took effect: "+podError(err))
 		return nil
 	} else if err != nil {
 		return err
 	}
-
-	switch who := w.row.Target.Handle(); {
-	case w.target.Landed(a), sent.accepted() && !once:
-		takeResults(a, w.target, once)
+	switch who, moved := w.row.Target.Handle(), w.target.Moved(a) != nil; {
+	case w.target.Landed(a), sent.accepted() && !once && (moved || sent.returned != nil):
+		takeResults(a, w.target)
 	case once:
-		stop(w.row, record.Unconfirmed, sent.doubt()+", and the account does not show it. "+unrepeatable.HowToCheck(who))
-	case w.target.Moved(a) != nil:
-		stop(w.row, record.Unconfirmed, sent.doubt()+", and the account now shows neither the old value nor the new one, so I left it alone. Look at /user "+who)
-	case refused || !sent.mayRepeat(w.gate.Config.Retry):
-		stop(w.row, record.Failed, podError(sent.err))
+		stop(w.row, record.Unconfirmed, sent.whyUnknown()+", and the account does not show it. "+unrepeatable.HowToCheck(who))
+	case moved:
+		stop(w.row, record.Unconfirmed, sent.whyUnknown()+", and the account now shows neither the old value nor the new one, so I left it alone. Look at /user "+who)
+	case !sent.mayRepeat(retry):
+		stop(w.row, record.Unconfirmed, sent.whyUnknown()+", and the account does not show it so far. Look at /user "+who+" in a minute, and send the command again if it is still needed")
 	}
 	return nil
 }
 
-// readBack sets the target to the pod's latest. A write that does not show
-// may still be on its way, so it gets a second look after a pause.
-func (w *rowWriter) readBack(ctx context.Context, a *record.Action, sent attempts) (err error) {
-	if sent.accepted() && sent.returned != nil {
-		w.target, err = action.Load(ctx, w.gate.Pod, sent.returned, w.row.Remaining())
-		if err == nil && !slices.ContainsFunc(a.Edits, func(e record.Edit) bool { return !w.target.Value(e.Field).Equal(e.After) }) {
+// readBackUnanswered reads the target after a write that may still be on its way, and again after a pause if it does not show.
+func (w *rowWriter) readBackUnanswered(ctx context.Context, a *record.Action, sent attempts) error {
+	if err := w.retryRead(ctx, w.readTarget); err != nil || w.target.Landed(a) {
+		return err
+	}
+	if err := clock.Sleep(ctx, max(sent.pause(w.gate.Config.Retry), landingTime)); err != nil {
+		return err
+	}
+	return w.retryRead(ctx, w.readTarget)
+}
+
+// readBackAccepted sets the target to what the pod holds after a write that it accepted.
+func (w *rowWriter) readBackAccepted(ctx context.Context, a *record.Action, sent attempts) error {
+	var returned *action.Snapshot
+	if sent.returned != nil && w.setTarget(ctx, sent.returned) == nil {
+		if returned = w.target; returned.Holds(a) {
 			return nil
 		}
 	}
-	if err := w.readTarget(ctx); err != nil || sent.accepted() || w.target.Landed(a) {
-		return err
+	for pause := firstLagPause; ; pause *= 2 {
+		if err := w.retryRead(ctx, w.readTarget); err != nil || w.target.Landed(a) || w.target.Moved(a) != nil {
+			return err
+		}
+		if returned != nil && returned.Moved(a) != nil {
+			w.target = returned // the read is behind the answer
+			return nil
+		}
+		// An answer that shows the old values is believed as soon as a later read agrees.
+		if pause > maxLagPause || returned != nil && pause > 2*firstLagPause {
+			return nil
+		}
+		if err := clock.Sleep(ctx, pause); err != nil {
+			return err
+		}
 	}
-	pause := crashSettleTime
-	if sent.count > 0 {
-		pause = max(min(w.gate.Config.Retry.Delay(sent.count), resendWindow), podapi.RetryAfterOf(sent.err))
-	}
-	if err := clock.Sleep(ctx, pause); err != nil {
-		return err
-	}
-	return w.readTarget(ctx)
-}
-
-func (t attempts) mayRepeat(retry podapi.Retry) bool {
-	return t.count == 0 || (retry.MaxAttempts < 0 || t.count < retry.MaxAttempts) && (t.count < minSends || time.Since(t.first) < resendWindow)
-}
-
-// doubt says why the outcome is not known.
-func (t attempts) doubt() string {
-	switch {
-	case t.count == 0:
-		return "I was restarted before the answer came"
-	case t.err == nil:
-		return "although the pod accepted it, I cannot confirm it"
-	}
-	return "I got no clear answer (" + podMessage(t.err) + ")"
 }
 
 // takeResults replaces what was wanted with what the pod holds, and gives the action its outcome.
-func takeResults(a *record.Action, target *action.Snapshot, podDecides bool) {
+func takeResults(a *record.Action, target *action.Snapshot) {
+	_, podDecides := action.KindOf(a).(action.Unrepeatable)
 	wanted, moved := 0, 0
 	for i := range a.Edits {
 		edit := &a.Edits[i]

@@ -7,7 +7,6 @@ import (
 	"symadmin/internal/change/action"
 	"symadmin/internal/record"
 	"symadmin/internal/store"
-	"symadmin/internal/text"
 )
 
 const (
@@ -29,7 +28,7 @@ func (g *Gate) Submit(ctx context.Context, d *Draft) error {
 	case d.header.DryRun || c.Tally[record.Planned] == 0:
 		answer := g.Say.Plan(ctx, c, d.eachRow, d.account).To(c.Stream, c.Subject())
 		return g.Store.Write(ctx, func(tx *store.Tx) {
-			d.auditDenied(tx)
+			d.auditRows(tx)
 			tx.Answer(d.event, answer)
 		})
 	case len(c.SecondPerson) > 0 || c.Job || action.RulesOf(d.rows[0].Actions).Confirm:
@@ -40,7 +39,7 @@ func (g *Gate) Submit(ctx context.Context, d *Draft) error {
 
 func (g *Gate) runAtOnce(ctx context.Context, d *Draft) error {
 	c, row := d.change, d.rows[0]
-	c.State, c.Started = record.Running, d.event.Sent
+	c.State, c.Started, row.Identity = record.Running, d.event.Sent, ""
 	begin := func(tx *store.Tx) error {
 		if c.ID == 0 {
 			c.ID = g.Store.NextChangeID()
@@ -66,7 +65,7 @@ func (d *Draft) closeForm(tx *store.Tx) {
 
 // checkOrder refuses a command that a newer one has overtaken on the same field.
 func (g *Gate) checkOrder(ctx context.Context, d *Draft) error {
-	if !stopsAll(d.change, record.Late) || d.change.Undoes != 0 {
+	if d.change.RowByRow || d.change.Undoes != 0 {
 		return nil
 	}
 	for _, row := range d.rows {
@@ -95,18 +94,6 @@ func (d *Draft) eachRow(visit func(*record.Row) error) error {
 	return nil
 }
 
-func (d *Draft) auditDenied(tx *store.Tx) {
-	if d.denied == 0 {
-		return
-	}
-	entry := record.EntryFor(d.event, record.OutcomeRefused)
-	entry.Actor, entry.Count, entry.Detail = d.change.Requester, d.denied, "the policy refused "+text.Count(d.denied, "row")+" of a sheet"
-	if d.change.ID != 0 {
-		entry.Change = d.change.Ref()
-	}
-	tx.Audit(entry)
-}
-
 // hold stores a draft that waits for its requester or an approver, and posts its card.
 func (g *Gate) hold(ctx context.Context, d *Draft) error {
 	c := d.change
@@ -119,13 +106,14 @@ func (g *Gate) hold(ctx context.Context, d *Draft) error {
 	if len(c.SecondPerson) > 0 {
 		c.State, c.Expires, approvals = record.Approving, c.Created.Add(g.Config.ApprovalTimeout), g.Config.Rooms.Approvals
 	}
-	entry := c.Entry(record.OutcomeRequested)
-	if c.Job {
-		entry.Detail = text.Count(c.Tally[record.Planned], "user") + " to change"
-	} else {
-		entry.Edits = d.rows[0].Edits()
+	entry, err := d.requestEntry()
+	if err != nil {
+		return err
 	}
-	card := g.Say.Card(ctx, c, d.eachRow)
+	var cards []record.Message
+	for _, card := range tell(c, record.Message{}, approvals) {
+		cards = append(cards, g.Say.Card(ctx, c, d.eachRow, card.Stream == approvals).To(card.Stream, card.Thread))
+	}
 	c.Notes = nil
 
 	// A long sheet is stored in pieces, so that typed commands can commit in between.
@@ -139,9 +127,9 @@ func (g *Gate) hold(ctx context.Context, d *Draft) error {
 	return g.Store.Write(ctx, func(tx *store.Tx) {
 		saveRows(tx, c, rest)
 		d.closeForm(tx)
-		d.auditDenied(tx)
+		d.auditRows(tx)
 		tx.Audit(entry)
-		tx.Answer(d.event, tell(c, card, approvals)...)
+		tx.Answer(d.event, cards...)
 	})
 }
 

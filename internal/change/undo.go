@@ -4,7 +4,6 @@ import (
 	"context"
 	"errors"
 	"fmt"
-	"maps"
 	"slices"
 
 	"symadmin/internal/change/action"
@@ -22,10 +21,11 @@ func (g *Gate) Undo(ctx context.Context, event *record.Event, caller *directory.
 		return err
 	}
 	rows := map[int64]*record.Row{}
+	var ids []int64
 	var fields []*profile.Field
 	err := g.Store.EachRow(ctx, original.ID, func(row *record.Row) error {
 		if action.CanUndo(row) {
-			rows[row.Target.ID] = row
+			rows[row.Target.ID], ids = row, append(ids, row.Target.ID)
 			for _, edit := range row.Edits() {
 				if f := profile.Named(edit.Field); f != nil && !slices.Contains(fields, f) {
 					fields = append(fields, f)
@@ -42,7 +42,7 @@ func (g *Gate) Undo(ctx context.Context, event *record.Event, caller *directory.
 	}
 	h.Job, h.RowByRow, h.undoes = original.Job, original.RowByRow, original.ID
 	draft := NewDraft(event, caller, h)
-	err = g.Directory.EachWith(ctx, slices.Collect(maps.Keys(rows)), fields, func(account *podapi.Account) error {
+	err = g.Directory.EachWith(ctx, ids, fields, func(account *podapi.Account) error {
 		row := rows[account.System.ID]
 		delete(rows, account.System.ID)
 		now, err := action.Load(ctx, g.Pod, account, row.Actions)
@@ -55,7 +55,7 @@ func (g *Gate) Undo(ctx context.Context, event *record.Event, caller *directory.
 		return Unreadable("the users of "+original.Ref(), err).About(original)
 	}
 	for _, row := range rows {
-		if stopsAll(draft.change, record.Mistake) {
+		if !original.Job {
 			return record.Refuse(record.Mistake, "the account that %s changed no longer exists", original.Ref()).About(original)
 		}
 		draft.Reject(row.Line, "", "the account no longer exists")
@@ -64,9 +64,11 @@ func (g *Gate) Undo(ctx context.Context, event *record.Event, caller *directory.
 }
 
 func (g *Gate) checkUndoable(ctx context.Context, caller *directory.Caller, c *record.Change) error {
-	missing := slices.DeleteFunc(slices.Clone(c.Needs), func(need policy.Permission) bool {
-		return need == policy.Privileged || caller.CanUse(need) || need != policy.Bulk && !stopsAll(c, record.Denied)
-	})
+	needed := c.Needs
+	if c.RowByRow {
+		needed = []policy.Permission{policy.Bulk}
+	}
+	missing := slices.DeleteFunc(slices.Clone(needed), func(need policy.Permission) bool { return need == policy.Privileged || caller.CanUse(need) })
 	switch {
 	case len(missing) > 0:
 		return record.Refuse(record.Denied, "%s", policy.Lacks(missing...)).About(c)
@@ -74,6 +76,8 @@ func (g *Gate) checkUndoable(ctx context.Context, caller *directory.Caller, c *r
 		return record.Refuse(record.Mistake, "%s has not run, so there is nothing to undo", c.Ref()).Suggest("/cancel " + c.Ref()).About(c)
 	case c.State == record.Running || c.State == record.Stopping:
 		return record.Refuse(record.Mistake, "%s is still running: wait for it to end, or /cancel it, and then undo", c.Ref()).About(c)
+	case c.Started.IsZero():
+		return record.Refuse(record.Mistake, "%s never ran (it is %s), so there is nothing to undo. To undo an earlier Change, give its number", c.Ref(), c.State).About(c)
 	case c.Job:
 		// An undo may have left some of its rows out, so another is allowed.
 		return nil
@@ -100,5 +104,5 @@ func (g *Gate) nothingToUndo(ctx context.Context, caller *directory.Caller, c *r
 	if advice, command := action.InsteadOfUndo(row, who); advice != "" {
 		return record.Refuse(record.Mistake, "%s", advice).Suggest(command).About(c)
 	}
-	return record.Refuse(record.Mistake, "%s is not known to have changed anything, so there is nothing to undo", c.Ref()).About(c)
+	return record.Refuse(record.Mistake, "%s is not known to have changed anything, so there is nothing to undo. To undo an earlier Change, give its number", c.Ref()).About(c)
 }

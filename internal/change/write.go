@@ -2,6 +2,7 @@ package change
 
 import (
 	"context"
+	"errors"
 	"time"
 
 	"go.uber.org/zap"
@@ -13,25 +14,25 @@ import (
 	"symadmin/podapi"
 )
 
-const (
-	// A write is sent at least minSends times if `retry` allows it, and after that
-	// only within resendWindow of the first, since someone waits for the answer.
-	minSends     = 3
-	resendWindow = 5 * time.Second
-	// maxSilence is how long a read may take before the requester hears why they wait.
-	maxSilence = 10 * time.Second
-)
+// maxIntentAge is how long a write may wait inside the client before the lock and the freeze are checked again.
+const maxIntentAge = 100 * time.Millisecond
 
-// rowWriter writes one row's actions, each once. An action is Sending from its stored
-// intent until its outcome is known, and whoever finds it so reads the target back first.
+var errHeldUp = errors.New("the write waited so long that it must pass the gate again")
+
+// rowWriter writes one row's actions, each once. An action is Sending for as long as
+// a send of it may have reached the pod, and whoever finds it so reads the target back first.
 type rowWriter struct {
 	gate   *Gate
 	change *record.Change
 	row    *record.Row
+	rights *rightsReader
 
-	// target and authority are nil when they must be read again.
-	target    *action.Snapshot
-	authority *authority
+	target                 *action.Snapshot
+	authority              *authority
+	targetRead, rightsRead reading
+	// rightsAfter keeps a repeated send from using a shared reading that is older than the pause before it.
+	rightsAfter time.Time
+
 	// begin runs in the transaction of a Change's first intent, and is nil after that.
 	begin func(*store.Tx) error
 	// maxAge, if set, is how long after its start the Change may still send a write.
@@ -40,160 +41,138 @@ type rowWriter struct {
 	stalled func()
 }
 
-// attempts is what is known of the sends of one action. It is zero after a restart.
-type attempts struct {
-	count    int
-	first    time.Time
-	returned *podapi.Account // by the last
-	err      error           // of the last
-}
-
-func (t attempts) accepted() bool { return t.count > 0 && t.err == nil }
-
 // run brings the row to its final state, which the caller stores.
 func (w *rowWriter) run(ctx context.Context) error {
 	ctx = podapi.WithTraceID(ctx, w.row.TraceID)
 	for len(w.row.Remaining()) > 0 {
-		if err := w.write(ctx, &w.row.Remaining()[0]); err != nil {
+		a := &w.row.Remaining()[0]
+		if err := w.write(ctx, a); err != nil {
 			return err
+		}
+		if a.State.Wrote() {
+			w.gate.Directory.NoteWrite(w.row.Target.ID, action.ShowsBefore(a.Edits))
 		}
 	}
 	w.row.Conclude()
 	return nil
 }
 
+// write is the only loop that sends a write again, and every turn of it passes the gate.
 func (w *rowWriter) write(ctx context.Context, a *record.Action) error {
 	var sent attempts
-	for {
-		if a.State == record.Sending {
+	for unsettled := a.State == record.Sending; ; unsettled = true {
+		if unsettled {
 			if err := w.settle(ctx, a, sent); err != nil || !a.State.Open() {
 				return err
 			}
+			w.rightsAfter = time.Now()
 		}
-		if err := w.check(ctx); err != nil || !a.State.Open() {
+		if err := w.check(ctx, a); err != nil || !a.State.Open() {
 			return err
 		}
+		before := a.State
 		if err := w.storeIntent(ctx, a); err != nil {
 			return err
 		}
-		if sent.count++; sent.count == 1 {
-			sent.first = time.Now()
+		if sent.add(w.send(ctx, a)); podapi.NotApplied(sent.err) {
+			a.State = before
 		}
-		if sent.returned, sent.err = action.KindOf(a).Send(ctx, w.gate.Pod, w.row.Target.ID, a); sent.err != nil {
-			w.log().Warn("a write failed or its answer was lost", zap.Error(sent.err))
-		}
-		w.target, w.authority = nil, nil
+		w.expireReadings()
 	}
 }
 
-// check stops the row unless it may be written now.
-func (w *rowWriter) check(ctx context.Context) error {
-	g, c := w.gate, w.change
-	if w.target == nil {
-		if err := w.readTarget(ctx); isFinal(err) {
-			stop(w.row, record.Failed, "I could not read the account: "+podError(err))
-			return nil
-		} else if err != nil {
-			return err
-		}
+// check ends the action unless it may be sent now.
+func (w *rowWriter) check(ctx context.Context, a *record.Action) error {
+	if err := w.retryRead(ctx, w.refresh); err != nil {
+		return w.stopUnread(err)
 	}
-	if w.authority == nil {
-		err := w.retryRead(ctx, func() (err error) {
-			w.authority, err = g.readAuthority(ctx, c)
-			return err
-		})
-		if isFinal(err) {
-			stop(w.row, record.Skipped, "I could not check the requester's rights: "+podError(err))
-			return nil
-		} else if err != nil {
-			return err
-		}
+	if a.State == record.Sending && !a.Sent.IsZero() && time.Since(a.Sent) > maxLandingTime && w.target.Moved(a) == nil {
+		a.State = record.Planned
 	}
-	if age := time.Since(c.Started); w.begin == nil && w.maxAge > 0 && age > w.maxAge {
-		stop(w.row, record.Skipped, "it had not taken effect when I was interrupted, and is now "+text.Span(age)+" old. Send it again if it is still wanted")
-	} else if why := g.whyNotWrite(c, w.row, w.target, w.authority); why != "" {
-		stop(w.row, record.Skipped, why)
+	c := w.change
+	switch age := time.Since(c.Started); {
+	case a.State == record.Sending && w.target.Landed(a):
+		takeResults(a, w.target)
+	case w.maxAge == 0 || age <= w.maxAge:
+		if why := w.gate.whyNotWrite(c, w.row, w.target, w.authority); why != "" {
+			stop(w.row, record.Skipped, why)
+		}
+	case w.begin != nil:
+		return record.Refuse(record.Late, "the pod took so long to answer that this is now %s old. Send it again if it is still wanted", text.Span(age)).About(c)
+	default:
+		stop(w.row, record.Skipped, "it had not taken effect when I was held up, and is now "+text.Span(age)+" old. Send it again if it is still wanted")
 	}
 	return nil
 }
 
 // storeIntent stores that the action is about to be sent, with the outcomes of those before it. Nothing is sent without it.
 func (w *rowWriter) storeIntent(ctx context.Context, a *record.Action) error {
-	c, rowWas, actionWas := w.change, w.row.State, a.State
-	w.row.State, a.State = record.Sending, record.Sending
+	rowWas, actionWas := w.row.State, *a
+	w.row.State, a.State, a.Sent = record.Sending, record.Sending, time.Now()
 	err := w.gate.Store.Do(ctx, func(tx *store.Tx) error {
-		if w.begin == nil && tx.State(c.ID) != record.Running {
-			return errCancelled
-		}
-		switch freeze := tx.Freeze(); {
-		case w.authority.overridesFreeze(c, w.row):
-		case w.begin != nil && freeze.Stops(c.Started):
-			return w.gate.frozen(freeze, c)
-		case freeze.Active:
-			return errFrozen
+		if err := w.checkStore(tx); err != nil {
+			return err
 		}
 		if w.begin != nil {
 			if err := w.begin(tx); err != nil {
 				return err
 			}
 		}
-		tx.SaveRow(c, w.row)
+		w.gate.saveRow(tx, w.change, w.row)
 		return nil
 	})
 	if err != nil {
-		w.row.State, a.State = rowWas, actionWas
+		w.row.State, *a = rowWas, actionWas
 		return err
 	}
 	w.begin = nil
 	return nil
 }
 
+// checkStore fails if the Change is cancelled or writes are frozen. Only the holder of the lock gets a transaction.
+func (w *rowWriter) checkStore(tx *store.Tx) error {
+	c := w.change
+	if w.begin == nil && tx.State(c.ID) != record.Running {
+		return errCancelled
+	}
+	switch freeze := tx.Freeze(); {
+	case w.authority.overridesFreeze(c, w.row):
+	case w.begin != nil && freeze.Stops(c.Started):
+		return w.gate.frozen(freeze, c)
+	case freeze.Active:
+		return errFrozen
+	}
+	return nil
+}
+
+// send sends the action once, unless a login or the rate limit keeps it waiting until its checks are old.
+func (w *rowWriter) send(ctx context.Context, a *record.Action) (*podapi.Account, error) {
+	stored := time.Now()
+	once := podapi.SendOnce(ctx, func() error {
+		if time.Since(stored) > maxIntentAge && w.gate.Store.Do(ctx, w.checkStore) != nil ||
+			max(w.targetRead.age(), w.rightsRead.age()) > maxAgeAtSend {
+			return errHeldUp
+		}
+		return nil
+	})
+	account, err := action.KindOf(a).Send(once, w.gate.Pod, w.row.Target.ID, a)
+	if err != nil {
+		w.log().Warn("a write failed or its answer was lost", zap.Error(err))
+	}
+	return account, err
+}
+
 func (w *rowWriter) log() *zap.Logger {
 	return w.gate.Log.With(zap.String("change", w.change.Ref()), zap.String("traceId", w.row.TraceID), zap.Int64("target", w.row.Target.ID))
 }
 
-// readTarget reads a row's target afresh. One without an id does not exist yet, unless its action finds it.
-func (g *Gate) readTarget(ctx context.Context, row *record.Row) (target *action.Snapshot, err error) {
-	account := &podapi.Account{}
-	if row.Target.ID != 0 {
-		if account, err = g.Directory.Account(ctx, row.Target.ID); err != nil {
-			return nil, err
-		}
-	}
-	return action.Load(ctx, g.Pod, account, row.Remaining())
-}
-
-func (w *rowWriter) readTarget(ctx context.Context) error {
-	return w.retryRead(ctx, func() (err error) {
-		w.target, err = w.gate.readTarget(ctx, w.row)
-		return err
-	})
-}
-
-// retryRead repeats a read until the pod gives an answer, even if that is no.
-func (w *rowWriter) retryRead(ctx context.Context, read func() error) error {
-	if w.stalled != nil {
-		// One read can take minutes, as it has retries of its own.
-		defer time.AfterFunc(maxSilence, w.stalled).Stop()
-	}
-	for failures := 1; ; failures++ {
-		err := read()
-		if err == nil || isFinal(err) || ctx.Err() != nil {
-			return err
-		}
-		w.log().Warn("cannot read from the pod; trying again", zap.Error(err))
-		if w.stalled != nil {
-			w.stalled()
-		}
-		if err := w.gate.pause(ctx, failures); err != nil {
-			return err
-		}
-	}
-}
-
 // stop ends a row at its present action, which gets the state. The later ones are skipped.
+// An action that may have reached the pod is never called failed or skipped.
 func stop(row *record.Row, state record.RowState, problem string) {
 	remaining := row.Remaining()
+	if len(remaining) > 0 && remaining[0].State == record.Sending && state != record.Unconfirmed {
+		state, problem = record.Unconfirmed, "I have not seen it take effect, though it still may. I did not send it again, because "+problem
+	}
 	for i := range remaining {
 		remaining[i].State = record.Skipped
 	}

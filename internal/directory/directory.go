@@ -20,6 +20,9 @@ var ErrOutsider = errors.New("not a user of this company")
 
 // Directory answers questions about the company's accounts.
 type Directory struct {
+	// Marks is kept up to date by the gate.
+	Marks Marks
+
 	pod    *podapi.Client
 	policy *policy.Policy
 	rooms  []string
@@ -29,6 +32,7 @@ type Directory struct {
 	// Neither a user's company nor a stream's kind can change, so these are kept.
 	locals  memo[int64, bool]
 	streams memo[string, podapi.Stream]
+	recent  recentWrites
 }
 
 // New returns a directory that judges by the policy, with its names tied to pins.
@@ -51,6 +55,7 @@ type Caller struct {
 	*policy.Rights
 	// Asked is when the reading began. Retries can make that long ago.
 	Asked time.Time
+	marks *Marks
 }
 
 // ID is the caller's user id.
@@ -72,7 +77,7 @@ func (d *Directory) Caller(ctx context.Context, id int64) (*Caller, error) {
 	if !d.locals.has(id) {
 		reads.Go(func() { localErr = d.checkLocal(ctx, id) })
 	}
-	account, err := d.pod.User(ctx, id)
+	account, err := d.readUser(ctx, id)
 	reads.Wait()
 	switch {
 	case localErr != nil:
@@ -82,14 +87,14 @@ func (d *Directory) Caller(ctx context.Context, id int64) (*Caller, error) {
 	case err != nil:
 		return nil, err
 	}
-	facts := policy.Facts{Now: time.Now(), Bot: d.bot, Pins: d.pins, Members: make(map[string][]int64, len(d.rooms))}
+	facts := policy.Facts{Now: time.Now(), Bot: d.bot, Pins: d.pins, Past: d.Marks.past, Members: make(map[string][]int64, len(d.rooms))}
 	for i, room := range d.rooms {
 		if failures[i] != nil {
 			return nil, fmt.Errorf("the members of room %s: %w", room, failures[i])
 		}
 		facts.Members[room] = members[i]
 	}
-	return &Caller{Account: &account, Rights: d.policy.RightsOf(&account, facts), Asked: asked}, nil
+	return &Caller{Account: &account, Rights: d.policy.RightsOf(&account, facts), Asked: asked, marks: &d.Marks}, nil
 }
 
 func (d *Directory) checkLocal(ctx context.Context, id int64) error {
@@ -105,7 +110,7 @@ func (d *Directory) checkLocal(ctx context.Context, id int64) error {
 
 // Account reads one account afresh.
 func (d *Directory) Account(ctx context.Context, id int64) (*podapi.Account, error) {
-	account, err := d.pod.User(ctx, id)
+	account, err := d.readUser(ctx, id)
 	// A pod may answer 403 for an id that is not this company's, as it does when the bot lacks its role.
 	if podapi.StatusOf(err) == http.StatusForbidden && errors.Is(d.checkLocal(ctx, id), ErrOutsider) {
 		return nil, podapi.ErrNotFound

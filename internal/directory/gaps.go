@@ -30,8 +30,8 @@ type Gaps struct {
 // Has reports whether the field must be read account by account.
 func (g Gaps) Has(field *profile.Field) bool { return slices.Contains(g.Fields, field) }
 
-// Doubts reports whether the field is probably, but not certainly, empty everywhere.
-func (g Gaps) Doubts(field *profile.Field) bool { return slices.Contains(g.Unused, field) }
+// SeemsUnused reports whether the field is probably, but not certainly, empty everywhere.
+func (g Gaps) SeemsUnused(field *profile.Field) bool { return slices.Contains(g.Unused, field) }
 
 var errAllShown = errors.New("the list has shown every field")
 

@@ -82,7 +82,9 @@ func change(target *podapi.Account, edits ...string) Request {
 		if name, value, ok := strings.Cut(edit, "="); ok {
 			field := profile.Named(name)
 			field.Set(&after.Attributes, field.Parse(value))
-			need = Update(name)
+			if need = Update(name); field.Identity {
+				request.Effects = []Effect{IdentityChanged}
+			}
 		} else if role, ok := strings.CutPrefix(edit, "+"); ok {
 			after.Roles, need = append(after.Roles, role), Role(role)
 		} else if role, ok := strings.CutPrefix(edit, "-"); ok {

@@ -13,6 +13,7 @@ import (
 type Request struct {
 	Before, After *podapi.Account
 	Needs         []Permission
+	Effects       []Effect
 	AllowedOnBot  bool // the change may be made to the bot's own account
 }
 
@@ -94,8 +95,13 @@ func (p *Policy) protects(account *podapi.Account, facts Facts) string {
 	if profile.IsService(account) {
 		return "is a service account"
 	}
+	return p.powerOf(account, facts)
+}
+
+// powerOf names a role or a group that lets the account act on others, or is empty.
+func (p *Policy) powerOf(account *podapi.Account, facts Facts) string {
 	for _, role := range account.Roles {
-		if role != "INDIVIDUAL" {
+		if isSpecialRole(role) {
 			return "holds the role " + role
 		}
 	}
@@ -121,58 +127,6 @@ func (r *Rights) takenName(request Request) string {
 		}
 	}
 	return ""
-}
-
-func (r *Rights) secondPerson(request Request, decision Decision) []string {
-	var reasons []string
-	var onRequest, always []Permission
-	for _, need := range decision.Needs {
-		if !r.Allows(need, request.Before) {
-			onRequest = append(onRequest, need)
-		} else if anyCovers(r.policy.AlwaysApprove, need) {
-			always = append(always, need)
-		}
-	}
-	if len(onRequest) > 0 {
-		reasons = append(reasons, "the requester may only request "+text.List(onRequest, "and"))
-	}
-	if len(always) > 0 {
-		reasons = append(reasons, "the policy always asks for approval of "+text.List(always, "and"))
-	}
-	identity := slices.ContainsFunc(request.Needs, Permission.isIdentity)
-	if request.Before.System.ID == r.holder && (identity || slices.ContainsFunc(request.Needs, Permission.isRole)) {
-		reasons = append(reasons, "it changes the requester's own identity or roles")
-	}
-	if decision.Protected && identity {
-		reasons = append(reasons, "it changes a protected account's identity")
-	}
-	if r.policy.grantsNamedRole(request) {
-		reasons = append(reasons, "it grants a role that carries rights in this bot")
-	}
-	if r.widens(request) {
-		reasons = append(reasons, "it would give the requester more rights over this user")
-	}
-	return reasons
-}
-
-func (p *Policy) grantsNamedRole(request Request) bool {
-	gained := func(role string) bool {
-		return profile.Value(request.After.Roles).Has(role) && !profile.Value(request.Before.Roles).Has(role)
-	}
-	return slices.ContainsFunc(p.Groups, func(g Group) bool { return slices.ContainsFunc(g.PodRoles, gained) })
-}
-
-// widens reports whether the change moves its target under an `only` that gives the requester more.
-func (r *Rights) widens(request Request) bool {
-	gains := func(granted []Permission, had func(Permission, *podapi.Account) bool) bool {
-		return slices.ContainsFunc(granted, func(p Permission) bool {
-			return slices.ContainsFunc(p.expand(), func(need Permission) bool { return !had(need, request.Before) })
-		})
-	}
-	return r.inAny(func(g *Group) bool {
-		return !g.reaches(r.holder, request.Before) && g.reaches(r.holder, request.After) &&
-			(gains(g.Allow, r.Allows) || gains(g.Request, r.MayAsk))
-	})
 }
 
 // Covers reports whether the person's own allow list covers needs on the

@@ -80,7 +80,7 @@ func TestNamesInThePolicyStayWithTheirOwners(t *testing.T) {
 		{"a free name", admin, change(jane, "userName=jane2"), allowed},
 		{"a pinned name", admin, change(jane, "userName=HELPDESK"), "refused: the policy names HELPDESK"},
 		{"a name that never resolved", admin, change(jane, "emailAddress=Ghost@acme.example"), "refused: the policy names"},
-		{"back to its owner", admin, change(account(auditorID, "userName=renamed"), "userName=auditor"), allowed},
+		{"back to its owner", admin, change(account(auditorID, "userName=renamed"), "userName=auditor"), "waits: it changes an auditor's identity"},
 		{"a name left as it is", admin, change(account(otherID, "userName=helpdesk"), "title=x"), allowed},
 	})
 }

@@ -23,20 +23,22 @@ type Facts struct {
 	Now     time.Time
 	Bot     int64
 	Pins    Pins
-	Members map[string][]int64 // of each of the policy's rooms
+	Members map[string][]int64         // of each of the policy's rooms
+	Past    func(*podapi.Account) Past // nil if nothing has been done to anyone
 }
 
 // Rights is what one person may do at one moment.
 type Rights struct {
 	policy *Policy
 	facts  Facts
+	person *podapi.Account
 	holder int64
 	groups []*Group
 }
 
 // RightsOf works out a person's rights. A disabled or suspended account has none.
 func (p *Policy) RightsOf(person *podapi.Account, facts Facts) *Rights {
-	rights := &Rights{policy: p, facts: facts, holder: person.System.ID}
+	rights := &Rights{policy: p, facts: facts, person: person, holder: person.System.ID}
 	if profile.IsActive(person, facts.Now) {
 		rights.groups = p.groupsOf(person, facts)
 	}

@@ -7,6 +7,9 @@ import (
 	"symadmin/podapi"
 )
 
+// Individual is the role that every person has, and that gives no power over others.
+const Individual = "INDIVIDUAL"
+
 // Read returns one field of an account as text.
 func Read(account *podapi.Account, field string) string {
 	return Named(field).Get(&account.Attributes).String()

@@ -13,7 +13,7 @@ type Field struct {
 	Values  []string // the known values, if the pod has a list
 
 	Identity    bool // can hand the account over
-	Masked      bool // shown in full on an approval card only
+	Masked      bool // shown in full to approvers only
 	Phone       bool
 	Required    bool // every account has one
 	Unclearable bool // the pod ignores an empty list

@@ -18,6 +18,7 @@ type Entry struct {
 	Edits     []Edit    `json:"edits,omitzero"`
 	Detail    string    `json:"detail,omitzero"`
 	Count     int       `json:"count,omitzero"` // of the refusals that a flood entry stands for
+	Plan      string    `json:"plan,omitzero"`  // the hash of a job's rows
 	TraceID   string    `json:"traceId,omitzero"`
 }
 
@@ -42,6 +43,6 @@ func EntryFor(event *Event, outcome string) Entry {
 func (c *Change) Entry(outcome string) Entry {
 	return Entry{
 		Action: c.Command, Outcome: outcome, Actor: c.Requester, Approver: c.Approver, Stream: c.Stream,
-		MessageID: c.MessageID, Change: c.Ref(), Target: c.Target, Reason: c.Reason,
+		MessageID: c.MessageID, Change: c.Ref(), Target: c.Target, Reason: c.Reason, Plan: c.Plan,
 	}
 }

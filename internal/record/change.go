@@ -37,6 +37,7 @@ type Change struct {
 	Stream    string    `json:"stream"`
 	MessageID string    `json:"messageId,omitzero"`
 	Reason    string    `json:"reason,omitzero"`
+	Asked     time.Time `json:"asked,omitzero"` // when the command was sent
 	Created   time.Time `json:"created"`
 	Expires   time.Time `json:"expires,omitzero"`
 	Undoes    int64     `json:"undoes,omitzero"`
@@ -50,12 +51,18 @@ type Change struct {
 	SecondPerson []string            `json:"secondPerson,omitzero"`
 	Approvers    []string            `json:"approvers,omitzero"` // group names
 	Notes        []string            `json:"notes,omitzero"`
+	// Of a job that waits: how many rows need approval, and the hash of all its rows.
+	RowsToApprove int    `json:"rowsToApprove,omitzero"`
+	Plan          string `json:"plan,omitzero"`
 
 	// Started is when the command or decision that set it running was sent.
 	Started        time.Time `json:"started,omitzero"`
 	Approver       Person    `json:"approver,omitzero"`
 	DecisionStream string    `json:"decisionStream,omitzero"`
 }
+
+// Waited reports whether the Change was shown on a card before it could run.
+func (c *Change) Waited() bool { return !c.Expires.IsZero() }
 
 // Ref writes a Change's id as people see it.
 func Ref(id int64) string { return "CHG-" + strconv.FormatInt(id, 10) }

@@ -56,6 +56,9 @@ type Event struct {
 	// PrivateKey says that the event held one, and that its content was dropped.
 	PrivateKey bool `json:"privateKey,omitzero"`
 
+	// Passwords says that a table had a column of them, which was emptied.
+	Passwords bool `json:"passwords,omitzero"`
+
 	Command *Command `json:"command,omitzero"`
 	Press   *Press   `json:"press,omitzero"`
 }

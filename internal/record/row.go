@@ -32,6 +32,9 @@ func (s RowState) Open() bool { return s == Planned || s == Sending }
 // Wrote reports whether it is known to have changed its target.
 func (s RowState) Wrote() bool { return s == Applied || s == Partial }
 
+// MayHaveWritten reports whether it has changed its target, for all that is known.
+func (s RowState) MayHaveWritten() bool { return s.Wrote() || s == Sending || s == Unconfirmed }
+
 // Tally counts a Change's rows by state.
 type Tally map[RowState]int
 
@@ -72,6 +75,33 @@ type Row struct {
 	Warnings  []string `json:"warnings,omitzero"`
 	Problem   string   `json:"problem,omitzero"`
 	TraceID   string   `json:"traceId,omitzero"`
+
+	// The rest is as it was when a Change that waits was planned.
+	SecondPerson []string `json:"secondPerson,omitzero"`
+	ControlledBy []Person `json:"controlledBy,omitzero"`
+	Identity     string   `json:"identity,omitzero"`
+
+	// Idle has the edits of the actions that Add left out, for the audit entry of a refusal.
+	Idle []Edit `json:"-"`
+}
+
+// KeepRiskiest adds the row to a list of up to limit rows that need approval. Those of
+// protected users and those with most reasons come first, so that harmless rows cannot hide them.
+func KeepRiskiest(rows []*Row, row *Row, limit int) []*Row {
+	if row.State != Planned || len(row.SecondPerson) == 0 {
+		return rows
+	}
+	at := slices.IndexFunc(rows, func(other *Row) bool {
+		if row.Protected != other.Protected {
+			return row.Protected
+		}
+		return len(row.SecondPerson) > len(other.SecondPerson)
+	})
+	if at < 0 {
+		at = len(rows)
+	}
+	rows = slices.Insert(rows, at, row)
+	return rows[:min(len(rows), limit)]
 }
 
 // Rows visits a Change's rows in order, until visit fails.
@@ -84,11 +114,14 @@ type Action struct {
 	Edits []Edit   `json:"edits,omitzero"`
 	// Input is what the write needs besides its edits, such as a public key.
 	Input string `json:"input,omitzero"`
+	// Sent is when its latest intent was stored.
+	Sent time.Time `json:"sent,omitzero"`
 }
 
 // Add plans an action, and reports false instead if it would change nothing.
 func (r *Row) Add(a Action) bool {
 	if !slices.ContainsFunc(a.Edits, Edit.Moves) {
+		r.Idle = append(r.Idle, a.Edits...)
 		return false
 	}
 	a.State = Planned
@@ -130,6 +163,7 @@ func (r *Row) Edits() []Edit {
 	}
 	return edits
 }
+
 
 // Overlaps reports whether both rows move one field.
 func (r *Row) Overlaps(other *Row) bool {

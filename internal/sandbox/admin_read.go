@@ -103,7 +103,7 @@ func (p *Pod) getUser(c *call) answer {
 	if refused != nil {
 		return refused.answer()
 	}
-	return answerDetail(u, p.quirks)
+	return answerDetail(p.asRead(u), p.quirks)
 }
 
 func (p *Pod) listUsers(c *call) answer {

@@ -99,6 +99,7 @@ func (p *Pod) applyEdit(c *call, edit userEdit) (*User, *refusal) {
 		return nil, refused
 	}
 	d.Updated = time.Now()
+	p.keepForLag(u)
 	return p.replaceUser(d.User), nil
 }
 

@@ -17,6 +17,7 @@ type directory struct {
 	terms              []term  // sorted; nil until a search needs it
 	termInserts        int     // accounts added to terms since the last search
 	retiredKeys        map[retiredKey]bool
+	past               map[int64][]pastVersion // kept under Quirks.ReadLag
 	lastID             int64
 	generated          int
 }
@@ -36,7 +37,7 @@ type retiredKey struct {
 func newDirectory() directory {
 	return directory{
 		byID: map[int64]*User{}, byName: map[string]*User{}, byEmail: map[string]*User{},
-		retiredKeys: map[retiredKey]bool{}, lastID: 100000,
+		retiredKeys: map[retiredKey]bool{}, past: map[int64][]pastVersion{}, lastID: 100000,
 	}
 }
 

@@ -39,9 +39,10 @@ type Quirks struct {
 	// The rest change what a correct client can achieve, so AllQuirks leaves
 	// them off.
 
-	IgnoredFields       []string // attributes that an update leaves alone, still answering 200
-	RefuseUnknownValues bool     // a value outside the documented lists is 400
-	SingleUseJWT        bool     // each login endpoint accepts a JWT once
+	IgnoredFields       []string      // attributes that an update leaves alone, still answering 200
+	RefuseUnknownValues bool          // a value outside the documented lists is 400
+	ReadLag             time.Duration // a read of one account shows a write only after this long
+	SingleUseJWT        bool          // each login endpoint accepts a JWT once
 
 	EntitlementsReplaced    bool          // an update turns off every entitlement that it does not name
 	OffForCompany           []string      // entitlements that an update cannot turn on, still answering 200

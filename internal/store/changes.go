@@ -2,6 +2,7 @@ package store
 
 import (
 	"context"
+	"time"
 
 	"symadmin/internal/record"
 )
@@ -12,9 +13,9 @@ func (tx *Tx) SaveChange(c *record.Change) {
 	if c.State.Waits() || c.State == record.Draft || c.State == record.Running || c.State == record.Stopping {
 		open = 1
 	}
-	tx.exec(`INSERT INTO changes (id, state, is_open, requester_id, undoes, written, body) VALUES ($1, $2, $3, $4, $5, $6, $7)
+	tx.exec(`INSERT INTO changes (id, state, is_open, requester_id, undoes, written, asked_at, body) VALUES ($1, $2, $3, $4, $5, $6, $7, $8)
 		ON CONFLICT (id) DO UPDATE SET state = excluded.state, is_open = excluded.is_open, written = excluded.written, body = excluded.body`,
-		c.ID, string(c.State), open, c.Requester.ID, c.Undoes, c.Tally.Written(), encode(tx, c))
+		c.ID, string(c.State), open, c.Requester.ID, c.Undoes, c.Tally.Written(), max(c.Asked.UnixMilli(), 0), encode(tx, c))
 }
 
 // State returns a Change's present state, or "" if it is not stored.
@@ -25,7 +26,7 @@ func (tx *Tx) State(change int64) record.State {
 // DropDraft removes a Change whose rows were never all stored. Nobody has seen it.
 func (tx *Tx) DropDraft(change int64) {
 	if tx.State(change) == record.Draft {
-		tx.exec(`DELETE FROM change_rows WHERE change_id = $1`, change)
+		tx.DropRows(change)
 		tx.exec(`DELETE FROM changes WHERE id = $1`, change)
 	}
 }
@@ -40,9 +41,27 @@ func (s *Store) OpenChanges(ctx context.Context) ([]*record.Change, error) {
 	return bodies[record.Change](ctx, s, `SELECT body FROM changes WHERE is_open = 1 ORDER BY id`)
 }
 
-// LastChangeBy returns the requester's latest Change that wrote something.
-func (s *Store) LastChangeBy(ctx context.Context, requester int64) (*record.Change, error) {
-	return firstBody[record.Change](ctx, s, `SELECT body FROM changes WHERE requester_id = $1 AND written > 0 ORDER BY id DESC LIMIT 1`, requester)
+// LastChangeBy returns the Change, in whatever state, that the requester had last asked for at the given time.
+func (s *Store) LastChangeBy(ctx context.Context, requester int64, at time.Time) (*record.Change, error) {
+	return firstBody[record.Change](ctx, s,
+		`SELECT body FROM changes WHERE requester_id = $1 AND asked_at <= $2 AND state <> $3 ORDER BY asked_at DESC, id DESC LIMIT 1`,
+		requester, at.UnixMilli(), string(record.Draft))
+}
+
+// EachChange visits every Change in order, reading a page at a time.
+func (s *Store) EachChange(ctx context.Context, visit func(*record.Change) error) error {
+	for after := int64(0); ; {
+		page, err := bodies[record.Change](ctx, s, `SELECT body FROM changes WHERE id > $1 ORDER BY id LIMIT $2`, after, rowsPerPage)
+		if err != nil || len(page) == 0 {
+			return err
+		}
+		for _, c := range page {
+			if err := visit(c); err != nil {
+				return err
+			}
+			after = c.ID
+		}
+	}
 }
 
 // UndoOf returns the latest Change that has undone the given one.

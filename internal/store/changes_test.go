@@ -78,22 +78,34 @@ func TestOnlyADraftIsHiddenAndCanBeDropped(t *testing.T) {
 	})
 }
 
-func TestOnlyChangesThatWroteCountAsLastOrAsUndo(t *testing.T) {
+func TestOnlyAChangeThatWroteCountsAsAnUndo(t *testing.T) {
 	withLeader(t, func(t *testing.T, b *bench) {
 		ctx := t.Context()
-		read(b.LastChangeBy(ctx, jane.ID)).fails(t, store.ErrNotFound)
 		first := b.newChange(record.Done, record.Tally{record.Applied: 1})
 		undo := &record.Change{ID: b.NextChangeID(), State: record.Running, Requester: jane, Undoes: first.ID}
 		b.save(undo)
-		b.newChange(record.Done, record.Tally{record.Failed: 1})
-		read(b.LastChangeBy(ctx, jane.ID)).is(t, first)
 		read(b.UndoOf(ctx, first.ID)).fails(t, store.ErrNotFound)
 
 		undo.State, undo.Tally = record.Done, record.Tally{record.Partial: 1}
 		b.save(undo)
-		read(b.LastChangeBy(ctx, jane.ID)).is(t, undo)
 		read(b.UndoOf(ctx, first.ID)).is(t, undo)
-		read(b.LastChangeBy(ctx, jane.ID-1)).fails(t, store.ErrNotFound)
+	})
+}
+
+func TestLastChangeGoesByWhenItWasAskedFor(t *testing.T) {
+	withLeader(t, func(t *testing.T, b *bench) {
+		ctx, noon := t.Context(), time.Date(2026, time.December, 21, 12, 0, 0, 0, time.UTC)
+		ask := func(state record.State, at time.Time) *record.Change {
+			c := &record.Change{ID: b.NextChangeID(), State: state, Requester: jane, Asked: at}
+			b.save(c)
+			return c
+		}
+		later, earlier := ask(record.Confirming, noon.Add(time.Second)), ask(record.Done, noon)
+		ask(record.Draft, noon.Add(2*time.Second))
+		read(b.LastChangeBy(ctx, jane.ID, noon.Add(time.Hour))).is(t, later)
+		read(b.LastChangeBy(ctx, jane.ID, noon)).is(t, earlier)
+		read(b.LastChangeBy(ctx, jane.ID, noon.Add(-time.Second))).fails(t, store.ErrNotFound)
+		read(b.LastChangeBy(ctx, jane.ID-1, noon)).fails(t, store.ErrNotFound)
 	})
 }
 

@@ -2,6 +2,7 @@ package store_test
 
 import (
 	"bytes"
+	"fmt"
 	"mime/multipart"
 	"net/http"
 	"net/http/httptest"
@@ -10,6 +11,7 @@ import (
 	"testing"
 	"time"
 
+	"symadmin/internal/keys/rsakey"
 	"symadmin/internal/sandbox"
 	"symadmin/internal/store"
 	"symadmin/internal/testkit/bottest"
@@ -33,6 +35,10 @@ func afterCrash(t *testing.T, edit func(dump string) string, test func(t *testin
 				},
 			} {
 				w.Must(w.Pod.EditUser(id, written))
+			}
+			// The sandbox counts its message ids from the start, and the store has seen the first of them.
+			for range 200 {
+				read(w.Pod.Send(sandbox.Post{From: sandbox.Jane, Stream: sandbox.GeneralRoom, Text: "Hello", Withhold: true})).ok(t)
 			}
 			w.Wait(time.Minute)
 			test(t, w, location)
@@ -99,5 +105,19 @@ func TestSecondRevocationSentInFormatOneIsNotRepeated(t *testing.T) {
 		said := sandbox.Message{Text: bottest.Text(append(w.Start(), w.Wait(5*time.Second)...))}
 		w.Expect(said, "CHG-7 unconfirmed", "after the previous key was revoked")
 		equal(t, w.User(sandbox.SvcPricing).CurrentKey, sandbox.SampleKey("svc-pricing"))
+	})
+}
+
+func TestKeySavedInFormatOneGivesControl(t *testing.T) {
+	// CHG-3 is turned from an extension into the save of the key that svc-reports holds.
+	saved := func(dump string) string {
+		row := fmt.Sprintf(`{"position":0,"target":{"id":"3003"},"state":"applied","publicKey":"PEM","edits":[{"field":"currentKey","before":null,"after":[%q]}]}`,
+			rsakey.Fingerprint(sandbox.SampleKey("svc-reports")))
+		return dump + "UPDATE change_rows SET target_id = 3003, body = '" + row + "' WHERE change_id = 3;\n"
+	}
+	afterCrash(t, saved, func(_ *testing.T, w *bottest.World, _ string) {
+		w.Start()
+		w.Wait(5 * time.Second)
+		w.Expect(w.Say(sandbox.Admin, "/update-user svc-reports email=r@acme.example"), "needs approval", "controlled by Alice Adams")
 	})
 }

@@ -41,10 +41,11 @@ func (s *Store) Progress(ctx context.Context, event *record.Event) (answered boo
 	return answered, change, err
 }
 
-// Prune forgets answered events and lapsed forms from before the given time.
+// Prune forgets answered events, and lapsed forms and marks, from before the given time.
 func (tx *Tx) Prune(before time.Time) {
 	tx.exec(`DELETE FROM inbox WHERE body IS NULL AND kept_from < $1`, before.UnixMilli())
 	tx.exec(`DELETE FROM forms WHERE expires_at < $1`, before.UnixMilli())
+	tx.exec(`DELETE FROM change_marks WHERE lapses_at > 0 AND lapses_at < $1`, before.UnixMilli())
 }
 
 // OpenForm remembers what a form showed.

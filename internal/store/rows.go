@@ -18,9 +18,12 @@ func (tx *Tx) SaveRow(c *record.Change, row *record.Row) {
 		tx.leader.lastWritten.Store(max(writtenAt, tx.leader.lastWritten.Load()))
 	}
 	tx.exec(`INSERT INTO change_rows (change_id, place, target_id, state, written_at, body) VALUES ($1, $2, $3, $4, $5, $6)
-		ON CONFLICT (change_id, place) DO UPDATE SET state = excluded.state, written_at = excluded.written_at, body = excluded.body`,
+		ON CONFLICT (change_id, place) DO UPDATE SET target_id = excluded.target_id, state = excluded.state, written_at = excluded.written_at, body = excluded.body`,
 		c.ID, row.Position, row.Target.ID, string(row.State), writtenAt, encode(tx, row))
 }
+
+// DropRows removes the rows of a Change that will never run.
+func (tx *Tx) DropRows(change int64) { tx.exec(`DELETE FROM change_rows WHERE change_id = $1`, change) }
 
 // OnlyRow returns the row of a Change to one user.
 func (s *Store) OnlyRow(ctx context.Context, change int64) (*record.Row, error) {

@@ -76,19 +76,25 @@ func KindOf(a *record.Action) Kind { return kinds[a.Kind] }
 // Rules is what the gate asks of an action. The zero value of each flag is the usual case.
 type Rules struct {
 	Needs []policy.Permission
+	// Marks has the Effect and Key of what it leaves on its target.
+	Marks []record.Mark
 	// Confirm makes it wait for the requester's /confirm.
 	Confirm bool
-	// RemovesAccess means that it only takes access away, which a freeze need not stop.
+	// RemovesAccess means that it only takes access away, which is right whoever now holds the account.
 	RemovesAccess bool
-	AllowedOnBot  bool
+	// Incident means that a freeze need not stop it.
+	Incident     bool
+	AllowedOnBot bool
 }
 
 // RulesOf adds up the rules of several actions.
 func RulesOf(actions []record.Action) Rules {
-	all := Rules{RemovesAccess: len(actions) > 0, AllowedOnBot: len(actions) > 0}
+	all := Rules{RemovesAccess: len(actions) > 0, Incident: len(actions) > 0, AllowedOnBot: len(actions) > 0}
 	for i := range actions {
 		rules := KindOf(&actions[i]).Rules(&actions[i])
 		all.Needs = policy.Union(all.Needs, rules.Needs)
+		all.Marks = append(all.Marks, rules.Marks...)
+		all.Incident = all.Incident && rules.Incident
 		all.Confirm = all.Confirm || rules.Confirm
 		all.RemovesAccess = all.RemovesAccess && rules.RemovesAccess
 		all.AllowedOnBot = all.AllowedOnBot && rules.AllowedOnBot

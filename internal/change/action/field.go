@@ -18,6 +18,8 @@ type Field struct {
 	Label string
 	// Highlight, if set, opens a sentence that repeats the field's new date under an outcome.
 	Highlight string
+	// IsReason marks a field that holds the reason given for the Change.
+	IsReason bool
 
 	read func(*podapi.Account) profile.Value        // nil if a Loader supplies the value
 	set  func(*podapi.Account, profile.Value)       // nil if the policy does not look at the field
@@ -114,4 +116,19 @@ func (s *Snapshot) Landed(a *record.Action) bool {
 		// A pod may fold the case of what it stores, such as an address.
 		return !now.Equal(e.Before) && (now.Equal(e.After) || strings.EqualFold(now.String(), e.After.String()))
 	})
+}
+
+// Holds reports whether every field of the action has its wanted value.
+func (s *Snapshot) Holds(a *record.Action) bool {
+	return !slices.ContainsFunc(a.Edits, func(e record.Edit) bool { return !s.Value(e.Field).Equal(e.After) })
+}
+
+// ShowsBefore returns a test for an account record in which one of the edits has not taken place.
+func ShowsBefore(edits []record.Edit) func(*podapi.Account) bool {
+	return func(account *podapi.Account) bool {
+		return slices.ContainsFunc(edits, func(e record.Edit) bool {
+			read := FieldNamed(e.Field).read
+			return e.Moves() && read != nil && read(account).Equal(e.Before)
+		})
+	}
 }

@@ -65,6 +65,9 @@ func (setProfile) Rules(a *record.Action) (rules Rules) {
 		if edit.Moves() {
 			rules.Needs = append(rules.Needs, policy.Update(edit.Field))
 		}
+		if profile.Named(edit.Field).Identity && !edit.Before.Equal(edit.Wanted()) {
+			rules.Marks = []record.Mark{{Effect: policy.IdentityChanged}}
+		}
 	}
 	return rules
 }

@@ -10,13 +10,13 @@ import (
 	"symadmin/podapi"
 )
 
-// CanUndo reports whether the row wrote anything that has a reverse.
+// CanUndo reports whether the row wrote, or may have written, anything that has a reverse.
 func CanUndo(row *record.Row) bool { return len(reversible(row)) > 0 }
 
 func reversible(row *record.Row) []record.Action {
 	return slices.DeleteFunc(slices.Clone(row.Actions), func(a record.Action) bool {
 		_, irreversible := KindOf(&a).(Irreversible)
-		return irreversible || !a.State.Wrote()
+		return irreversible || !a.State.MayHaveWritten()
 	})
 }
 
@@ -61,7 +61,9 @@ func Reverse(done *record.Row, ref string, now *Snapshot, zone *time.Location) W
 		if len(row.Actions) > 0 {
 			return nil
 		}
-		row.Problem = "is already as before " + ref
+		if row.Problem = "is already as before " + ref; done.State == record.Unconfirmed {
+			row.Warnings = append(row.Warnings, "That write was unconfirmed, and the account does not show it.")
+		}
 		return impossible
 	}}
 }

@@ -63,7 +63,7 @@ func RevokedPreviousKey(row *record.Row, fingerprint string) bool {
 }
 
 func (revokeKey) Rules(*record.Action) Rules {
-	return Rules{Needs: needsKeys, Confirm: true, RemovesAccess: true}
+	return Rules{Needs: needsKeys, Confirm: true, RemovesAccess: true, Incident: true}
 }
 
 func (revokeKey) Send(ctx context.Context, pod *podapi.Client, target int64, a *record.Action) (*podapi.Account, error) {

@@ -85,8 +85,12 @@ func (setRole) Field(name string) *Field {
 }
 
 func (setRole) Rules(a *record.Action) Rules {
-	role, _ := roleOf(a)
-	return Rules{Needs: []policy.Permission{policy.Role(role)}}
+	role, gives := roleOf(a)
+	rules := Rules{Needs: []policy.Permission{policy.Role(role)}, RemovesAccess: !gives}
+	if !gives {
+		rules.Marks = []record.Mark{{Effect: policy.RoleLost}}
+	}
+	return rules
 }
 
 func (setRole) Send(ctx context.Context, pod *podapi.Client, target int64, a *record.Action) (*podapi.Account, error) {

@@ -7,6 +7,7 @@ import (
 	"time"
 
 	"symadmin/internal/keys/rsakey"
+	"symadmin/internal/policy"
 	"symadmin/internal/profile"
 	"symadmin/internal/record"
 	"symadmin/podapi"
@@ -45,7 +46,9 @@ func SavedKey(row *record.Row, fingerprint string) bool {
 	})
 }
 
-func (saveKey) Rules(*record.Action) Rules { return Rules{Needs: needsKeys} }
+func (saveKey) Rules(a *record.Action) Rules {
+	return Rules{Needs: needsKeys, Marks: []record.Mark{{Effect: policy.KeySaved, Key: a.Edits[0].After.String()}}}
+}
 
 func (saveKey) Send(ctx context.Context, pod *podapi.Client, target int64, a *record.Action) (*podapi.Account, error) {
 	return sendKey(ctx, pod, target, podapi.Attributes{CurrentKey: &podapi.Key{Key: a.Input, Action: podapi.KeySave}})

@@ -38,7 +38,7 @@ func disables(a *record.Action) bool { return a.Edits[0].Wanted().Has(podapi.Sta
 func (setStatus) Field(name string) *Field { return statusFields[name] }
 
 func (setStatus) Rules(a *record.Action) Rules {
-	return Rules{Needs: needsStatus, Confirm: disables(a), RemovesAccess: disables(a)}
+	return Rules{Needs: needsStatus, Confirm: disables(a), RemovesAccess: disables(a), Incident: disables(a)}
 }
 
 func (setStatus) Send(ctx context.Context, pod *podapi.Client, target int64, a *record.Action) (*podapi.Account, error) {

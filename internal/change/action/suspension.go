@@ -25,7 +25,7 @@ var suspensionFields = map[string]*Field{
 			return record.Instant(until.Time().Truncate(time.Second))
 		}
 	}},
-	reasonField: {Label: "Suspension reason", read: func(account *podapi.Account) profile.Value {
+	reasonField: {Label: "Suspension reason", IsReason: true, read: func(account *podapi.Account) profile.Value {
 		if !profile.IsSuspended(account, time.Now()) {
 			return nil
 		}
@@ -63,7 +63,8 @@ func (setSuspension) Rules(a *record.Action) Rules {
 	end := a.Edits[0]
 	until, suspends := record.InstantOf(end.After)
 	was, dated := record.InstantOf(end.Before)
-	return Rules{Needs: needsStatus, RemovesAccess: suspends && (len(end.Before) == 0 || dated && !until.Before(was))}
+	lengthens := suspends && (len(end.Before) == 0 || dated && !until.Before(was))
+	return Rules{Needs: needsStatus, RemovesAccess: lengthens, Incident: lengthens}
 }
 
 func (setSuspension) Validate(a *record.Action) error {

@@ -27,7 +27,7 @@ func (w Writer) Plan(ctx context.Context, c *record.Change, rows record.Rows, ac
 	}
 	return New("Dry run: nothing was written.",
 		Headline(Note, "Dry run:", " this would "+w.describe(c, row).Do+undoing(c)+". Nothing was written."),
-		w.diff(row, false), paragraphs(Warning, row.Warnings), wouldWait(c))
+		w.diff(row), paragraphs(Warning, row.Warnings), wouldWait(c))
 }
 
 // onlyRow returns the row of a Change to one user. That is in memory, so visiting it cannot fail.
@@ -51,12 +51,25 @@ func wouldWait(c *record.Change) ml.Node {
 }
 
 // Card shows a Change that waits for a confirmation or an approval.
-func (w Writer) Card(ctx context.Context, c *record.Change, rows record.Rows) record.Message {
+func (w Writer) Card(ctx context.Context, c *record.Change, rows record.Rows, forApprovers bool) record.Message {
+	w.reveal = revealFor(c, forApprovers)
 	if c.Job {
-		return w.withRows(ctx, c, "plan", rows, func(first sample) record.Message { return w.card(c, describeJob(c), w.plan(c, first)) })
+		return w.withRows(ctx, c, "plan", rows, func(first sample) record.Message { return w.card(c, describeJob(c), w.plan(c, first), because(c)) })
 	}
 	row := onlyRow(rows)
-	return w.card(c, w.describe(c, row).Do, w.diff(row, c.State == record.Approving), paragraphs(Warning, row.Warnings))
+	return w.card(c, w.describe(c, row).Do, w.diff(row), paragraphs(Warning, warnings(row)), because(c, row.Edits()...))
+}
+
+// warnings adds to those of a row that has not run who else can sign in as its target.
+func warnings(row *record.Row) []string {
+	if row.State != record.Planned || len(row.ControlledBy) == 0 {
+		return row.Warnings
+	}
+	names := make([]string, len(row.ControlledBy))
+	for i, person := range row.ControlledBy {
+		names[i] = person.String()
+	}
+	return append(slices.Clip(row.Warnings), "This account is controlled by "+text.List(names, "and")+", who set its key, identity or password through me and may be able to sign in as it.")
 }
 
 func (w Writer) card(c *record.Change, do string, plan ...ml.Node) record.Message {
@@ -64,7 +77,7 @@ func (w Writer) card(c *record.Change, do string, plan ...ml.Node) record.Messag
 	if c.State == record.Confirming {
 		return New(fmt.Sprintf("%s waits for confirmation, but the agent would not take its preview. Type /cancel %s.", ref, ref),
 			Headline(Waiting, ref+" waits for you to confirm:", " "+do+undoing(c)+". Nothing is written yet."),
-			ml.Group(plan...), because(c),
+			ml.Group(plan...),
 			ml.P(ml.Text("Press a button, or type "), ml.Code("/confirm "+ref), ml.Text(" or "), ml.Code("/cancel "+ref), ml.Break(), ml.Text(lapses)),
 			ml.Form(c.FormID(), ml.Button(ButtonConfirm, "Confirm", ml.Primary), ml.Button(ButtonCancel, "Cancel", ml.Secondary)))
 	}
@@ -74,7 +87,7 @@ func (w Writer) card(c *record.Change, do string, plan ...ml.Node) record.Messag
 	}
 	return New(fmt.Sprintf("%s waits for approval, but the agent would not take its card. Type /pending to see it.", ref),
 		Headline(Waiting, ref+" needs approval:", " "+c.Requester.String()+" asks to "+do+undoing(c)+". Nothing is written yet."),
-		ml.Group(plan...), because(c),
+		ml.Group(plan...),
 		ml.P(ml.Text("It needs a second person because "+text.List(c.SecondPerson, "and")+".")),
 		ml.P(ml.Text(who+": press a button, or send me "), ml.Code("/approve "+ref), ml.Text(" or "), ml.Code("/reject "+ref), ml.Break(), ml.Text(lapses)),
 		ml.Form(c.FormID(), ml.Button(ButtonApprove, "Approve", ml.Primary), ml.Button(ButtonReject, "Reject", ml.Destructive),
@@ -88,9 +101,11 @@ func undoing(c *record.Change) string {
 	return ", undoing " + record.Ref(c.Undoes)
 }
 
-func because(c *record.Change) ml.Node {
-	// A suspension's reason is in its table already.
-	if c.Reason == "" || c.Command == "suspend-user" {
+// because gives the reason, unless it is among the edits that are shown already.
+func because(c *record.Change, shown ...record.Edit) ml.Node {
+	if c.Reason == "" || slices.ContainsFunc(shown, func(e record.Edit) bool {
+		return e.Moves() && e.After.String() == c.Reason && action.FieldNamed(e.Field).IsReason
+	}) {
 		return ml.Node{}
 	}
 	return ml.P(ml.Bold("Reason: "), ml.Text(c.Reason))
@@ -138,7 +153,7 @@ func (w Writer) Outcome(c *record.Change, row *record.Row, account *podapi.Accou
 	if row.Problem != "" {
 		notes = append(notes, "I stopped because "+row.Problem)
 	}
-	return New(line, headline, w.diff(row, false), paragraphs(Warning, notes), because(c), decidedBy(c), w.highlight(row), after, undoButton(c, row))
+	return New(line, headline, w.diff(row), paragraphs(Warning, notes), because(c, row.Edits()...), decidedBy(c), w.highlight(row), after, undoButton(c, row))
 }
 
 func (w Writer) highlight(row *record.Row) ml.Node {

@@ -9,22 +9,31 @@ import (
 	"symadmin/internal/record"
 )
 
-// pair writes an edit's two values. Only an approval card asks for them unmasked.
-func (w Writer) pair(edit record.Edit, unmasked bool) (before, after string) {
-	show := func(v profile.Value) string {
-		if f := profile.Named(edit.Field); unmasked && f != nil && len(v) > 0 {
+// reveal says which values of a masked field are shown in full.
+type reveal struct{ before, after bool }
+
+// revealFor lets an approval card show the number that was typed, and approvers the one that it replaces.
+func revealFor(c *record.Change, forApprovers bool) reveal {
+	approving := c.State == record.Approving
+	return reveal{before: approving && forApprovers, after: approving && (forApprovers || c.Undoes == 0)}
+}
+
+// pair writes an edit's two values.
+func (w Writer) pair(edit record.Edit) (before, after string) {
+	show := func(v profile.Value, inFull bool) string {
+		if f := profile.Named(edit.Field); inFull && f != nil && len(v) > 0 {
 			return v.String()
 		}
 		return action.Show(edit.Field, v, w.Zone)
 	}
-	return show(edit.Before), show(edit.After)
+	return show(edit.Before, w.reveal.before), show(edit.After, w.reveal.after)
 }
 
-func (w Writer) diff(row *record.Row, unmasked bool) ml.Node {
+func (w Writer) diff(row *record.Row) ml.Node {
 	var rows [][]ml.Node
 	for _, edit := range row.Edits() {
 		if edit.Moves() || edit.Asked != nil {
-			before, after := w.pair(edit, unmasked)
+			before, after := w.pair(edit)
 			rows = append(rows, []ml.Node{ml.Text(action.FieldNamed(edit.Field).Label), ml.Text(before), ml.Bold(after)})
 		}
 	}
@@ -35,11 +44,11 @@ func (w Writer) diff(row *record.Row, unmasked bool) ml.Node {
 }
 
 // Edits writes edits on one line.
-func (w Writer) Edits(edits []record.Edit, unmasked bool) string {
+func (w Writer) Edits(edits []record.Edit) string {
 	var parts []string
 	for _, edit := range edits {
 		if edit.Moves() {
-			before, after := w.pair(edit, unmasked)
+			before, after := w.pair(edit)
 			parts = append(parts, action.FieldNamed(edit.Field).Label+": "+before+" → "+after)
 		}
 	}

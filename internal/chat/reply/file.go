@@ -51,7 +51,7 @@ func (w Writer) withRows(ctx context.Context, c *record.Change, what string, row
 	err := rows(func(row *record.Row) error {
 		first.add(row)
 		if fileErr == nil {
-			fileErr = file.Add(w.fileRow(row, c.State == record.Approving)...)
+			fileErr = file.Add(w.fileRow(row)...)
 		}
 		return nil
 	})

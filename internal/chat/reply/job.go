@@ -8,21 +8,28 @@ import (
 	"time"
 
 	ml "symadmin/internal/chat/messageml"
+	"symadmin/internal/profile"
 	"symadmin/internal/record"
 	"symadmin/internal/text"
 )
 
 const (
-	maxSampleRows = 5
-	maxSampleCell = 600
+	maxSampleRows    = 5
+	maxRowsToApprove = 20
+	maxSampleCell    = 600
 )
 
 // sample keeps the first few rows in each state, to show in chat.
 type sample map[record.RowState][]*record.Row
 
+// toApprove is where a sample keeps the planned rows that need approval.
+const toApprove record.RowState = "needs approval"
+
 // add keeps the row if there is room for it.
 func (s sample) add(row *record.Row) {
-	if len(s[row.State]) < maxSampleRows {
+	if row.State == record.Planned && len(row.SecondPerson) > 0 {
+		s[toApprove] = record.KeepRiskiest(s[toApprove], row, maxRowsToApprove)
+	} else if len(s[row.State]) < maxSampleRows {
 		s[row.State] = append(s[row.State], row)
 	}
 }
@@ -31,17 +38,17 @@ func (s sample) add(row *record.Row) {
 var fileHeader = []string{"Row", "User id", "User", "Result", "Changes", "Note"}
 
 // fileRow is one row of the attached plan or result.
-func (w Writer) fileRow(row *record.Row, unmasked bool) []string {
+func (w Writer) fileRow(row *record.Row) []string {
 	id := ""
 	if row.Target.ID != 0 {
 		id = strconv.FormatInt(row.Target.ID, 10)
 	}
-	return []string{strconv.Itoa(row.Line), id, row.Target.Handle(), string(row.State), w.Edits(row.Edits(), unmasked), w.rowNote(row)}
+	return []string{strconv.Itoa(row.Line), id, row.Target.Handle(), string(row.State), w.Edits(row.Edits()), w.rowNote(row)}
 }
 
 func (w Writer) rowNote(row *record.Row) string {
 	var sentences []string
-	for _, note := range append(append([]string{row.Problem}, w.surprises(row)...), row.Warnings...) {
+	for _, note := range slices.Concat([]string{row.Problem, whyApproval(row)}, w.surprises(row), warnings(row)) {
 		if note != "" {
 			sentences = append(sentences, Sentence(note))
 		}
@@ -49,19 +56,55 @@ func (w Writer) rowNote(row *record.Row) string {
 	return strings.Join(sentences, " ")
 }
 
+func whyApproval(row *record.Row) string {
+	if row.State != record.Planned || len(row.SecondPerson) == 0 {
+		return ""
+	}
+	return "Needs approval, because " + text.List(row.SecondPerson, "and")
+}
+
+// approvalTable shows the rows that need approval. Edits of identity come first and whole, so that no long value hides them.
+func (w Writer) approvalTable(c *record.Change, rows []*record.Row) ml.Node {
+	if len(rows) == 0 {
+		return ml.Node{}
+	}
+	cells := make([][]ml.Node, len(rows))
+	for i, row := range rows {
+		var identity, others []record.Edit
+		for _, edit := range row.Edits() {
+			if f := profile.Named(edit.Field); f != nil && !f.Identity {
+				others = append(others, edit)
+			} else {
+				identity = append(identity, edit)
+			}
+		}
+		what := strings.Trim(w.Edits(identity)+"; "+text.Truncate(w.Edits(others), maxSampleCell/3), "; ")
+		cells[i] = ml.Cells(strconv.Itoa(row.Line), row.Target.String(), what, text.Truncate(w.rowNote(row), maxSampleCell))
+	}
+	title := "Changes that need approval"
+	if c.RowsToApprove > len(rows) {
+		title += ", the riskiest " + strconv.Itoa(len(rows)) + " of " + text.Number(c.RowsToApprove) + "; the file has all"
+	}
+	return ml.Table([]string{"Row", "User", title, "Note"}, cells...)
+}
+
 func (w Writer) sampleTable(c *record.Change, first sample, state record.RowState, title string) ml.Node {
 	var rows [][]ml.Node
 	for _, row := range first[state] {
 		what := w.rowNote(row)
 		if state == record.Planned || state.Wrote() {
-			what = strings.TrimSpace(Sentence(w.Edits(row.Edits(), c.State == record.Approving)) + " " + what)
+			what = strings.TrimSpace(Sentence(w.Edits(row.Edits())) + " " + what)
 		}
 		rows = append(rows, ml.Cells(strconv.Itoa(row.Line), row.Target.String(), text.Truncate(what, maxSampleCell)))
 	}
 	if len(rows) == 0 {
 		return ml.Node{}
 	}
-	if total := c.Tally[state]; total > len(rows) {
+	total := c.Tally[state]
+	if state == record.Planned {
+		total -= c.RowsToApprove
+	}
+	if total > len(rows) {
 		title += ", the first " + strconv.Itoa(len(rows)) + " of " + text.Number(total)
 	}
 	if state == record.Unchanged {
@@ -81,6 +124,7 @@ func (w Writer) plan(c *record.Change, first sample) ml.Node {
 		counts += " Rows with errors are left out and the rest go on."
 	}
 	return ml.Group(ml.P(ml.Bold(counts)),
+		w.approvalTable(c, first[toApprove]),
 		w.sampleTable(c, first, record.Planned, "Changes"),
 		w.sampleTable(c, first, record.Invalid, "Errors"),
 		w.sampleTable(c, first, record.Unchanged, "Unchanged"),
@@ -144,5 +188,5 @@ func (w Writer) summary(c *record.Change, first sample) record.Message {
 	for _, state := range []record.RowState{record.Applied, record.Partial, record.Kept, record.Failed, record.Unconfirmed, record.Skipped, record.Invalid} {
 		nodes = append(nodes, w.sampleTable(c, first, state, capital(string(state))))
 	}
-	return New(verdict+": "+c.Tally.String()+".", append(nodes, paragraphs(Note, c.Notes), because(c), decidedBy(c), undoButton(c, slices.Concat(first[record.Applied], first[record.Partial])...))...)
+	return New(verdict+": "+c.Tally.String()+".", append(nodes, paragraphs(Note, c.Notes), because(c), decidedBy(c), undoButton(c, slices.Concat(first[record.Applied], first[record.Partial], first[record.Unconfirmed])...))...)
 }

@@ -43,6 +43,8 @@ type Writer struct {
 	Log  *zap.Logger
 	// FileTypes lists the extensions that the pod takes as attachments.
 	FileTypes func(context.Context) []string
+
+	reveal reveal
 }
 
 // Moment writes an instant in full.

@@ -1,0 +1,85 @@
+package change
+
+import (
+	"crypto/sha256"
+	"encoding/hex"
+	"encoding/json"
+
+	"symadmin/internal/record"
+	"symadmin/internal/store"
+	"symadmin/internal/text"
+)
+
+// maxRowsAudited bounds a job's entries for rows that were refused, and again those for rows that need approval.
+const maxRowsAudited = 200
+
+// auditRows records what a job tried that the requester may not do alone, whether or not it ever runs.
+func (d *Draft) auditRows(tx *store.Tx) {
+	c := d.change
+	entry := func(outcome string) record.Entry {
+		e := record.EntryFor(d.event, outcome)
+		if e.Actor, e.Reason = c.Requester, c.Reason; c.ID != 0 {
+			e.Change = c.Ref()
+		}
+		return e
+	}
+	for _, refusal := range d.denials {
+		e := entry(record.OutcomeRefused)
+		e.Target, e.Edits, e.Detail = refusal.Target, refusal.Edits, refusal.Message
+		tx.Audit(e)
+	}
+	if d.denied > 0 {
+		e := entry(record.OutcomeRefused)
+		e.Count, e.Detail = d.denied, "the policy refused "+text.Count(d.denied, "row")+" of a sheet"
+		tx.Audit(e)
+	}
+	if !c.Job || c.State != record.Approving {
+		return
+	}
+	var riskiest []*record.Row
+	for _, row := range d.rows {
+		riskiest = record.KeepRiskiest(riskiest, row, maxRowsAudited)
+	}
+	for _, row := range riskiest {
+		e := entry(record.OutcomeRequested)
+		e.Target, e.Edits, e.Detail = row.Target, row.Edits(), "needs approval: "+text.List(row.SecondPerson, "and")
+		tx.Audit(e)
+	}
+}
+
+// requestEntry is the entry for a Change that starts to wait. A job is tied to its rows by their hash.
+func (d *Draft) requestEntry() (entry record.Entry, err error) {
+	c := d.change
+	if entry = c.Entry(record.OutcomeRequested); !c.Job {
+		entry.Edits = d.rows[0].Edits()
+		return entry, nil
+	}
+	c.Plan, err = planHash(d.rows)
+	entry.Plan, entry.Detail = c.Plan, text.Count(c.Tally[record.Planned], "user")+" to change"
+	return entry, err
+}
+
+// planHash is the SHA-256 of one line of JSON for each row, in order.
+func planHash(rows []*record.Row) (string, error) {
+	type line struct {
+		Row    int             `json:"row"`
+		Target int64           `json:"target,string"`
+		State  record.RowState `json:"state"`
+		Edits  []record.Edit   `json:"edits,omitzero"`
+	}
+	hash := sha256.New()
+	lines := json.NewEncoder(hash)
+	for _, row := range rows {
+		if err := lines.Encode(line{row.Line, row.Target.ID, row.State, row.Edits()}); err != nil {
+			return "", err
+		}
+	}
+	return hex.EncodeToString(hash.Sum(nil)), nil
+}
+
+func rowEntry(c *record.Change, row *record.Row) record.Entry {
+	entry := c.Entry(string(row.State))
+	entry.Target, entry.Edits, entry.Detail, entry.TraceID = row.Target, row.Edits(), row.Problem, row.TraceID
+	entry.Plan = ""
+	return entry
+}

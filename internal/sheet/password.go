@@ -1,0 +1,37 @@
+package sheet
+
+import (
+	"regexp"
+	"slices"
+	"strings"
+
+	"symadmin/internal/text"
+)
+
+var passwordTitle = regexp.MustCompile(`passw(or[dt]|d)|passphrase|passcode|pwd|kennwort|motdepasse|contrase[nñ]a|^(new|temp|initial)?(pass|pw)$`)
+
+// IsPasswordTitle reports whether a column with this title holds passwords.
+func IsPasswordTitle(title string) bool { return passwordTitle.MatchString(text.Key(title)) }
+
+// DropPasswords empties, in place, the cells under each title of a password column, and reports whether any held something.
+func DropPasswords(rows [][]string) (dropped bool) {
+	var columns []int
+	var inData bool
+	for _, row := range rows {
+		// Among the data, only a repeated header has titles: "Password Administrator" is a job.
+		isHeader := slices.ContainsFunc(row, titlesIdentifier)
+		for i, cell := range row {
+			switch isTitle := (isHeader || !inData) && IsPasswordTitle(cell); {
+			case slices.Contains(columns, i) && !(isHeader && isTitle):
+				row[i], dropped = "", dropped || strings.TrimSpace(cell) != ""
+			case isTitle && len(row) > 1 && !(slices.ContainsFunc(row, isUserKey) || strings.Count(cell, " ") > maxTitleSpaces):
+				columns = append(columns, i)
+			}
+		}
+		inData = inData || isHeader
+	}
+	return dropped
+}
+
+// maxTitleSpaces tells a title from a sentence above the table.
+const maxTitleSpaces = 5
