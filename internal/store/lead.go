@@ -10,6 +10,7 @@ import (
 	"sync/atomic"
 
 	"github.com/gofrs/flock"
+	"github.com/jackc/pgx/v5/pgconn"
 
 	"symadmin/internal/record"
 )
@@ -20,8 +21,11 @@ var ErrTaken = errors.New("another symadmin is running on this store")
 // ErrDeposed is returned by Do once the leader has resigned or lost its lock.
 var ErrDeposed = errors.New("this replica no longer leads")
 
-// The lock is per database and schema, as the tables are.
-const takeLock = `SELECT pg_try_advisory_lock(1937337697, hashtext(current_schema()))`
+// The lock is per database and schema, as the tables are. Earlier releases lock
+// current_schema() even where the tables are further along search_path, so that is locked too.
+const takeLock = `SELECT pg_try_advisory_lock(1937337697, hashtext($1)) AND pg_try_advisory_lock(1937337697, hashtext(current_schema()))`
+
+const unlock = `SELECT pg_advisory_unlock_all()`
 
 // With these the server drops a leader that has gone silent, and so frees its
 // lock. A server that lacks one of them still has the others.
@@ -46,6 +50,8 @@ type Leader struct {
 	fileLock   *flock.Flock
 	conn       *sql.Conn
 	statements map[string]*sql.Stmt
+	// On PostgreSQL, schema holds the tables and the server process lockPID holds the lock.
+	schema, lockPID string
 
 	lastChange atomic.Int64
 	// lastWritten is no earlier than the timestamp of any command that has written.
@@ -55,6 +61,7 @@ type Leader struct {
 	work   chan *operation
 	resign chan struct{}
 	ended  chan struct{}
+	lost   error // why the lock was given up; the writer sets it before it ends
 }
 
 // tail is where the tables that only grow end.
@@ -66,9 +73,6 @@ type tail struct {
 
 // Lead takes the lock without waiting, and brings the schema up to date.
 func (s *Store) Lead(ctx context.Context, hooks Hooks) (*Leader, error) {
-	if _, err := s.version(ctx); err != nil {
-		return nil, err
-	}
 	l := &Leader{
 		Store: s, hooks: hooks, statements: map[string]*sql.Stmt{},
 		work: make(chan *operation), resign: make(chan struct{}), ended: make(chan struct{}),
@@ -82,17 +86,24 @@ func (s *Store) Lead(ctx context.Context, hooks Hooks) (*Leader, error) {
 }
 
 func (l *Leader) takeOver(ctx context.Context) (err error) {
-	if l.conn, err = l.db.Conn(ctx); err != nil {
-		return fmt.Errorf("cannot reach the store: %w", err)
+	if l.conn, err = l.connect(ctx); err != nil {
+		return err
 	}
 	lock := l.lockFile
 	if l.Shared() {
 		lock = l.lockDatabase
+		if err := l.refusePooler(ctx, l.conn); err != nil {
+			return err
+		}
+	}
+	// A store that this release cannot use is refused before it is locked, and whoever leads.
+	if _, err := l.version(ctx, l.conn); err != nil {
+		return err
 	}
 	if err := lock(ctx); err != nil {
 		return err
 	}
-	version, err := l.version(ctx)
+	version, err := l.version(ctx, l.conn)
 	if err == nil && version < format {
 		err = l.migrateLocked(ctx)
 	}
@@ -108,7 +119,7 @@ func (l *Leader) migrateLocked(ctx context.Context) error {
 		_ = l.tell(`SET idle_session_timeout = 0`)
 		defer l.limitSilence()
 	}
-	return l.migrate(ctx)
+	return l.migrate(ctx, l.schema)
 }
 
 func (l *Leader) limitSilence() {
@@ -134,24 +145,52 @@ func (l *Leader) lockFile(ctx context.Context) error {
 	return err
 }
 
-func (l *Leader) lockDatabase(ctx context.Context) error {
-	ctx, cancel := context.WithTimeout(ctx, readTimeout)
+func (l *Leader) lockDatabase(ctx context.Context) (err error) {
+	ctx, cancel := context.WithTimeout(ctx, heartbeatTimeout)
 	defer cancel()
-	var locked sql.NullBool
-	if err := l.conn.QueryRowContext(ctx, takeLock).Scan(&locked); err != nil {
+	if err := l.requireWritable(ctx); err != nil {
+		return err
+	}
+	var locked bool
+	if l.schema, err = findSchema(ctx, l.conn); err == nil {
+		err = l.conn.QueryRowContext(ctx, takeLock, l.schema).Scan(&locked)
+	}
+	if err != nil {
 		return fmt.Errorf("cannot lock the store: %w", err)
 	}
-	if !locked.Valid {
-		return errors.New("the store has no schema for its tables: create the one that search_path names, and grant this user USAGE and CREATE on it")
-	}
-	if !locked.Bool {
-		// This connection holds nothing, so it can serve the next try.
-		_ = l.conn.Close()
-		l.conn = nil
+	if !locked {
+		// It may have got one lock of the two. Once it holds nothing, the connection can serve the next try.
+		if l.tell(unlock) == nil {
+			_ = l.conn.Close()
+			l.conn = nil
+		}
 		return ErrTaken
 	}
+	// A leader must read what it writes, and the pool may still be attached to another server.
+	l.primary.retire()
 	l.limitSilence()
-	return nil
+	l.lockPID, err = backendPID(ctx, l.conn)
+	return err
+}
+
+func (l *Leader) requireWritable(ctx context.Context) error {
+	return withPgConn(l.conn, func(conn *pgconn.PgConn) error { return requireWritable(ctx, conn) })
+}
+
+// stillLeads reports whether the lock is still held, on a server that takes writes.
+func (l *Leader) stillLeads() bool {
+	if !l.Shared() || l.lost != nil {
+		return l.lost == nil
+	}
+	pid, err := backendPID(context.Background(), l.conn)
+	if err == nil && pid != l.lockPID {
+		err = ErrPooler
+	}
+	if err == nil {
+		err = l.requireWritable(context.Background())
+	}
+	l.lost = err
+	return err == nil
 }
 
 func (l *Leader) findTail(ctx context.Context) error {
@@ -171,6 +210,9 @@ func (l *Leader) NextChangeID() int64 { return l.lastChange.Add(1) }
 // Ended is closed when the leader has lost its lock, or resigned.
 func (l *Leader) Ended() <-chan struct{} { return l.ended }
 
+// Lost says why the leader lost its lock, and is nil if it resigned. Call it once Ended is closed.
+func (l *Leader) Lost() error { return l.lost }
+
 // Resign gives up the lock. Call it once.
 func (l *Leader) Resign() {
 	close(l.resign)
@@ -184,7 +226,9 @@ func (l *Leader) release() {
 	if l.conn != nil {
 		if l.Shared() {
 			// Ending the connection frees the lock too, but only once the server has noticed.
-			_ = l.tell(`SELECT pg_advisory_unlock_all()`)
+			_ = l.tell(unlock)
+			// Whatever is wrong with this connection's server is wrong for the pool too.
+			l.primary.retire()
 		}
 		// It is discarded rather than pooled, so that neither its lock nor its limits can linger.
 		_ = l.conn.Raw(func(any) error { return driver.ErrBadConn })

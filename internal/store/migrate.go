@@ -2,6 +2,7 @@ package store
 
 import (
 	"context"
+	"database/sql"
 	"embed"
 	"errors"
 	"fmt"
@@ -19,40 +20,53 @@ const format = 3
 // ErrNewer is returned for a store that a later release has written.
 var ErrNewer = errors.New("the store is newer than this symadmin")
 
+const latestVersion = `SELECT coalesce(max(version_id), 0) FROM `
+
 // version reads the store's format without writing anything; 0 is an empty store.
-func (s *Store) version(ctx context.Context) (int64, error) {
-	exists := `SELECT count(*) > 0 FROM sqlite_master WHERE name = 'goose_db_version'`
+func (s *Store) version(ctx context.Context, conn *sql.Conn) (int64, error) {
+	read := sqliteVersion
 	if s.Shared() {
-		exists = `SELECT to_regclass('goose_db_version') IS NOT NULL`
+		read = postgresVersion
 	}
-	ctx, cancel := context.WithTimeout(ctx, readTimeout)
-	defer cancel()
+	version, err := read(ctx, conn)
+	switch {
+	case errors.Is(err, ErrForeign):
+		return 0, err
+	case err != nil:
+		return 0, s.unreadable(err)
+	case version > format:
+		return 0, fmt.Errorf("%w (format %d, and this one knows up to %d) and was left untouched: run the newer release, or restore a backup", ErrNewer, version, format)
+	}
+	return version, nil
+}
+
+func sqliteVersion(ctx context.Context, conn *sql.Conn) (version int64, err error) {
 	var migrated bool
-	if err := s.db.QueryRowContext(ctx, exists).Scan(&migrated); err != nil {
-		return 0, fmt.Errorf("cannot read the store (%s): %w; check `store` in the config", s.name(), err)
-	}
-	if !migrated {
-		return 0, nil
-	}
-	version, err := s.number(ctx, `SELECT coalesce(max(version_id), 0) FROM goose_db_version`)
-	if err == nil && version > format {
-		err = fmt.Errorf("%w (format %d, and this one knows up to %d) and was left untouched: run the newer release, or restore a backup", ErrNewer, version, format)
+	err = conn.QueryRowContext(ctx, `SELECT count(*) > 0 FROM sqlite_master WHERE name = $1`, versionTable).Scan(&migrated)
+	if err == nil && migrated {
+		err = conn.QueryRowContext(ctx, latestVersion+versionTable).Scan(&version)
 	}
 	return version, err
 }
 
-func (s *Store) migrate(ctx context.Context) error {
-	dialect := goose.DialectSQLite3
+// migrate brings the tables up to date. The schema is PostgreSQL's.
+func (s *Store) migrate(ctx context.Context, schema string) error {
+	dialect, db := goose.DialectSQLite3, s.db
 	if s.Shared() {
-		dialect = goose.DialectPostgres
+		// Goose works in the first schema of search_path, which need not be the store's.
+		dialect, db = goose.DialectPostgres, sql.OpenDB(schemaConnector{s.primary, schema})
+		defer func() { _ = db.Close() }()
 	}
 	files, err := fs.Sub(migrations, "migrations")
 	if err != nil {
 		return err
 	}
-	provider, err := goose.NewProvider(dialect, s.db, files)
+	provider, err := goose.NewProvider(dialect, db, files)
 	if err == nil {
 		_, err = provider.Up(ctx)
+	}
+	if isDenied(err) {
+		err = fmt.Errorf("%w; grant this user CREATE on the schema %s, and make it the owner of the store's tables", err, schema)
 	}
 	if err != nil {
 		return fmt.Errorf("cannot set up the store's tables: %w", err)

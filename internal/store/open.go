@@ -15,13 +15,8 @@ import (
 
 	"symadmin/internal/config"
 
-	"github.com/jackc/pgx/v5"
-	"github.com/jackc/pgx/v5/stdlib"
 	"modernc.org/sqlite"
 )
-
-// ErrMissing is returned by Inspect for a store that no bot has run on.
-var ErrMissing = errors.New("the store does not exist yet: `symadmin run` creates it")
 
 // ErrNotFound is returned for a Change, form or message that the store does not hold.
 var ErrNotFound = errors.New("not in the store")
@@ -37,6 +32,8 @@ const (
 type Store struct {
 	db   *sql.DB
 	path string // empty for PostgreSQL
+	// primary makes db's connections, for a PostgreSQL store that is open to be led.
+	primary *primaryConnector
 }
 
 // Open opens a store to run a bot on, creating an SQLite file if need be.
@@ -52,39 +49,18 @@ func Open(location string) (*Store, error) {
 	if err != nil && !errors.Is(err, fs.ErrExist) {
 		return nil, fmt.Errorf("cannot create the store: %w; set `store` to a file in a folder that this user can write to", err)
 	}
-	return openSQLite(location)
+	return openSQLite(location, readWrite())
 }
 
-// Inspect opens an existing store for reading, also while a bot runs on it.
-func Inspect(ctx context.Context, location string) (*Store, error) {
-	var s *Store
-	var err error
-	if config.IsPostgres(location) {
-		s, err = openPostgres(location)
-	} else if _, err = os.Stat(location); errors.Is(err, fs.ErrNotExist) {
-		return nil, ErrMissing
-	} else {
-		s, err = openSQLite(location)
-	}
-	if err != nil {
-		return nil, err
-	}
-	version, err := s.version(ctx)
-	if err == nil && version == 0 {
-		err = ErrMissing
-	}
-	if err != nil {
-		return nil, errors.Join(err, s.Close())
-	}
-	return s, nil
+func readWrite() url.Values {
+	return url.Values{"mode": {"rw"}, "_pragma": {"busy_timeout(5000)", "synchronous(FULL)", "cache_size(-1024)"}}
 }
 
-func openSQLite(path string) (*Store, error) {
+func openSQLite(path string, query url.Values) (*Store, error) {
 	// In a URI, a path that starts with two slashes would name a host.
 	path = filepath.Clean(path)
 	// As durable as fsync, without waiting for the file's timestamps. Where there is none, fsync stays.
 	_, _ = sqlite.Fdatasync(true)
-	query := url.Values{"mode": {"rw"}, "_pragma": {"busy_timeout(5000)", "synchronous(FULL)", "cache_size(-1024)"}}
 	db, err := sql.Open("sqlite", "file:"+(&url.URL{Path: filepath.ToSlash(path)}).EscapedPath()+"?"+query.Encode())
 	if err != nil {
 		return nil, fmt.Errorf("open %s: %w", path, err)
@@ -93,21 +69,35 @@ func openSQLite(path string) (*Store, error) {
 }
 
 func openPostgres(location string) (*Store, error) {
-	settings, err := pgx.ParseConfig(location)
+	settings, err := parseURL(location)
 	if err != nil {
-		// The driver's own message may quote the password.
-		return nil, errors.New("`store` is not a usable PostgreSQL URL: write postgres://user:password@host:5432/database, with special characters percent-encoded, and check any files that it names")
+		return nil, err
 	}
-	if settings.ConnectTimeout == 0 {
-		settings.ConnectTimeout = connectTimeout
-	}
-	return newStore(stdlib.OpenDB(*settings), ""), nil
+	primary := newPrimaryConnector(settings)
+	s := newStore(sql.OpenDB(primary), "")
+	s.primary = primary
+	return s, nil
 }
 
 func newStore(db *sql.DB, path string) *Store {
 	db.SetMaxOpenConns(connections)
 	db.SetMaxIdleConns(connections)
 	return &Store{db: db, path: path}
+}
+
+// connect takes one connection out of the pool.
+func (s *Store) connect(ctx context.Context) (*sql.Conn, error) {
+	ctx, cancel := context.WithTimeout(ctx, readTimeout)
+	defer cancel()
+	conn, err := s.db.Conn(ctx)
+	if err != nil && !errors.Is(err, ErrReadOnly) {
+		err = s.unreadable(err)
+	}
+	return conn, err
+}
+
+func (s *Store) unreadable(err error) error {
+	return fmt.Errorf("cannot read the store (%s): %w; check `store` in the config", s.name(), err)
 }
 
 // Shared reports whether other replicas can use the store.

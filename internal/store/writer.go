@@ -88,7 +88,7 @@ func (l *Leader) write() {
 		case op := <-l.work:
 			leads = l.commitGroup(l.gather(op))
 		case <-beat:
-			leads = l.holdsLock()
+			leads = l.stillLeads()
 		case <-l.resign:
 			return
 		}
@@ -108,10 +108,10 @@ func (l *Leader) gather(first *operation) []*operation {
 	return group
 }
 
-// commitGroup reports whether the lock is still held.
+// commitGroup reports whether this replica still leads.
 func (l *Leader) commitGroup(group []*operation) bool {
 	err := l.commit(group)
-	leads := err == nil || l.holdsLock()
+	leads := err == nil || l.stillLeads()
 	for _, op := range group {
 		switch {
 		case err == nil:
@@ -130,13 +130,15 @@ func (l *Leader) commitGroup(group []*operation) bool {
 
 func (l *Leader) commit(group []*operation) error {
 	tx := &Tx{leader: l, ctx: context.Background(), tail: l.tail}
-	begin := `BEGIN IMMEDIATE`
 	if l.Shared() {
 		ctx, cancel := context.WithTimeout(tx.ctx, transactionTimeout)
 		defer cancel()
-		tx.ctx, begin = ctx, `BEGIN`
+		tx.ctx = ctx
+		// This has the heartbeat's limit, so that a busy leader leaves a silent server as soon as an idle one.
+		tx.fail(l.tell(`BEGIN`))
+	} else {
+		tx.exec(`BEGIN IMMEDIATE`)
 	}
-	tx.exec(begin)
 	err := tx.runAll(group)
 	if err == nil {
 		tx.exec(`COMMIT`)
@@ -179,8 +181,6 @@ func (tx *Tx) runAll(group []*operation) (err error) {
 	}
 	return nil
 }
-
-func (l *Leader) holdsLock() bool { return !l.Shared() || l.tell(`SELECT 1`) == nil }
 
 // tell runs a quick statement on the leader's connection. PostgreSQL's driver closes one that does not answer in time.
 func (l *Leader) tell(statement string) error {
