@@ -121,6 +121,9 @@ func (s *service) serve(ctx context.Context) error {
 		case err == nil:
 			err, standing = t.run(ctx), false
 			s.metrics.Resigned()
+			if lost := t.leader.Lost(); lost != nil {
+				err = fmt.Errorf("%w: %w", store.ErrDeposed, lost)
+			}
 		case s.isFatal(err):
 			return err
 		case errors.Is(err, store.ErrTaken):
@@ -139,7 +142,7 @@ func (s *service) serve(ctx context.Context) error {
 
 // isFatal reports whether a failure to lead is one that waiting cannot mend.
 func (s *service) isFatal(err error) bool {
-	return err != nil && (!s.store.Shared() || errors.Is(err, store.ErrNewer))
+	return err != nil && (!s.store.Shared() || errors.Is(err, store.ErrNewer) || errors.Is(err, store.ErrForeign) || errors.Is(err, store.ErrPooler))
 }
 
 func (s *service) tryToLead(ctx context.Context) (*term, error) {
@@ -147,6 +150,7 @@ func (s *service) tryToLead(ctx context.Context) (*term, error) {
 	t.outbox = newOutbox(s.config, s.log, s.conn.Pod, s.metrics.OutboxDepth)
 	var err error
 	t.leader, err = s.store.Lead(ctx, store.Hooks{Queued: t.outbox.add, Committed: s.metrics.StoreUsed})
+	s.metrics.StoreReadOnly(errors.Is(err, store.ErrReadOnly))
 	if errors.Is(err, store.ErrTaken) {
 		s.metrics.StoreUsed(nil)
 	} else {

@@ -39,6 +39,8 @@ type Set struct {
 
 	keyDeadline   atomic.Int64
 	started       atomic.Bool
+	resigned      atomic.Bool
+	storeReadOnly atomic.Bool
 	feedFailures  atomic.Int64
 	storeFailures atomic.Int64
 	storeFailedAt atomic.Int64
@@ -101,14 +103,22 @@ func (s *Set) secondsToKeyDeadline() float64 {
 // Leading says that this replica has taken up the work.
 func (s *Set) Leading() {
 	s.started.Store(true)
+	s.resigned.Store(false)
 	s.leader.Set(1)
 }
 
 // StandingBy says that another replica leads, and that this one could take over.
-func (s *Set) StandingBy() { s.started.Store(true) }
+func (s *Set) StandingBy() {
+	s.started.Store(true)
+	s.resigned.Store(false)
+}
 
-// Resigned forgets what only a leader knows.
+// StoreReadOnly says whether the last try for the lead found only servers that take no writes.
+func (s *Set) StoreReadOnly(readOnly bool) { s.storeReadOnly.Store(readOnly) }
+
+// Resigned forgets what only a leader knows. The replica is unready until it leads or stands by again.
 func (s *Set) Resigned() {
+	s.resigned.Store(true)
 	s.leader.Set(0)
 	s.feedFailures.Store(0)
 	s.keyDeadline.Store(0)
@@ -161,12 +171,16 @@ func (s *Set) Handler() http.Handler {
 
 func (s *Set) unready() string {
 	switch {
+	case s.storeReadOnly.Load():
+		return "the store is read-only: waiting for a primary"
 	case s.storeFailures.Load() >= failuresToUnready:
 		return "the store keeps failing"
 	case s.feedFailures.Load() >= failuresToUnready:
 		return "reads of the datafeed keep failing"
 	case !s.started.Load():
 		return "starting"
+	case s.resigned.Load():
+		return "no longer leading, and not yet standing by"
 	}
 	return ""
 }

@@ -14,7 +14,7 @@ import (
 
 func (c *checker) checkStore(ctx context.Context) {
 	const subject = "store"
-	err := withTimeout(ctx, c.readPins)
+	err := c.readStore(ctx)
 	missing := errors.Is(err, store.ErrMissing)
 	if missing {
 		err = nil
@@ -36,6 +36,16 @@ func (c *checker) checkStore(ctx context.Context) {
 	default:
 		c.say(Pass, subject, "%s", name)
 	}
+}
+
+func (c *checker) readStore(ctx context.Context) error {
+	if config.IsPostgres(c.cfg.Store) {
+		err := withTimeout(ctx, func(ctx context.Context) error { return store.CheckPostgres(ctx, c.cfg.Store) })
+		if err != nil {
+			return err
+		}
+	}
+	return withTimeout(ctx, c.readPins)
 }
 
 func (c *checker) readPins(ctx context.Context) error {
