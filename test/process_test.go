@@ -10,6 +10,7 @@ import (
 	"os"
 	"os/exec"
 	"regexp"
+	"slices"
 	"strings"
 	"sync"
 	"syscall"
@@ -20,7 +21,8 @@ import (
 )
 
 const (
-	asMainVariable = "SYMADMIN_TEST_AS_MAIN"
+	asMainVariable  = "SYMADMIN_TEST_AS_MAIN"
+	notRootVariable = "SYMADMIN_TEST_NOT_ROOT"
 	// patience bounds every wait. It is for a test that has failed, not a measure of speed.
 	patience = 2 * time.Minute
 )
@@ -33,6 +35,11 @@ func TestMain(m *testing.M) {
 			_, _ = io.Copy(io.Discard, os.Stdin)
 			os.Exit(3)
 		}()
+		if os.Getenv(notRootVariable) != "" {
+			if err := dropRoot(); err != nil {
+				panic(err)
+			}
+		}
 		os.Exit(cli.Main(os.Args[1:], os.Stdout, os.Stderr))
 	}
 	os.Exit(m.Run())
@@ -50,10 +57,15 @@ type process struct {
 
 func launch(t *testing.T, args ...string) *process {
 	t.Helper()
+	return launchWith(t, nil, args...)
+}
+
+func launchWith(t *testing.T, env []string, args ...string) *process {
+	t.Helper()
 	binary, err := os.Executable()
 	must(t, err)
 	p := &process{t: t, cmd: exec.Command(binary, args...), exited: make(chan struct{})}
-	p.cmd.Env = append(os.Environ(), asMainVariable+"=1")
+	p.cmd.Env = slices.Concat(os.Environ(), env, []string{asMainVariable + "=1"})
 	p.cmd.Stdout, p.cmd.Stderr = p, p
 	_, err = p.cmd.StdinPipe()
 	must(t, err)
