@@ -115,14 +115,16 @@ func TestNewLeaderReadsFromTheNewPrimary(t *testing.T) {
 	b := lead(t, old.URLVia(old.Address, next.Address), store.Hooks{})
 	b.write(func(tx *store.Tx) { note(tx, "old") })
 	old.AwaitStandbys()
+	// This read leaves a connection to the old server in the pool.
+	b.expectEntries(1)
 	old.SetReadOnly(true)
 	next.Promote()
-	// This read leaves a freshly used connection to the old server in the pool.
-	b.expectEntries(1)
 	failsWith(t, b.Write(t.Context(), func(tx *store.Tx) { note(tx, "refused") }), store.ErrDeposed)
 	failsWith(t, b.awaitLoss(), store.ErrReadOnly)
 
-	b = awaitLead(t, b.Store)
+	// The first try succeeds only if the pool has let go of that connection.
+	b = &bench{Leader: read(b.Lead(t.Context(), store.Hooks{})).ok(t), t: t}
+	defer b.Resign()
 	b.write(func(tx *store.Tx) { note(tx, "new") })
 	equal(t, b.unsent(), []string{"old", "new"})
 	equal(t, inspectEntries(t, next.URL()), 2)

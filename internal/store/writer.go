@@ -4,6 +4,7 @@ import (
 	"context"
 	"database/sql"
 	"encoding/json"
+	"errors"
 	"fmt"
 	"time"
 
@@ -112,6 +113,9 @@ func (l *Leader) gather(first *operation) []*operation {
 func (l *Leader) commitGroup(group []*operation) bool {
 	err := l.commit(group)
 	leads := err == nil || l.stillLeads()
+	if errors.Is(l.lost, sql.ErrConnDone) {
+		l.lost = err // which says what closed the connection
+	}
 	for _, op := range group {
 		switch {
 		case err == nil:
