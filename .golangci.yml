@@ -52,21 +52,21 @@ linters:
           allow: [symadmin/auth, symadmin/internal/chat, symadmin/internal/change/action, symadmin/internal/config, symadmin/internal/connect/apihttp,
             symadmin/internal/directory, symadmin/internal/record, symadmin/internal/store,
             symadmin/internal/clock, symadmin/internal/keys/rsakey, symadmin/internal/policy, symadmin/internal/profile,
-            symadmin/internal/text, symadmin/podapi]
+            symadmin/internal/safely, symadmin/internal/text, symadmin/podapi]
           deny: [{pkg: symadmin, desc: "imports run downwards"}]
         gate:
           files: ["**/internal/change/**", "!$test"]
           list-mode: lax
           allow: [symadmin/internal/change/, symadmin/internal/config, symadmin/internal/directory, symadmin/internal/record, symadmin/internal/store,
             symadmin/internal/clock, symadmin/internal/keys/rsakey, symadmin/internal/policy, symadmin/internal/profile,
-            symadmin/internal/text, symadmin/podapi]
+            symadmin/internal/safely, symadmin/internal/text, symadmin/podapi]
           deny: [{pkg: symadmin, desc: "the gate knows no markup, reply or sheet"}]
         facts:
           files: ["**/internal/store/*.go", "**/internal/directory/*.go", "**/internal/record/*.go", "**/internal/config/*.go", "!$test"]
           list-mode: lax
           allow: [symadmin/internal/connect/apihttp, symadmin/internal/record,
             symadmin/internal/clock, symadmin/internal/keys/rsakey, symadmin/internal/policy, symadmin/internal/profile,
-            symadmin/internal/text, symadmin/podapi]
+            symadmin/internal/safely, symadmin/internal/text, symadmin/podapi]
           deny: [{pkg: symadmin, desc: "imports run downwards"}]
         pure:
           files: ["**/internal/policy/*.go", "**/internal/profile/*.go", "**/internal/sheet/*.go", "**/internal/keys/rsakey/*.go", "!$test"]
@@ -85,11 +85,14 @@ linters:
           msg: only an action writes to the pod
         - pattern: ^store\.Tx\.(SaveChange|SaveRow|SaveMarks|SaveFreeze|Bind)$
           msg: only the gate stores a Change
+        - pattern: ^(sync\.WaitGroup|errgroup\.Group)\.Go$
+          msg: a panic there would end the process, so use safely.Group
   exclusions:
     rules:
       - {linters: [forbidigo], path: _test\.go}
       - {linters: [forbidigo], path: ^internal/change/action/, text: only an action}
       - {linters: [forbidigo], path: '^internal/change/[^/]+$', text: only the gate}
+      - {linters: [forbidigo], path-except: ^(commands|internal/directory|internal/keys)/, text: use safely.Group}
 
 formatters:
   enable: [gofmt]

@@ -4,7 +4,6 @@ import (
 	"context"
 	"encoding/json"
 	"errors"
-	"fmt"
 	"sync"
 	"sync/atomic"
 	"time"
@@ -16,6 +15,7 @@ import (
 	"symadmin/internal/config"
 	"symadmin/internal/metrics"
 	"symadmin/internal/record"
+	"symadmin/internal/safely"
 	"symadmin/internal/store"
 	"symadmin/podapi"
 )
@@ -106,7 +106,7 @@ func (in *inbox) keep(intake, working context.Context, events []*record.Event) e
 
 // recognise lets no event spoil the others of its batch.
 func (in *inbox) recognise(raw json.RawMessage) (event *record.Event) {
-	err := in.safely(func() error {
+	err := in.guard(func() error {
 		decoded, err := podapi.DecodeEvent(raw)
 		if err == nil {
 			event = in.handler.Recognise(decoded)
@@ -119,14 +119,13 @@ func (in *inbox) recognise(raw json.RawMessage) (event *record.Event) {
 	return event
 }
 
-func (in *inbox) safely(fn func() error) (err error) {
-	defer func() {
-		if cause := recover(); cause != nil {
-			err = fmt.Errorf("panic: %v", cause)
-			in.log.Error("recovered from a panic", zap.Error(err), zap.Stack("stack"))
-		}
-	}()
-	return fn()
+// guard turns a panic in fn, or in a goroutine that it waits for, into a logged error.
+func (in *inbox) guard(fn func() error) error {
+	err := safely.Call(fn)
+	if cause, ok := errors.AsType[*safely.PanicError](err); ok {
+		in.log.Error("recovered from a panic", zap.Error(err), zap.String("stack", cause.Stack))
+	}
+	return err
 }
 
 func (in *inbox) dispatch(ctx context.Context, events []*record.Event, again bool) {
@@ -159,7 +158,7 @@ func (in *inbox) ended() {
 // returns no outcome if the bot stops first, and the next leader then takes it up.
 func (in *inbox) handle(ctx context.Context, event *record.Event, turn *order.Ticket, again bool) (outcome string) {
 	for failures := 1; ctx.Err() == nil; failures++ {
-		err := in.safely(func() (err error) {
+		err := in.guard(func() (err error) {
 			outcome, err = in.handler.Handle(ctx, event, turn, again || failures > 1)
 			return err
 		})
@@ -171,7 +170,7 @@ func (in *inbox) handle(ctx context.Context, event *record.Event, turn *order.Ti
 		}
 		in.log.Error("cannot handle a command", zap.String("command", event.Action()), zap.String("message", event.MessageID), zap.Error(err))
 		// While the store is down this fails too, and the command goes on waiting.
-		if failures >= maxTriesPerEvent && in.safely(func() error { return in.handler.GiveUp(ctx, event) }) == nil {
+		if failures >= maxTriesPerEvent && in.guard(func() error { return in.handler.GiveUp(ctx, event) }) == nil {
 			return "error"
 		}
 		_ = backOff(ctx, in.config, failures)

@@ -4,7 +4,6 @@ import (
 	"context"
 	"errors"
 	"slices"
-	"sync"
 	"time"
 
 	"symadmin/internal/change"
@@ -17,6 +16,7 @@ import (
 	"symadmin/internal/keys/keywatch"
 	"symadmin/internal/policy"
 	"symadmin/internal/record"
+	"symadmin/internal/safely"
 	"symadmin/internal/store"
 	"symadmin/internal/text"
 	"symadmin/podapi"
@@ -71,15 +71,13 @@ func (r *request) readCaller(ctx context.Context) error {
 		return outside
 	}
 	var stream podapi.Stream
-	var streamErr error
-	var reading sync.WaitGroup
-	if read := func() { stream, streamErr = r.directory.Stream(ctx, event.Stream) }; r.directory.KnowsStream(event.Stream) {
-		read()
-	} else {
-		reading.Go(read)
-	}
+	reading, _ := safely.NewGroup(ctx)
+	reading.Go(func() (err error) {
+		stream, err = r.directory.Stream(ctx, event.Stream)
+		return err
+	})
 	caller, err := r.directory.Caller(ctx, event.Sender.ID)
-	reading.Wait()
+	streamErr := reading.Wait()
 	switch {
 	case streamErr == nil && (stream.External || stream.Type == wallPost):
 		return outside

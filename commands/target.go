@@ -4,7 +4,6 @@ import (
 	"context"
 	"slices"
 	"strings"
-	"sync"
 	"time"
 
 	"symadmin/internal/change"
@@ -14,6 +13,7 @@ import (
 	"symadmin/internal/policy"
 	"symadmin/internal/profile"
 	"symadmin/internal/record"
+	"symadmin/internal/safely"
 	"symadmin/internal/text"
 	"symadmin/podapi"
 )
@@ -152,11 +152,13 @@ func (r *request) claim(ctx context.Context, all []who, renames bool) ([]who, er
 		return nil, err
 	}
 	var accounts []*podapi.Account
-	var readErr error
-	var reading sync.WaitGroup
-	reading.Go(func() { accounts, readErr = r.directory.Accounts(ctx, ids) })
+	reading, _ := safely.NewGroup(ctx)
+	reading.Go(func() (err error) {
+		accounts, err = r.directory.Accounts(ctx, ids)
+		return err
+	})
 	err := r.admit(ctx)
-	reading.Wait()
+	readErr := reading.Wait()
 	if err != nil {
 		return nil, err
 	}

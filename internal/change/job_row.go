@@ -9,6 +9,7 @@ import (
 	"go.uber.org/zap"
 
 	"symadmin/internal/record"
+	"symadmin/internal/safely"
 	"symadmin/internal/store"
 	"symadmin/podapi"
 )
@@ -29,7 +30,7 @@ func (j *job) writeRow(ctx context.Context, row *record.Row, release func()) err
 				return j.conclude(ctx, row, context.Cause(j.signals.until(row)))
 			}
 		}
-		err := j.conclude(ctx, row, j.attempt(row))
+		err := j.conclude(ctx, row, safely.Call(func() error { return j.attempt(row) }))
 		release()
 		if !errors.Is(err, errFrozen) {
 			return err

@@ -7,11 +7,11 @@ import (
 	"fmt"
 	"net/http"
 	"slices"
-	"sync"
 	"time"
 
 	"symadmin/internal/policy"
 	"symadmin/internal/profile"
+	"symadmin/internal/safely"
 	"symadmin/podapi"
 )
 
@@ -67,18 +67,20 @@ func (c *Caller) Active() bool { return profile.IsActive(c.Account, time.Now()) 
 // Caller reads someone's status, roles and room memberships afresh, all at once.
 func (d *Directory) Caller(ctx context.Context, id int64) (*Caller, error) {
 	asked := time.Now()
-	var reads sync.WaitGroup
+	reads, _ := safely.NewGroup(ctx)
 	members := make([][]int64, len(d.rooms))
 	failures := make([]error, len(d.rooms))
 	for i, room := range d.rooms {
-		reads.Go(func() { members[i], failures[i] = d.pod.RoomMembers(ctx, room) })
+		reads.Go(func() error {
+			members[i], failures[i] = d.pod.RoomMembers(ctx, room)
+			return nil
+		})
 	}
-	var localErr error
 	if !d.locals.has(id) {
-		reads.Go(func() { localErr = d.checkLocal(ctx, id) })
+		reads.Go(func() error { return d.checkLocal(ctx, id) })
 	}
 	account, err := d.readUser(ctx, id)
-	reads.Wait()
+	localErr := reads.Wait()
 	switch {
 	case localErr != nil:
 		return nil, localErr
@@ -125,6 +127,3 @@ func (d *Directory) Account(ctx context.Context, id int64) (*podapi.Account, err
 func (d *Directory) Stream(ctx context.Context, id string) (podapi.Stream, error) {
 	return d.streams.get(ctx, id, func() (podapi.Stream, error) { return d.pod.Stream(ctx, id) })
 }
-
-// KnowsStream reports whether Stream would answer without a call.
-func (d *Directory) KnowsStream(id string) bool { return d.streams.has(id) }

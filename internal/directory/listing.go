@@ -6,9 +6,8 @@ import (
 	"fmt"
 	"slices"
 
-	"golang.org/x/sync/errgroup"
-
 	"symadmin/internal/profile"
+	"symadmin/internal/safely"
 	"symadmin/podapi"
 )
 
@@ -22,7 +21,7 @@ const (
 // Accounts reads several accounts at once. One that the pod does not know is nil.
 func (d *Directory) Accounts(ctx context.Context, ids []int64) ([]*podapi.Account, error) {
 	accounts := make([]*podapi.Account, len(ids))
-	reads, ctx := errgroup.WithContext(ctx)
+	reads, ctx := safely.NewGroup(ctx)
 	reads.SetLimit(parallelReads)
 	for i, id := range ids {
 		reads.Go(func() (err error) {

@@ -2,10 +2,13 @@ package directory
 
 import (
 	"context"
+	"errors"
 	"sync"
 )
 
 const maxMemoSize = 10_000
+
+var errReadPanicked = errors.New("an internal error ended the read")
 
 // memo keeps successful answers, and lets callers who ask at once share one read.
 type memo[K comparable, V any] struct {
@@ -51,7 +54,14 @@ func (m *memo[K, V]) get(ctx context.Context, key K, read func() (V, error)) (V,
 		}
 	}
 
+	// If read panics, those who share it must not wait for ever.
+	r.err = errReadPanicked
+	defer m.finish(key, r)
 	r.value, r.err = read()
+	return r.value, r.err
+}
+
+func (m *memo[K, V]) finish(key K, r *reading[V]) {
 	m.mu.Lock()
 	defer m.mu.Unlock()
 	if r.err == nil {
@@ -62,5 +72,4 @@ func (m *memo[K, V]) get(ctx context.Context, key K, read func() (V, error)) (V,
 	}
 	delete(m.reading, key)
 	close(r.done)
-	return r.value, r.err
 }

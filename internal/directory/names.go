@@ -8,10 +8,9 @@ import (
 	"strconv"
 	"strings"
 
-	"golang.org/x/sync/errgroup"
-
 	"symadmin/internal/policy"
 	"symadmin/internal/profile"
+	"symadmin/internal/safely"
 	"symadmin/podapi"
 )
 
@@ -29,7 +28,7 @@ func (d *Directory) Find(ctx context.Context, names []string) (map[string][]int6
 // FindAll maps each name, in lower case, to the accounts whose username or address it is.
 func FindAll(ctx context.Context, pod *podapi.Client, names []string) (map[string][]int64, error) {
 	var byUsername, byEmail []podapi.Person
-	var reads errgroup.Group
+	reads, ctx := safely.NewGroup(ctx)
 	if addresses := slices.DeleteFunc(slices.Clone(names), func(n string) bool { return !profile.IsEmail(n) }); len(addresses) > 0 {
 		reads.Go(func() (err error) {
 			byEmail, err = pod.PeopleByEmail(ctx, addresses)

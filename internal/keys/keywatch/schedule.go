@@ -7,6 +7,7 @@ import (
 	"go.uber.org/zap"
 
 	"symadmin/internal/clock"
+	"symadmin/internal/safely"
 	"symadmin/podapi"
 )
 
@@ -26,7 +27,11 @@ func (w *Watch) Run(ctx context.Context) {
 	}
 	failures, retried := 0, false
 	for clock.Sleep(ctx, time.Until(next)) == nil {
-		unread, err := w.scan(podapi.Background(ctx))
+		var unread int
+		err := safely.Call(func() (err error) {
+			unread, err = w.scan(podapi.Background(ctx))
+			return err
+		})
 		next = schedule.Next(time.Now())
 		early := next
 		switch {

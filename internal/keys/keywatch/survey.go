@@ -8,7 +8,6 @@ import (
 	"time"
 
 	"go.uber.org/zap"
-	"golang.org/x/sync/errgroup"
 
 	"symadmin/internal/change/action"
 	"symadmin/internal/chat/reply"
@@ -17,6 +16,7 @@ import (
 	"symadmin/internal/keys/rsakey"
 	"symadmin/internal/profile"
 	"symadmin/internal/record"
+	"symadmin/internal/safely"
 	"symadmin/internal/store"
 	"symadmin/podapi"
 )
@@ -121,7 +121,7 @@ func (w *Watch) Survey(ctx context.Context, withDisabled bool, visit func(*podap
 func (w *Watch) readEach(ctx context.Context, ids []int64) []*podapi.Account {
 	queueing := time.Duration(parallelReads / w.Config.Limits.PodRequestsPerSecond * float64(time.Second))
 	accounts := make([]*podapi.Account, len(ids))
-	var reads errgroup.Group
+	reads, ctx := safely.NewGroup(ctx)
 	reads.SetLimit(parallelReads)
 	for i, id := range ids {
 		reads.Go(func() (err error) {
