@@ -8,6 +8,7 @@ import (
 type (
 	traceIDKey    struct{}
 	backgroundKey struct{}
+	priorityKey   struct{}
 )
 
 // NewTraceID returns six random letters and digits, the form Symphony advises
@@ -28,9 +29,31 @@ func WithTraceID(ctx context.Context, id string) context.Context {
 }
 
 // Background marks calls under ctx as bulk work, which gets only the part of
-// the rate limit that other calls leave unused.
+// the rate limit that other calls, guests' aside, leave unused.
 func Background(ctx context.Context) context.Context {
 	return context.WithValue(ctx, backgroundKey{}, true)
+}
+
+// Priority says which of the calls that wait for the rate limit goes next.
+type Priority struct {
+	// Guest calls take turns with all others, so neither kind can crowd the other out.
+	Guest bool
+	// Backlog is how much other work the caller has waiting. Within a kind, the least goes first.
+	Backlog int
+	// Done, if set, is called when the call has stopped waiting.
+	Done func()
+}
+
+// WithPriority makes each call under ctx ask for its Priority. Without it, or with nil, that is the zero value.
+func WithPriority(ctx context.Context, priority func() Priority) context.Context {
+	return context.WithValue(ctx, priorityKey{}, priority)
+}
+
+func priorityOf(ctx context.Context) Priority {
+	if priority, ok := ctx.Value(priorityKey{}).(func() Priority); ok && priority != nil {
+		return priority()
+	}
+	return Priority{}
 }
 
 func traceIDFor(ctx context.Context) string {

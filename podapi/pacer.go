@@ -3,11 +3,9 @@ package podapi
 import (
 	"context"
 	"math"
+	"slices"
 	"sync"
-	"sync/atomic"
 	"time"
-
-	"symadmin/internal/clock"
 )
 
 const (
@@ -19,23 +17,35 @@ const (
 	slotTolerance = 15 * time.Millisecond
 )
 
+// The lanes in which calls wait for a slot.
+const (
+	foreground = iota
+	background
+	guests
+	lanes
+)
+
 // pacer decides when the next request to a service may go. It is not an
 // x/time/rate limiter because that promises slots in order of arrival, and here
-// a foreground call must overtake the background calls already waiting.
+// a call must be able to overtake those already waiting.
 type pacer struct {
 	interval time.Duration // 0 when unlimited
 
-	// The caller at the head of each lane holds its channel; the rest queue.
-	foreground, background chan struct{}
-	foregroundWaiting      atomic.Int64
-
 	mu          sync.Mutex
+	waiting     [lanes][]*waiter // each by backlog, and then by arrival
+	guestsNext  bool
+	alarm       *time.Timer // set while a call waits
 	nextSlot    time.Time
 	pausedUntil time.Time
 }
 
+type waiter struct {
+	backlog  int
+	admitted chan struct{}
+}
+
 func newPacer(perSecond float64) *pacer {
-	p := &pacer{foreground: make(chan struct{}, 1), background: make(chan struct{}, 1)}
+	p := &pacer{}
 	if perSecond > 1 {
 		perSecond = math.Floor(perSecond) // a second holds whole requests
 	}
@@ -47,44 +57,74 @@ func newPacer(perSecond float64) *pacer {
 
 // wait returns when the caller may send one request.
 func (p *pacer) wait(ctx context.Context) error {
-	lane, yields := p.background, isBackground(ctx)
-	if !yields {
-		lane = p.foreground
-		p.foregroundWaiting.Add(1)
-		defer p.foregroundWaiting.Add(-1)
+	if err := ctx.Err(); err != nil {
+		return err
 	}
+	priority, lane := priorityOf(ctx), foreground
+	if priority.Done != nil {
+		defer priority.Done()
+	}
+	switch {
+	case priority.Guest:
+		lane = guests
+	case isBackground(ctx):
+		lane = background
+	}
+	w := &waiter{backlog: priority.Backlog, admitted: make(chan struct{})}
+	p.update(func() {
+		at := len(p.waiting[lane])
+		for at > 0 && p.waiting[lane][at-1].backlog > w.backlog {
+			at--
+		}
+		p.waiting[lane] = slices.Insert(p.waiting[lane], at, w)
+	})
 	select {
-	case lane <- struct{}{}:
-		defer func() { <-lane }()
+	case <-w.admitted:
+		return nil
 	case <-ctx.Done():
+		p.update(func() {
+			p.waiting[lane] = slices.DeleteFunc(p.waiting[lane], func(other *waiter) bool { return other == w })
+		})
 		return ctx.Err()
 	}
-	for ctx.Err() == nil {
-		delay := p.claimSlot(yields)
-		if delay == 0 {
-			return nil
-		}
-		_ = clock.Sleep(ctx, delay)
-	}
-	return ctx.Err()
 }
 
-// claimSlot takes a slot and returns 0, or says when to ask again.
-func (p *pacer) claimSlot(yields bool) time.Duration {
+// update makes a change, hands out the slots that are due, and sets the alarm for the next.
+func (p *pacer) update(change func()) {
 	p.mu.Lock()
 	defer p.mu.Unlock()
-	now := time.Now()
-	if delay := max(p.pausedUntil.Sub(now), p.nextSlot.Add(-slotTolerance).Sub(now)); delay > 0 {
-		return delay
+	change()
+	if p.alarm != nil {
+		p.alarm.Stop()
+		p.alarm = nil
 	}
-	if yields && p.interval > 0 && p.foregroundWaiting.Load() > 0 {
-		return p.interval
+	for lane, ok := p.nextLane(); ok; lane, ok = p.nextLane() {
+		now := time.Now()
+		if delay := max(p.pausedUntil.Sub(now), p.nextSlot.Add(-slotTolerance).Sub(now)); delay > 0 {
+			p.alarm = time.AfterFunc(delay, func() { p.update(func() {}) })
+			return
+		}
+		if p.nextSlot.Before(now) {
+			p.nextSlot = now
+		}
+		p.nextSlot = p.nextSlot.Add(p.interval)
+		close(p.waiting[lane][0].admitted)
+		p.waiting[lane] = slices.Delete(p.waiting[lane], 0, 1)
+		p.guestsNext = lane != guests
 	}
-	if p.nextSlot.Before(now) {
-		p.nextSlot = now
+}
+
+// nextLane gives guests every other slot, and the background what the foreground leaves of the rest.
+func (p *pacer) nextLane() (lane int, ok bool) {
+	if p.guestsNext && len(p.waiting[guests]) > 0 {
+		return guests, true
 	}
-	p.nextSlot = p.nextSlot.Add(p.interval)
-	return 0
+	for lane := range lanes {
+		if len(p.waiting[lane]) > 0 {
+			return lane, true
+		}
+	}
+	return 0, false
 }
 
 // pause holds back every request for at least d.

@@ -1,6 +1,7 @@
 package podapi_test
 
 import (
+	"context"
 	"net/http"
 	"sync"
 	"testing"
@@ -65,4 +66,29 @@ func TestThrottlingPausesEveryCallToThatServiceOnly(t *testing.T) {
 			throttled.Wait()
 		})
 	}
+}
+
+func TestCrowdOfGuestsHoldsUpNobodyWithLessToDo(t *testing.T) {
+	synctest.Test(t, func(t *testing.T) {
+		options := optionsFor(serve(t, &scriptedPod{answers: []http.HandlerFunc{jane}}))
+		options.RequestsPerSecond = 10
+		c := must(podapi.New(options))
+		// The crowd waits far longer than this, but for the rate limit, which does not count.
+		bounded := podapi.WithReadTimeout(t.Context(), time.Second)
+		as := func(p podapi.Priority) context.Context {
+			return podapi.WithPriority(bounded, func() podapi.Priority { return p })
+		}
+		var crowd sync.WaitGroup
+		for range 100 {
+			crowd.Go(func() { must(c.User(as(podapi.Priority{Guest: true, Backlog: 99}), janeID)) })
+		}
+		for name, ctx := range map[string]context.Context{"plain": bounded, "background": podapi.Background(bounded), "guest": as(podapi.Priority{Guest: true})} {
+			time.Sleep(time.Second)
+			asked := time.Now()
+			if must(c.User(ctx, janeID)); time.Since(asked) > 250*time.Millisecond {
+				t.Errorf("a %s call waited %v", name, time.Since(asked))
+			}
+		}
+		crowd.Wait()
+	})
 }

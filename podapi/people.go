@@ -69,9 +69,9 @@ func (c *Client) Search(ctx context.Context, query string, skip, limit int) ([]P
 	parameters := page(skip, limit)
 	parameters.Set("local", "true")
 	var found peopleList
-	err := c.do(ctx, request{
+	err := c.read(ctx, request{
 		operation: "search_users", to: c.pod, method: http.MethodPost, path: "/pod/v1/user/search", query: parameters,
-		repeatable: true, payload: searchQuery{Query: query}, read: into(&found),
+		payload: searchQuery{Query: query}, read: into(&found),
 	})
 	return found.Users, err
 }

@@ -107,7 +107,7 @@ func (c *Client) newHTTPRequest(ctx context.Context, req *request, tokens auth.T
 
 // get makes a repeatable GET.
 func (c *Client) get(ctx context.Context, to *service, operation, path string, query url.Values, read answerReader) error {
-	return c.do(ctx, request{operation: operation, to: to, method: http.MethodGet, path: path, query: query, repeatable: true, read: read})
+	return c.read(ctx, request{operation: operation, to: to, method: http.MethodGet, path: path, query: query, read: read})
 }
 
 // into decodes a JSON answer into target, which a 204 leaves alone.

@@ -101,6 +101,7 @@ func (c *Client) do(ctx context.Context, req request) error {
 // attempt logs in, waits for a slot and sends once, with other tokens than the
 // rejected ones. The slot comes last, so that a slow login cannot bunch requests.
 func (c *Client) attempt(ctx context.Context, req *request, rejected auth.Tokens) (tokens auth.Tokens, err error) {
+	resume := stopReadClock(ctx)
 	if rejected.Session == "" {
 		tokens, err = c.session.Tokens(ctx)
 	} else {
@@ -109,6 +110,7 @@ func (c *Client) attempt(ctx context.Context, req *request, rejected auth.Tokens
 	if err == nil {
 		err = req.to.pacer.wait(ctx)
 	}
+	resume()
 	if confirm := confirmerOf(ctx, req); confirm != nil && err == nil {
 		err = confirm()
 	}
