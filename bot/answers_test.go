@@ -94,7 +94,8 @@ func TestForbiddenMeansUnknownOnlyForAnIDOfNobodyHere(t *testing.T) {
 func TestRightLostWhileThePodStruggledStopsTheWrite(t *testing.T) {
 	for lost, want := range map[bool]string{true: "no longer active", false: "CHG-1 applied"} {
 		run(t, bottest.Options{}, func(_ *testing.T, w world) {
-			w.Pod.Inject(sandbox.Fault{Path: "/admin/user/1001", Status: 503, Times: 7})
+			// A pause that the pod asks for does not count towards a read's deadline.
+			w.Pod.Inject(sandbox.Fault{Path: "/admin/user/1001", Status: 429, RetryAfter: 30 * time.Second, Hold: after(time.Second / 2)})
 			w.Post(sandbox.Post{From: sandbox.Helpdesk, Stream: sandbox.HelpDeskRoom, Text: retitle})
 			w.Must(w.Pod.EditUser(sandbox.Helpdesk, func(u *sandbox.User) { u.Disabled = lost }))
 			w.expectReplies(2*time.Minute, want)

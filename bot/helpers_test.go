@@ -49,7 +49,12 @@ func run(t *testing.T, options bottest.Options, test func(*testing.T, world)) {
 // send types as the admin into the help-desk room, and does not wait.
 func (w world) send(text string) sandbox.Message {
 	w.t.Helper()
-	message, err := w.Pod.Say(sandbox.Admin, sandbox.HelpDeskRoom, text)
+	return w.sendAs(sandbox.Admin, text)
+}
+
+func (w world) sendAs(from int64, text string) sandbox.Message {
+	w.t.Helper()
+	message, err := w.Pod.Say(from, sandbox.HelpDeskRoom, text)
 	w.Must(err)
 	return message
 }
@@ -91,6 +96,13 @@ func (w world) requests(method, pattern string) []time.Time {
 		}
 	}
 	return times
+}
+
+// after is a Hold that lasts for d.
+func after(d time.Duration) <-chan struct{} {
+	released := make(chan struct{})
+	time.AfterFunc(d, func() { close(released) })
+	return released
 }
 
 func gaps(times []time.Time) []time.Duration {

@@ -4,6 +4,8 @@ import (
 	"context"
 	"encoding/json"
 	"errors"
+	"maps"
+	"slices"
 	"sync"
 	"sync/atomic"
 	"time"
@@ -21,8 +23,11 @@ import (
 )
 
 const (
-	// maxUnanswered is how many commands may be unanswered before the feed is left to queue them.
-	maxUnanswered = 2000
+	// maxUnanswered is how many bytes of commands may be unanswered before the feed is left to
+	// queue them. It is far more than a flood, since /freeze is behind whatever is left unread.
+	maxUnanswered = 256 << 20
+	// eventOverhead is what a command takes up beside its text.
+	eventOverhead = 2 << 10
 	// maxTriesPerEvent is how often handling may fail before the sender is told of an internal error.
 	maxTriesPerEvent = 4
 )
@@ -38,7 +43,7 @@ type inbox struct {
 
 	seq      int64
 	handlers sync.WaitGroup
-	open     atomic.Int64
+	open     atomic.Int64  // in bytes
 	room     chan struct{} // signalled when a command ends
 }
 
@@ -132,21 +137,37 @@ func (in *inbox) dispatch(ctx context.Context, events []*record.Event, again boo
 	received := time.Now()
 	jobs := make([]order.Job, len(events))
 	for i, event := range events {
-		place := order.Place{Sent: event.Sent, Seq: event.Seq, Sender: event.Sender.ID, Urgent: in.handler.Urgent(event)}
-		jobs[i] = order.Job{Place: place, Run: func(turn *order.Ticket) {
-			defer in.ended()
+		size := sizeOf(event)
+		in.open.Add(size)
+		jobs[i] = order.Job{Place: in.handler.Place(event), Run: func(turn *order.Ticket) {
+			defer in.ended(size)
 			if outcome := in.handle(ctx, event, turn, again); outcome != "" {
 				in.metrics.Command(outcome, time.Since(received))
 			}
 		}}
 	}
 	in.handlers.Add(len(jobs))
-	in.open.Add(int64(len(jobs)))
 	in.queue.Add(jobs...)
 }
 
-func (in *inbox) ended() {
-	in.open.Add(-1)
+func sizeOf(event *record.Event) int64 {
+	size := eventOverhead
+	var lists [][]string
+	if event.Press != nil {
+		lists = slices.Collect(maps.Values(event.Press.Values))
+	} else {
+		size, lists = size+len(event.Command.Text), event.Command.Table
+	}
+	for _, list := range lists {
+		for _, item := range list {
+			size += len(item)
+		}
+	}
+	return int64(size)
+}
+
+func (in *inbox) ended(size int64) {
+	in.open.Add(-size)
 	select {
 	case in.room <- struct{}{}:
 	default:

@@ -46,6 +46,7 @@ func TestStoppingLeavesWhatIsStuckToTheNextRun(t *testing.T) {
 			w.Pod.Inject(sandbox.Fault{Path: updates, Hold: make(chan struct{}), AfterApplying: applied})
 			w.Pod.Inject(sandbox.Fault{Path: "/message/create", Hold: make(chan struct{}), Times: sandbox.Forever})
 			w.send("/whoami")
+			w.Settle()
 			w.send(retitle)
 			w.send("/update-user @jane title=Chief")
 			w.Settle()

@@ -46,14 +46,11 @@ func TestMentionWaitsForAnEarlierSlowLookUp(t *testing.T) {
 
 func TestLookUpThatHangsStopsHoldingOthersUp(t *testing.T) {
 	run(t, bottest.Options{}, func(_ *testing.T, w world) {
-		held := make(chan struct{})
-		w.Pod.Inject(sandbox.Fault{Path: "/pod/v3/users", Hold: held})
+		w.Pod.Inject(sandbox.Fault{Path: "/pod/v3/users", Hold: make(chan struct{})})
 		w.send("/update-user jane title=First")
 		w.Settle()
 		w.send("/update-user @jane title=Second")
-		w.expectReplies(20*time.Second, "Second")
-		close(held)
-		w.expectReplies(time.Second, "after a newer command")
+		w.expectReplies(10*time.Second, "no answer within 10s", "Second")
 		w.expectTitle(sandbox.Jane, "Second")
 	})
 }

@@ -54,6 +54,7 @@ type recipient struct {
 type queued struct {
 	record.Message
 	whole bool
+	share *share
 }
 
 func newOutbox(cfg *config.Config, log *zap.Logger, pod *podapi.Client, depth prometheus.Gauge) *outbox {
@@ -85,6 +86,7 @@ func (o *outbox) add(message record.Message) {
 		item.Body, item.Line, item.File, item.whole = "", "", nil, false
 	}
 	r := o.roomOf(recipient{message.Stream, message.User})
+	item.share = r.join(message.Sender, message.Sender == 0 || o.people.SeemsStaff(message.Sender))
 	r.queue = append(r.queue, item)
 	o.depth++
 	o.depthGauge.Set(float64(o.depth))

@@ -25,6 +25,9 @@ type room struct {
 	busy    map[int64]bool // threads
 	sending int            // posts taken from the queue and not yet finished
 
+	shares             map[int64]*share // by sender
+	posts, staffInARow int
+
 	limiter  *rate.Limiter
 	flying   int             // tries admitted and not yet paid for
 	retries  []chan struct{} // each is closed to admit another try of a post
@@ -34,7 +37,7 @@ type room struct {
 func newRoom(perSecond float64) *room {
 	// The burst bounds the tries in flight, so a very high limit spends its margin on a larger one.
 	burst := int(min(max(roomBurst, perSecond*(1-rateMargin)), maxSendsPerRoom))
-	return &room{busy: map[int64]bool{}, limiter: rate.NewLimiter(rate.Limit(perSecond*rateMargin), burst)}
+	return &room{busy: map[int64]bool{}, shares: map[int64]*share{}, limiter: rate.NewLimiter(rate.Limit(perSecond*rateMargin), burst)}
 }
 
 // idle reports whether a new room would be no different.
@@ -54,15 +57,13 @@ func (r *room) land() {
 	r.limiter.Reserve()
 }
 
-func (r *room) hasNext() bool { return r.sending < maxSendsPerRoom && r.firstFree() >= 0 }
-
-func (r *room) firstFree() int {
-	return slices.IndexFunc(r.queue, func(q queued) bool { return !r.busy[q.Thread] })
+func (r *room) hasNext() bool {
+	return r.sending < maxSendsPerRoom && slices.ContainsFunc(r.queue, func(q queued) bool { return !r.busy[q.Thread] })
 }
 
-// next takes the first message whose thread is free, with the lines that can share its post.
+// next takes a message whose thread is free, with the lines that can share its post.
 func (r *room) next() []queued {
-	at := r.firstFree()
+	at := r.pick()
 	end := at + 1
 	for r.queue[at].Thread == lineThread && end < len(r.queue) && end-at < maxLinesPerMessage && r.queue[end].Thread == lineThread {
 		end++
@@ -72,6 +73,7 @@ func (r *room) next() []queued {
 	copy(r.queue[end-at:], r.queue[:at])
 	clear(r.queue[:end-at])
 	r.queue = r.queue[end-at:]
+	r.serve(post)
 	r.sending++
 	if thread := post[0].Thread; thread != 0 {
 		r.busy[thread] = true

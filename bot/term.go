@@ -23,6 +23,7 @@ import (
 )
 
 const (
+	// parallelCommands is how many commands of one of the staff run at once.
 	parallelCommands = 64
 	// After SIGTERM commands get commandGrace and their replies replyGrace, which
 	// together fit the 30 seconds that service managers allow. The rest waits in the store.

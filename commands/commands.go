@@ -29,6 +29,8 @@ type command struct {
 	run  func(context.Context, *request) error
 	// decides admits the command to the approvals, reminders and audit rooms.
 	decides bool
+	// readOnly says that the command changes no account and no Change, so that nobody else waits for it.
+	readOnly bool
 }
 
 // writes is the grammar of a command that takes only reason= and --dry-run besides its words.

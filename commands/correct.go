@@ -48,7 +48,7 @@ var plainUsername = regexp.MustCompile(`^[\pL\pN][\pL\pN._@-]*$`)
 // useUsernames renames the mentions that the caller may read. Copied back as
 // text, a display name would match nobody, or somebody else.
 func (r *request) useUsernames(ctx context.Context, mentions []messageml.Mention) {
-	if len(mentions) > maxTargets || r.admit(ctx) != nil {
+	if len(mentions) > maxTargets || r.admit(ctx) != nil || len(mentions) > fewWords && r.mayBulk(ctx) != nil {
 		return
 	}
 	ids := make([]int64, len(mentions))

@@ -11,6 +11,7 @@ import (
 	"symadmin/internal/change"
 	"symadmin/internal/chat/grammar"
 	"symadmin/internal/chat/reply"
+	"symadmin/internal/directory"
 	"symadmin/internal/record"
 	"symadmin/internal/store"
 	"symadmin/internal/text"
@@ -121,14 +122,14 @@ func unknownButton() error {
 }
 
 // claimChange waits for a Change's turn, admits the caller, and returns the Change as it then is.
+// The turn lasts until the command ends, so that of two decisions the earlier one counts.
 func (r *request) claimChange(ctx context.Context, c *record.Change) (*record.Change, error) {
 	r.aimedAt = c.Target.ID
-	if err := r.turn.Claim(ctx, change.Claim(c)); err != nil {
+	err := r.awaitTurn(ctx, change.Claim(c), func(caller *directory.Caller) bool {
+		return caller.IsStaff() || caller.ID() == c.Requester.ID || caller.ID() == c.Target.ID
+	})
+	if err != nil {
 		return nil, err
-	}
-	if c.Job {
-		// Reading a sheet's users may take long. The store decides who was first.
-		r.turn.Leave()
 	}
 	if err := r.admit(ctx); err != nil {
 		return nil, err

@@ -23,7 +23,7 @@ var exportCommand = &command{
 	detail: "Each filter is a whole value in any case; a,b means either, and status= takes enabled, suspended or disabled. " +
 		"Edit the sheet and send it to /bulk-update.",
 	family: policy.Bulk, who: "`bulk` and `read`", spec: grammar.Spec{Pairs: filterName},
-	run: exportUsers,
+	readOnly: true, run: exportUsers,
 }
 
 const statusFilter = "status"

@@ -64,6 +64,14 @@ func (g *floodGate) count(sender int64, cause record.Cause, trusted bool) floodV
 	return floodVerdict{last: *count == limit, counter: count}
 }
 
+// silenced reports whether the sender has been denied so often this minute that they get no more answers.
+func (g *floodGate) silenced(sender int64) bool {
+	g.mu.Lock()
+	defer g.mu.Unlock()
+	m := g.minutes[sender]
+	return m != nil && m.denied >= deniedPerMinute && time.Now().Before(m.ends)
+}
+
 // uncount takes back a refusal that could not be stored, and will be tried again.
 func (g *floodGate) uncount(verdict floodVerdict) {
 	g.mu.Lock()

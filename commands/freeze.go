@@ -18,10 +18,17 @@ var freezeCommand = &command{
 var unfreezeCommand = &command{
 	name: "unfreeze", summary: "Let writes go on", example: "/unfreeze", family: policy.Freeze, spec: reasonOnly,
 	run: func(ctx context.Context, r *request) error {
+		if err := r.screen(ctx, r.usableBy); err != nil {
+			return err
+		}
+		if r.doomed {
+			return r.mayUse()
+		}
 		// An earlier /freeze declares no target, so this waits for it to finish.
 		if err := r.turn.AwaitDeclared(ctx); err != nil {
 			return err
 		}
+		r.forgetCaller()
 		return setFreeze(ctx, r, false)
 	},
 }
@@ -31,6 +38,9 @@ func setFreeze(ctx context.Context, r *request, active bool) error {
 	// In an incident nobody should be sent back to write reason=.
 	reason := cmp.Or(r.reason(), text.Truncate(r.phrase(0), maxReasonLength))
 	if err := r.admit(ctx); err != nil {
+		return err
+	}
+	if err := r.mayUse(); err != nil {
 		return err
 	}
 	return r.gate.SetFreeze(ctx, r.event, r.caller, active, reason)

@@ -3,6 +3,7 @@ package commands
 import (
 	"context"
 	"errors"
+	"time"
 
 	"go.uber.org/zap"
 
@@ -15,6 +16,7 @@ import (
 	"symadmin/internal/keys/keywatch"
 	"symadmin/internal/record"
 	"symadmin/internal/store"
+	"symadmin/podapi"
 )
 
 // Outcomes of handling an event, besides the causes of a refusal.
@@ -23,8 +25,8 @@ const (
 	outcomeIgnored = "ignored"
 )
 
-// maxLongReads bounds the commands that page through the whole directory at once, and so their memory.
-const maxLongReads = 2
+// readTimeout is how long one read may keep a command, and whoever waits for that command, from an answer.
+const readTimeout = 10 * time.Second
 
 // gate is all that a handler can do towards a write.
 type gate interface {
@@ -56,12 +58,13 @@ type Handler struct {
 	options   *Options
 	commands  catalogue
 	floods    floodGate
-	longReads chan struct{}
+	readings  *readings
+	longReads *longReads
 }
 
 // NewHandler returns a handler that sends every write through the gate.
 func NewHandler(gate *change.Gate, options *Options) *Handler {
-	return &Handler{gate: gate, options: options, commands: newCatalogue(), longReads: make(chan struct{}, maxLongReads)}
+	return &Handler{gate: gate, options: options, commands: newCatalogue(), readings: newReadings(), longReads: newLongReads()}
 }
 
 // Urgent reports whether the event should not wait behind other commands.
@@ -70,18 +73,24 @@ func (h *Handler) Urgent(event *record.Event) bool { return event.Action() == fr
 // Handle answers an event and says how it went. After an error it is still
 // unanswered, and may be handled again with again set.
 func (h *Handler) Handle(ctx context.Context, event *record.Event, turn *order.Ticket, again bool) (outcome string, err error) {
-	ctx = change.Traced(ctx)
+	ctx = podapi.WithReadTimeout(change.Traced(ctx), readTimeout)
+	ctx = podapi.WithPriority(ctx, func() podapi.Priority {
+		staff, others := turn.Standing()
+		return podapi.Priority{Guest: !staff, Backlog: others, Done: turn.Throttled()}
+	})
 	if again {
 		answered, running, err := h.options.Store.Progress(ctx, event)
 		if err != nil || answered {
 			return outcomeHandled, err
 		}
 		if running != 0 {
-			return outcomeHandled, h.gate.Resume(ctx, event, turn, running)
+			return outcomeHandled, h.resume(ctx, event, turn, running)
 		}
 	}
 	r := h.newRequest(event, turn)
-	err = r.dispatch(ctx)
+	if err = r.dispatch(ctx); errors.Is(err, order.ErrStuck) {
+		err = stuck()
+	}
 	var refusal *record.Refusal
 	switch {
 	case errors.Is(err, errNotOurs):
@@ -95,6 +104,16 @@ func (h *Handler) Handle(ctx context.Context, event *record.Event, turn *order.T
 		return "", ctx.Err()
 	}
 	return string(refusal.Cause), h.refuse(ctx, r, refusal)
+}
+
+// resume has no deadline: a write may have been sent, so only its outcome can be the answer.
+func (h *Handler) resume(ctx context.Context, event *record.Event, turn *order.Ticket, running int64) error {
+	turn.Rate(true)
+	for {
+		if err := h.gate.Resume(ctx, event, turn, running); !errors.Is(err, order.ErrStuck) {
+			return err
+		}
+	}
 }
 
 // GiveUp answers an event that Handle keeps failing on.

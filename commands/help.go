@@ -23,7 +23,7 @@ const (
 
 var helpCommand = &command{
 	name: "help", args: "[COMMAND]", summary: "List your commands, or explain one", example: "/help update-user",
-	run: help,
+	readOnly: true, run: help,
 }
 
 func help(ctx context.Context, r *request) error {

@@ -27,7 +27,7 @@ const (
 var historyCommand = &command{
 	name: "history", args: "[WHO|CHG-n]", summary: "Show who changed what, and why", example: "/history @jane",
 	detail: "Shows the latest " + strconv.Itoa(maxHistoryShown) + " entries about users that you may read. Bare digits are a user id if there is such a user, and otherwise a Change.",
-	family: policy.Audit, run: showHistory,
+	family: policy.Audit, readOnly: true, run: showHistory,
 }
 
 func showHistory(ctx context.Context, r *request) error {
@@ -60,7 +60,15 @@ func (r *request) historyFilter(ctx context.Context) (filter store.HistoryFilter
 	if len(words) == 0 {
 		return filter, "History", r.enter(ctx)
 	}
-	if id, ok := parseRef(typed); ok && !words[0].Mention && !r.isUserID(ctx, typed) {
+	id, isRef := parseRef(typed)
+	if isRef = isRef && !words[0].Mention; isRef {
+		isUser, err := r.isUserID(ctx, typed)
+		if err != nil {
+			return filter, "", err
+		}
+		isRef = !isUser
+	}
+	if isRef {
 		if id == 0 {
 			return filter, "", record.Refuse(record.Mistake, "there is no %s: Changes are numbered from 1", record.Ref(id))
 		}
@@ -73,14 +81,20 @@ func (r *request) historyFilter(ctx context.Context) (filter store.HistoryFilter
 	return store.HistoryFilter{Target: account.System.ID}, "History of " + record.PersonOf(account).String(), nil
 }
 
-// isUserID reports whether typed is bare digits that may be some user's id.
-func (r *request) isUserID(ctx context.Context, typed string) bool {
+// isUserID reports whether typed is bare digits that are some user's id.
+func (r *request) isUserID(ctx context.Context, typed string) (bool, error) {
 	id, ok := directory.ParseID(typed)
 	if !ok {
-		return false
+		return false, nil
+	}
+	if err := r.enter(ctx); err != nil {
+		return false, err
 	}
 	_, err := r.directory.Account(ctx, id)
-	return !errors.Is(err, podapi.ErrNotFound)
+	if err != nil && !errors.Is(err, podapi.ErrNotFound) {
+		return false, change.Unreadable("that user", err)
+	}
+	return err == nil, nil
 }
 
 func (r *request) visibleHistory(ctx context.Context, filter store.HistoryFilter) (shown []*record.Entry, more bool, err error) {
@@ -131,7 +145,8 @@ func (v historyView) keep(ctx context.Context, entries []*record.Entry) ([]*reco
 	seesAll := v.caller.HoldsOverAll(policy.Audit) && v.caller.HoldsOverAll(policy.Read)
 	var unknown []int64
 	for _, entry := range entries {
-		if _, known := v.readable[entry.Target.ID]; !known && !seesAll && entry.Target.ID != 0 {
+		inReach := entry.Target.ID == v.caller.ID() || entry.Target.ID != 0 && v.caller.ReadsOthers()
+		if _, known := v.readable[entry.Target.ID]; !known && !seesAll && inReach {
 			unknown, v.readable[entry.Target.ID] = append(unknown, entry.Target.ID), false
 		}
 	}

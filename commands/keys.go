@@ -1,6 +1,7 @@
 package commands
 
 import (
+	"cmp"
 	"context"
 	"errors"
 	"slices"
@@ -22,12 +23,13 @@ import (
 const (
 	keyBits        = 4096
 	maxKeyFileSize = 64 << 10
+	filesOfAPair   = 2
 )
 
 var keysCommand = &command{
 	name: "keys", args: "[WHO]", summary: "List service accounts' keys by what falls due first", example: "/keys svc-pricing",
 	detail: "With WHO, shows the fingerprint, size and dates of each key.", family: policy.Read,
-	run: showKeys,
+	readOnly: true, run: showKeys,
 }
 
 func showKeys(ctx context.Context, r *request) error {
@@ -49,6 +51,12 @@ func showKeys(ctx context.Context, r *request) error {
 }
 
 func listKeys(ctx context.Context, r *request) error {
+	if err := r.enter(ctx); err != nil {
+		return err
+	}
+	if !r.caller.ReadsOthers() {
+		return listOwnKeys(ctx, r)
+	}
 	background, done, err := r.enterLong(ctx)
 	if err != nil {
 		return err
@@ -75,6 +83,19 @@ func listKeys(ctx context.Context, r *request) error {
 	return r.answer(ctx, r.say.KeyList(rings, len(unread)))
 }
 
+// listOwnKeys spares the pod a survey of which the caller could see nothing else.
+func listOwnKeys(ctx context.Context, r *request) error {
+	var rings []*record.KeyRing
+	if profile.IsService(r.caller.Account) {
+		ring, err := r.keys.Ring(ctx, r.caller.Account)
+		if err != nil {
+			return err
+		}
+		rings = append(rings, ring)
+	}
+	return r.answer(ctx, r.say.KeyList(rings, 0))
+}
+
 var saveKeyCommand = &command{
 	name: "save-key", args: "WHO PUBLIC-KEY", summary: "Rotate a service account to a new key",
 	example: "/save-key svc-reports -----BEGIN PUBLIC KEY----- …",
@@ -89,6 +110,13 @@ func saveKey(ctx context.Context, r *request) error {
 	account, targetErr := r.target(ctx)
 	if err := r.admit(ctx); err != nil {
 		return err
+	}
+	if targetErr != nil || r.mayUse() != nil {
+		// It will be refused, so nobody need wait for its files.
+		r.turn.Leave()
+		if files = files[:min(len(files), filesOfAPair)]; r.floods.silenced(r.caller.ID()) {
+			return cmp.Or(targetErr, r.mayUse())
+		}
 	}
 	// An exposed key is worth a warning whatever else is wrong.
 	for _, file := range files {

@@ -19,7 +19,7 @@ const maxPendingShown = 30
 var pendingCommand = &command{
 	name: "pending", args: "[CHG-n]", summary: "List what waits for you, or for your approver", example: "/pending",
 	detail: "With a number, shows that Change's card again.", who: "anyone, for the Changes that they asked for or may approve",
-	decides: true, run: listPending,
+	decides: true, readOnly: true, run: listPending,
 }
 
 func listPending(ctx context.Context, r *request) error {
@@ -68,7 +68,7 @@ func (r *request) concernedBy(ctx context.Context, c *record.Change) (bool, erro
 	if !c.State.Waits() || time.Now().After(c.Expires) {
 		return own && c.Job && c.State == record.Running, nil
 	}
-	if own || c.State != record.Approving {
+	if own || c.State != record.Approving || !r.caller.IsStaff() {
 		return own, nil
 	}
 	why, err := r.gate.WhyNotApprover(ctx, r.caller, c)

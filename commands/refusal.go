@@ -4,6 +4,7 @@ import (
 	"context"
 	"errors"
 	"regexp"
+	"time"
 
 	"go.uber.org/zap"
 
@@ -14,13 +15,25 @@ import (
 	"symadmin/internal/text"
 )
 
+// lastLook is how long reading the sender may add to a command that has already waited for the pod in vain.
+const lastLook = 2 * time.Second
+
 // preferDenial puts "you may not" before "you mistyped", so that a mistake tells nobody more than they may know.
 func (r *request) preferDenial(ctx context.Context, refusal *record.Refusal) *record.Refusal {
 	if r.event.PrivateKey {
 		return refusal
 	}
+	unavailable := refusal.Cause == record.Unavailable
+	if unavailable {
+		var cancel context.CancelFunc
+		ctx, cancel = context.WithTimeout(ctx, lastLook)
+		defer cancel()
+	}
 	var barred *record.Refusal
 	if errors.As(r.admit(ctx), &barred) {
+		if unavailable && barred.Cause == record.Unavailable {
+			return refusal
+		}
 		return barred
 	}
 	if refusal.Cause == record.Mistake && r.event.Command != nil && r.event.Command.Derived == "" && errors.As(r.mayUse(), &barred) {

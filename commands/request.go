@@ -31,7 +31,9 @@ type request struct {
 	keys      *keywatch.Watch
 	say       reply.Writer
 	commands  catalogue
-	longReads chan struct{}
+	floods    *floodGate
+	readings  *readings
+	longReads *longReads
 
 	event   *record.Event
 	turn    *order.Ticket
@@ -46,13 +48,17 @@ type request struct {
 	admitted bool
 	barred   error
 	caller   *directory.Caller // set by admit
+	// waited says that the command has had to take its turn, so that no earlier reading of the sender will do.
+	waited bool
+	// doomed says that the command can only be refused, and holds no target.
+	doomed bool
 }
 
 func (h *Handler) newRequest(event *record.Event, turn *order.Ticket) *request {
 	o := h.options
 	return &request{
 		gate: h.gate, config: o.Config, store: o.Store, directory: o.Directory, keys: o.Keys, say: o.Say,
-		commands: h.commands, longReads: h.longReads, event: event, turn: turn,
+		commands: h.commands, floods: &h.floods, readings: h.readings, longReads: h.longReads, event: event, turn: turn,
 	}
 }
 
@@ -76,7 +82,10 @@ func (r *request) readCaller(ctx context.Context) error {
 		stream, err = r.directory.Stream(ctx, event.Stream)
 		return err
 	})
-	caller, err := r.directory.Caller(ctx, event.Sender.ID)
+	caller, err := r.readSender(ctx)
+	if ctx.Err() == nil {
+		r.rate(caller)
+	}
 	streamErr := reading.Wait()
 	switch {
 	case streamErr == nil && (stream.External || stream.Type == wallPost):
@@ -99,6 +108,13 @@ func (r *request) readCaller(ctx context.Context) error {
 	return nil
 }
 
+func (r *request) readSender(ctx context.Context) (*directory.Caller, error) {
+	if r.waited {
+		return r.readings.afresh(ctx, r.directory, r.event.Sender.ID)
+	}
+	return r.readings.since(ctx, r.directory, r.event.Sender.ID, r.turn.Arrived())
+}
+
 func (r *request) worksIn(room string) bool {
 	rooms := r.config.Rooms
 	decides := r.event.Press != nil || r.command != nil && r.command.decides
@@ -107,15 +123,22 @@ func (r *request) worksIn(room string) bool {
 
 // mayUse refuses an admitted caller who could not run the command on anyone.
 func (r *request) mayUse() error {
-	needs := r.needs
-	if needs == nil && r.command != nil && r.command.family != "" {
-		needs = []policy.Permission{r.command.family}
-	}
-	if missing := slices.DeleteFunc(slices.Clone(needs), r.caller.CanUse); len(missing) > 0 {
+	if missing := r.missing(r.caller); len(missing) > 0 {
 		return record.Refuse(record.Denied, "%s", policy.Lacks(missing...))
 	}
 	return nil
 }
+
+// missing lists what the command needs, and the caller has over nobody.
+func (r *request) missing(caller *directory.Caller) []policy.Permission {
+	needs := r.needs
+	if needs == nil && r.command != nil && r.command.family != "" {
+		needs = []policy.Permission{r.command.family}
+	}
+	return slices.DeleteFunc(slices.Clone(needs), caller.CanUse)
+}
+
+func (r *request) usableBy(caller *directory.Caller) bool { return len(r.missing(caller)) == 0 }
 
 // enter admits a command that has no target to wait for.
 func (r *request) enter(ctx context.Context) error {
@@ -133,12 +156,8 @@ func (r *request) enterLong(ctx context.Context) (background context.Context, do
 		return nil, nil, err
 	}
 	r.turn.Leave()
-	select {
-	case r.longReads <- struct{}{}:
-		return podapi.Background(ctx), func() { <-r.longReads }, nil
-	case <-ctx.Done():
-		return nil, nil, ctx.Err()
-	}
+	done, err = r.longReads.enter(ctx, r.caller.ID(), r.caller.IsStaff())
+	return podapi.Background(ctx), done, err
 }
 
 func (r *request) answer(ctx context.Context, content record.Message) error {

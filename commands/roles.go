@@ -40,6 +40,10 @@ func changeRole(ctx context.Context, r *request, wish func(podapi.Role) action.W
 	if err != nil {
 		return err
 	}
+	if r.doomed {
+		// The refusal needs no list of the pod's.
+		return r.submit(ctx, r.header(), account, wish(podapi.Role{ID: strings.ToUpper(text.Truncate(typed, 80))}))
+	}
 	listed, err := r.directory.Roles(ctx)
 	if err != nil {
 		return change.Unreadable("the pod's roles", err)

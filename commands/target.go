@@ -1,10 +1,10 @@
 package commands
 
 import (
+	"cmp"
 	"context"
 	"slices"
 	"strings"
-	"time"
 
 	"symadmin/internal/change"
 	"symadmin/internal/change/order"
@@ -22,9 +22,8 @@ const (
 	maxTargets    = 100
 	maxCandidates = 5
 	maxWhoLength  = 256
-	// Until a name is looked up its target is unknown, so every later command waits. After
-	// lookUpTimeout they go on, and this one is answered as late if one of them overtakes it.
-	lookUpTimeout = 15 * time.Second
+	// fewWords may be one user's name in several words, so they are looked up even for a caller without bulk.
+	fewWords = 3
 )
 
 // who is one WHO of a command.
@@ -95,10 +94,52 @@ func (r *request) targets(ctx context.Context, words []grammar.Word, renames boo
 	for i, word := range words {
 		all[i] = r.readWho(word)
 	}
-	if err := r.lookUp(ctx, all, true); err != nil {
+	if err := r.screenTargets(ctx, all); err != nil {
+		return nil, err
+	}
+	// No earlier rename can help someone who may see no other account.
+	patient := !r.doomed && (r.caller == nil || r.caller.ReadsOthers())
+	if err := r.lookUp(ctx, all, patient); err != nil {
 		return nil, err
 	}
 	return r.claim(ctx, all, renames)
+}
+
+// screenTargets comes before any look-up, so that someone who may not run the command costs one at most.
+func (r *request) screenTargets(ctx context.Context, all []who) error {
+	if !slices.ContainsFunc(all, func(w who) bool { return w.id == 0 }) {
+		return nil // claim screens them
+	}
+	if len(all) > fewWords {
+		return r.mayBulk(ctx)
+	}
+	if err := r.screen(ctx, r.usableBy); err != nil {
+		return err
+	}
+	return r.spareTarget()
+}
+
+// mayBulk refuses a caller who could not run the command on several users.
+func (r *request) mayBulk(ctx context.Context) error {
+	if err := r.admit(ctx); err != nil {
+		return err
+	}
+	missing := r.missing(r.caller)
+	if !r.caller.IsStaff() || !r.caller.CanUse(policy.Bulk) {
+		missing = append(missing, policy.Bulk)
+	}
+	if len(missing) > 0 {
+		return record.Refuse(record.Denied, "nobody was changed: %s", policy.Lacks(missing...))
+	}
+	return nil
+}
+
+// spareTarget refuses a doomed command early, if its refusal will only be counted and so needs no target.
+func (r *request) spareTarget() error {
+	if r.doomed && r.floods.silenced(r.event.Sender.ID) {
+		return cmp.Or[error](r.mayUse(), record.Refuse(record.Denied, "your rights reach only your own account"))
+	}
+	return nil
 }
 
 // lookUp gives each name its id. One that matches nobody may be about to, through an earlier command.
@@ -109,9 +150,7 @@ func (r *request) lookUp(ctx context.Context, all []who, patient bool) error {
 			names = append(names, w.name)
 		}
 	}
-	stepAside := time.AfterFunc(lookUpTimeout, r.turn.Pass)
 	found, err := r.directory.Find(ctx, names)
-	stepAside.Stop()
 	if err != nil {
 		return change.Unreadable("the directory", err)
 	}
@@ -148,7 +187,7 @@ func (r *request) claim(ctx context.Context, all []who, renames bool) ([]who, er
 	if len(ids) == 1 {
 		r.aimedAt = ids[0]
 	}
-	if err := r.turn.Claim(ctx, order.Claim{Targets: ids, Renames: renames}); err != nil {
+	if err := r.awaitTargets(ctx, order.Claim{Targets: ids, Renames: renames}); err != nil {
 		return nil, err
 	}
 	var accounts []*podapi.Account
@@ -177,6 +216,23 @@ func (r *request) claim(ctx context.Context, all []who, renames bool) ([]who, er
 	return all, nil
 }
 
+func (r *request) awaitTargets(ctx context.Context, claim order.Claim) error {
+	if len(claim.Targets) > 1 {
+		r.turn.Declare(claim)
+		if err := r.mayBulk(ctx); err != nil {
+			return err
+		}
+	}
+	err := r.awaitTurn(ctx, claim, func(caller *directory.Caller) bool {
+		reaches := caller.IsStaff() || claim.Targets[0] == caller.ID() || r.command != nil && r.command.readOnly && caller.ReadsOthers()
+		return reaches && r.usableBy(caller)
+	})
+	if err != nil {
+		return err
+	}
+	return r.spareTarget()
+}
+
 func goesBy(account *podapi.Account, name string) bool {
 	return strings.EqualFold(profile.Read(account, profile.Username), name) || strings.EqualFold(profile.Read(account, profile.Email), name)
 }
@@ -189,7 +245,10 @@ func (r *request) nobody(ctx context.Context, w who) error {
 	refusal := record.Refuse(record.Mistake, "I found no user “%s” in this company", w.shown)
 	for _, query := range nearQueries(w.name) {
 		// Candidates are a courtesy: without them the refusal is still right.
-		matches, _, _ := r.directory.Search(ctx, r.caller, query, maxCandidates)
+		matches, _, err := r.directory.Search(ctx, r.caller, query, maxCandidates)
+		if err != nil {
+			break
+		}
 		for _, account := range matches {
 			refusal.Choices = append(refusal.Choices, record.PersonOf(account).String()+", "+profile.Read(account, profile.Email))
 		}

@@ -30,6 +30,8 @@ func undo(ctx context.Context, r *request) error {
 		return err
 	}
 	if original.Job {
+		// Reading a sheet's users may take long, and the reverse waits for a confirmation anyway.
+		r.turn.Leave()
 		ctx = podapi.Background(ctx)
 	}
 	return r.gate.Undo(ctx, r.event, r.caller, original, change.Header{Reason: r.args.Reason, DryRun: r.args.DryRun})

@@ -17,7 +17,7 @@ import (
 
 var userCommand = &command{
 	name: "user", args: "WHO", summary: "Show a profile", example: "/user @jane", family: policy.Read,
-	run: func(ctx context.Context, r *request) error {
+	readOnly: true, run: func(ctx context.Context, r *request) error {
 		account, err := r.readable(ctx)
 		if err != nil {
 			return err
@@ -30,8 +30,8 @@ const maxMatches = 15
 
 var findCommand = &command{
 	name: "find-user", args: "TEXT", summary: "Search by name or address", example: "/find-user doe", family: policy.Read,
-	detail: "Shows up to " + strconv.Itoa(maxMatches) + " matches that you may read.",
-	run:    findUser,
+	detail:   "Shows up to " + strconv.Itoa(maxMatches) + " matches that you may read.",
+	readOnly: true, run: findUser,
 }
 
 func findUser(ctx context.Context, r *request) error {
@@ -78,7 +78,7 @@ func joinWords(words []grammar.Word) string {
 
 var whoamiCommand = &command{
 	name: "whoami", summary: "Show your id, groups and rights", example: "/whoami",
-	run: whoami,
+	readOnly: true, run: whoami,
 }
 
 func whoami(ctx context.Context, r *request) error {

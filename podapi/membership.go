@@ -46,9 +46,9 @@ func (c *Client) UserRooms(ctx context.Context, id int64, skip, limit int) ([]Us
 			Name string `json:"name"`
 		} `json:"roomAttributes"`
 	}
-	err := c.do(ctx, request{
+	err := c.read(ctx, request{
 		operation: "user_rooms", to: c.pod, method: http.MethodPost, path: userPath("v1", id, "/streams/list"), query: page(skip, limit),
-		repeatable: true, payload: streamFilter{Types: []streamType{{Type: "ROOM"}}}, read: intoList(&streams),
+		payload: streamFilter{Types: []streamType{{Type: "ROOM"}}}, read: intoList(&streams),
 	})
 	if err != nil {
 		return nil, err

@@ -182,11 +182,12 @@ func (g *Gate) end(ctx context.Context, event *record.Event, waiting *record.Cha
 		if tx.SaveChange(c); c.Job {
 			tx.DropRows(c.ID)
 		}
-		tx.Send(messages...)
-		g.anchor(tx, entry)
 		if event != nil {
-			tx.Answer(event)
+			tx.Answer(event, messages...)
+		} else {
+			tx.Send(messages...)
 		}
+		g.anchor(tx, entry)
 		return nil
 	})
 }

@@ -29,7 +29,7 @@ type job struct {
 // launch starts a job, which outlives the command that asked for it and ends with the leader's term.
 func (g *Gate) launch(ctx context.Context, c *record.Change, sent []inFlight) {
 	g.jobs.Go(func() {
-		ctx := podapi.Background(ctx)
+		ctx := podapi.Background(podapi.WithPriority(podapi.WithReadTimeout(ctx, 0), nil)) // the command's own limits end with it
 		signals, stopWatching := g.watchJob(ctx, c)
 		defer stopWatching()
 		(&job{gate: g, change: c, signals: signals, rights: g.newRightsReader(c)}).run(ctx, sent)

@@ -33,11 +33,12 @@ type Directory struct {
 	locals  memo[int64, bool]
 	streams memo[string, podapi.Stream]
 	recent  recentWrites
+	staff   staffList
 }
 
 // New returns a directory that judges by the policy, with its names tied to pins.
 func New(pod *podapi.Client, rules *policy.Policy, bot int64, pins policy.Pins) *Directory {
-	return &Directory{pod: pod, policy: rules, rooms: rules.Rooms(), bot: bot, pins: pins}
+	return &Directory{pod: pod, policy: rules, rooms: rules.Rooms(), bot: bot, pins: pins, staff: staffList{ids: map[int64]bool{}}}
 }
 
 // Bot is the id of the bot's own account.
@@ -96,6 +97,7 @@ func (d *Directory) Caller(ctx context.Context, id int64) (*Caller, error) {
 		}
 		facts.Members[room] = members[i]
 	}
+	d.noteStaff(facts.Members, account)
 	return &Caller{Account: &account, Rights: d.policy.RightsOf(&account, facts), Asked: asked, marks: &d.Marks}, nil
 }
 

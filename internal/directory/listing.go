@@ -48,6 +48,7 @@ func (d *Directory) EachPage(ctx context.Context, visit func([]podapi.Account) e
 		}
 		previousFirst = page[0].System.ID
 		skip += len(page)
+		d.noteStaff(nil, page...)
 		if err := visit(page); err != nil {
 			return err
 		}

@@ -2,13 +2,10 @@ package directory
 
 import (
 	"context"
-	"errors"
 	"sync"
 )
 
 const maxMemoSize = 10_000
-
-var errReadPanicked = errors.New("an internal error ended the read")
 
 // memo keeps successful answers, and lets callers who ask at once share one read.
 type memo[K comparable, V any] struct {
@@ -21,6 +18,8 @@ type reading[V any] struct {
 	done  chan struct{}
 	value V
 	err   error
+	// complete is false if the reader panicked or gave up, which is no answer for those who share the read.
+	complete bool
 }
 
 func (m *memo[K, V]) has(key K) bool {
@@ -48,23 +47,25 @@ func (m *memo[K, V]) get(ctx context.Context, key K, read func() (V, error)) (V,
 	if shared {
 		select {
 		case <-r.done:
+			if !r.complete {
+				return m.get(ctx, key, read)
+			}
 			return r.value, r.err
 		case <-ctx.Done():
 			return value, ctx.Err()
 		}
 	}
 
-	// If read panics, those who share it must not wait for ever.
-	r.err = errReadPanicked
 	defer m.finish(key, r)
 	r.value, r.err = read()
+	r.complete = ctx.Err() == nil
 	return r.value, r.err
 }
 
 func (m *memo[K, V]) finish(key K, r *reading[V]) {
 	m.mu.Lock()
 	defer m.mu.Unlock()
-	if r.err == nil {
+	if r.complete && r.err == nil {
 		if len(m.known) >= maxMemoSize {
 			clear(m.known)
 		}

@@ -100,6 +100,12 @@ const (
 // Search returns up to limit accounts that resemble the query and that the
 // caller may read, and whether the pod may hold more.
 func (d *Directory) Search(ctx context.Context, caller *Caller, query string, limit int) (matches []*podapi.Account, more bool, err error) {
+	if !caller.ReadsOthers() {
+		if caller.Allows(policy.Read, caller.Account) && resembles(caller.Account, query) {
+			matches = append(matches, caller.Account)
+		}
+		return matches, false, nil
+	}
 	for skip := 0; skip < maxSearched; {
 		people, err := d.pod.Search(ctx, query, skip, searchPage)
 		if err != nil {
@@ -129,4 +135,11 @@ func (d *Directory) Search(ctx context.Context, caller *Caller, query string, li
 		skip += len(people)
 	}
 	return matches, true, nil
+}
+
+// resembles stands in for the pod's search, where only one account could be shown.
+func resembles(account *podapi.Account, query string) bool {
+	return slices.ContainsFunc([]string{profile.Username, profile.Email, profile.DisplayName}, func(field string) bool {
+		return strings.Contains(strings.ToLower(profile.Read(account, field)), strings.ToLower(query))
+	})
 }

@@ -105,6 +105,8 @@ type Message struct {
 	User int64 `json:"user,omitzero,string"`
 	// Thread keeps messages in order: those that share one go out one at a time.
 	Thread int64 `json:"thread,omitzero,string"`
+	// Sender is whose command this answers, so that senders can take turns in a room. It is 0 for what the bot says unasked.
+	Sender int64 `json:"sender,omitzero,string"`
 	// Body is MessageML. Without one the message is just its Line, and may share a post with others.
 	Body string `json:"body,omitzero"`
 	// Line is plain text, sent instead if the agent rejects Body.

@@ -25,7 +25,10 @@ func (tx *Tx) Bind(event *record.Event, change int64) {
 // Answer finishes an event and queues its replies. Only its key is kept.
 func (tx *Tx) Answer(event *record.Event, replies ...record.Message) {
 	tx.exec(`UPDATE inbox SET body = NULL WHERE event_key = $1`, event.Key)
-	tx.Send(replies...)
+	for _, reply := range replies {
+		reply.Sender = event.Sender.ID
+		tx.Send(reply)
+	}
 }
 
 // Unanswered returns the events that are stored and not finished.

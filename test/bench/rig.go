@@ -1,6 +1,7 @@
 package main
 
 import (
+	"cmp"
 	"context"
 	"crypto/rand"
 	"crypto/rsa"
@@ -28,10 +29,11 @@ const (
 host: 127.0.0.1
 port: %d
 bot: {username: symadmin, privateKey: {path: %q}}
-limits: {podRequestsPerSecond: %d, roomMessagesPerSecond: 1000000}
+limits: {podRequestsPerSecond: %d, roomMessagesPerSecond: %d}
 policy:
   groups:
     admins: {podRoles: [SUPER_ADMINISTRATOR], allow: ["*"]}
+    selfService: {everyone: true, only: self, allow: [read, "update:mobilePhoneNumber"]}
 `
 )
 
@@ -91,6 +93,7 @@ type rigOptions struct {
 	latency   time.Duration
 	users     int
 	rateLimit int
+	roomLimit int // unlimited if 0
 	// keepMessages lets the bot download an attachment.
 	keepMessages bool
 }
@@ -115,7 +118,7 @@ func (w *workshop) newRig(options rigOptions) (r *rig, err error) {
 	if r.home, err = os.MkdirTemp(w.dir, "bot"); err != nil {
 		return nil, err
 	}
-	text := fmt.Sprintf(configText, listener.Addr().(*net.TCPAddr).Port, w.keyFile, options.rateLimit)
+	text := fmt.Sprintf(configText, listener.Addr().(*net.TCPAddr).Port, w.keyFile, options.rateLimit, cmp.Or(options.roomLimit, unlimited))
 	return r, os.WriteFile(filepath.Join(r.home, "config.yaml"), []byte(text), 0o600)
 }
 

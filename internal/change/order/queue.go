@@ -2,9 +2,12 @@
 // commands on other targets go on in parallel.
 //
 // A command's target is not known until it has been looked up, so a Ticket
-// starts undeclared and holds back the claims of all later ones until it
-// declares what it will touch. One that cannot declare because it waits for a
-// stuck command soon holds back only the targets that it may come to have.
+// starts undeclared and holds back the claims of later ones until it declares
+// what it will touch. One that cannot declare because it waits for a stuck
+// command soon holds back only the targets that it may come to have.
+//
+// One sender's commands always keep this order. How far they hold back
+// other senders' depends on who sent them: see sender.go.
 package order
 
 import (
@@ -14,13 +17,21 @@ import (
 	"time"
 )
 
-// Place is where a command stands in the queue.
+// Place is where a command stands in the queue, and what is known of it before it starts.
 type Place struct {
 	Sent   time.Time
 	Seq    int64
 	Sender int64
-	// Urgent starts the command even if the queue is at its limit.
+	// Staff says that the sender is thought to have the right to change other people's accounts.
+	Staff bool
+	// Urgent starts the command even if its sender's share is in use.
 	Urgent bool
+	// ReadOnly says that the command changes nothing, so no other sender need wait for it.
+	ReadOnly bool
+	// Mentioned has the ids in the command's text, which it may go on to claim.
+	Mentioned []int64
+	// Name is how the command spells its first target, if that may need a look-up.
+	Name string
 }
 
 // Compare orders places by timestamp, then by arrival.
@@ -28,33 +39,26 @@ func (p Place) Compare(other Place) int {
 	return cmp.Or(p.Sent.Compare(other.Sent), cmp.Compare(p.Seq, other.Seq))
 }
 
-// Queue runs commands, a limited number at a time. One that waits for its turn does not count.
+// Queue runs commands, a limited number of each sender's at a time. One that waits for its turn does not count.
 type Queue struct {
-	mu      sync.Mutex
-	limit   int
-	active  int
-	tickets []*Ticket
-	// held has the targets that a ticket or a Hold has now; the channel closes on release.
-	held    map[int64]chan struct{}
-	earlier earlier
-}
-
-// earlier sums up the tickets ahead of the one that a pass is looking at.
-type earlier struct {
-	undeclared bool
-	renames    bool
-	renamed    []int64 // the targets of those that rename
+	mu         sync.Mutex
+	staffShare int
 	tickets    []*Ticket
-	targets    map[int64]bool
-	senders    map[int64]bool
+	senders    map[int64]*sender
+	// held has the targets that a ticket or a Hold has now.
+	held map[int64]*Ticket
+
+	// The rest sums up what one pass of advance has seen so far.
+	pass int
+	// all is what holds back every sender, and crowd what holds back only commands beyond their own sender's share.
+	all, crowd earlier
+	// crowdNames has the first undeclared ticket of the crowd for each Name.
+	crowdNames map[string]*Ticket
 }
 
-// New returns a queue that runs at most limit commands at once.
-func New(limit int) *Queue {
-	return &Queue{
-		limit: limit, held: map[int64]chan struct{}{},
-		earlier: earlier{targets: map[int64]bool{}, senders: map[int64]bool{}},
-	}
+// New returns a queue that runs at most staffShare commands at once for one of the staff, and fewer for anyone else.
+func New(staffShare int) *Queue {
+	return &Queue{staffShare: staffShare, senders: map[int64]*sender{}, held: map[int64]*Ticket{}, crowdNames: map[string]*Ticket{}}
 }
 
 // Job is a command to run, on a goroutine of its own, when there is room.
@@ -67,82 +71,155 @@ type Job struct {
 func (q *Queue) Add(jobs ...Job) {
 	q.mu.Lock()
 	defer q.mu.Unlock()
-	for _, job := range jobs {
-		t := &Ticket{queue: q, job: job}
-		q.insert(t)
-		if job.Place.Urgent {
+	now := time.Now()
+	for _, job := range slices.SortedFunc(slices.Values(jobs), func(a, b Job) int { return a.Place.Compare(b.Place) }) {
+		s := q.senderOf(job.Place)
+		t := &Ticket{queue: q, job: job, sender: s, arrived: now}
+		if job.Place.Urgent && s.urgent == nil {
+			s.urgent = t
+			q.enqueue(t)
 			q.start(t)
+		} else {
+			t.behind, s.parked = s.open, insert(s.parked, t)
+			q.unpark(s)
 		}
+		s.open++
 	}
 	q.advance()
 }
 
-func (q *Queue) insert(t *Ticket) {
-	at, _ := slices.BinarySearchFunc(q.tickets, t.job.Place, func(t *Ticket, p Place) int { return t.job.Place.Compare(p) })
-	q.tickets = slices.Insert(q.tickets, at, t)
+func insert(tickets []*Ticket, t *Ticket) []*Ticket {
+	at, _ := slices.BinarySearchFunc(tickets, t.job.Place, func(t *Ticket, p Place) int { return t.job.Place.Compare(p) })
+	return slices.Insert(tickets, at, t)
+}
+
+func (q *Queue) enqueue(t *Ticket) {
+	q.tickets = insert(q.tickets, t)
+	t.sender.queued++
 }
 
 func (q *Queue) start(t *Ticket) {
 	t.started = true
-	q.active++
+	t.sender.active++
 	go func() {
-		defer t.Leave()
+		defer q.end(t)
 		t.job.Run(t)
 	}()
 }
 
+func (q *Queue) end(t *Ticket) {
+	q.mu.Lock()
+	defer q.mu.Unlock()
+	s := t.sender
+	t.leave()
+	s.active--
+	s.moved = time.Now()
+	if s.urgent == t {
+		s.urgent = nil
+	}
+	if s.open--; s.open == 0 {
+		s.doubt.Stop()
+		delete(q.senders, s.id)
+	}
+	q.advance()
+}
+
 // advance starts or wakes, earliest first, every ticket that can go on.
 func (q *Queue) advance() {
-	e := &q.earlier
-	e.undeclared, e.renames, e.renamed = false, false, e.renamed[:0]
-	clear(e.targets)
-	clear(e.senders)
-	for i, t := range q.tickets {
-		if q.active >= q.limit {
-			return
+	q.pass++
+	q.all.reset()
+	q.crowd.reset()
+	clear(q.crowdNames)
+	strangers := q.strangers()
+	var yielding []*Ticket
+	for _, t := range q.tickets {
+		s := t.sender
+		if s.pass != q.pass {
+			s.pass = q.pass
+			s.own.reset()
 		}
-		e.tickets = q.tickets[:i]
+		sway := s.sway(strangers)
 		switch {
-		case !t.started:
+		case !t.started && s.active < q.shareOf(s):
 			q.start(t)
-		case t.wait != nil && t.wait.ready(e):
-			close(t.wait.over)
-			t.wait = nil
-			q.active++
+		case t.wait == nil || t.blockedBy(t.wait.blocker()):
+		case sway == overNobody:
+			// Later commands do not wait for this one, so they must get a free target first.
+			yielding = append(yielding, t)
+		default:
+			q.wake(t)
 		}
-		e.add(t)
+		q.note(t, sway)
+	}
+	for _, t := range yielding {
+		q.wake(t)
 	}
 }
 
-func (e *earlier) add(t *Ticket) {
+// wake ends the wait of a ticket that no earlier one blocks, if its targets are free and its sender has room.
+func (q *Queue) wake(t *Ticket) {
+	w, s := t.wait, t.sender
+	if t.blockedBy(q.holder(w.takes)) {
+		return
+	}
+	if w.cause = nil; s.active >= q.shareOf(s) && s.urgent != t {
+		return
+	}
+	q.take(t, w.takes)
+	t.wait = nil
+	s.active++
+	close(w.over)
+}
+
+// note adds a ticket to what later ones must stay behind.
+func (q *Queue) note(t *Ticket, sway sway) {
+	s := t.sender
 	claim, known := t.reach()
-	e.undeclared = e.undeclared || !known
-	e.senders[t.job.Place.Sender] = true
+	s.own.add(t, claim, known)
+	withinShare := t.behind < q.shareOf(s)
+	switch {
+	case t.job.Place.ReadOnly:
+	case sway == overAll && !known && !withinShare:
+		// Others do not wait for a whole burst to be looked up, but only for what seems to be about their target.
+		q.crowd.add(t, claim, false)
+		q.all.add(t, Claim{Targets: t.job.Place.Mentioned}, true)
+		if name := t.job.Place.Name; name != "" && q.crowdNames[name] == nil {
+			q.crowdNames[name] = t
+		}
+	case sway == overAll, sway == overDeclared && known:
+		q.all.add(t, claim, known)
+	case sway == overNobody && s.rated && withinShare && (!known || slices.Contains(claim.Targets, s.id)):
+		// A guest can still change their own account.
+		q.all.add(t, Claim{Targets: []int64{s.id}}, true)
+	}
+}
+
+// earlier sums up some of the tickets ahead of the one that a pass is looking at, by the first of each kind.
+type earlier struct {
+	first, undeclared, renamer *Ticket
+	targets                    map[int64]*Ticket
+	renamed                    []int64 // the targets of those that rename
+}
+
+func (e *earlier) reset() {
+	clear(e.targets)
+	*e = earlier{targets: e.targets, renamed: e.renamed[:0]}
+}
+
+func (e *earlier) add(t *Ticket, claim Claim, known bool) {
+	e.first = cmp.Or(e.first, t)
+	if !known {
+		e.undeclared = cmp.Or(e.undeclared, t)
+	}
 	for _, target := range claim.Targets {
-		e.targets[target] = true
+		if e.targets == nil {
+			e.targets = map[int64]*Ticket{}
+		}
+		if e.targets[target] == nil {
+			e.targets[target] = t
+		}
 	}
 	if claim.Renames {
-		e.renames, e.renamed = true, append(e.renamed, claim.Targets...)
-	}
-}
-
-// take holds the targets if all of them are free.
-func (q *Queue) take(targets []int64) bool {
-	if slices.ContainsFunc(targets, func(target int64) bool { return q.held[target] != nil }) {
-		return false
-	}
-	released := make(chan struct{})
-	for _, target := range targets {
-		q.held[target] = released
-	}
-	return true
-}
-
-func (q *Queue) release(targets []int64) {
-	if len(targets) > 0 {
-		close(q.held[targets[0]])
-	}
-	for _, target := range targets {
-		delete(q.held, target)
+		e.renamer, e.renamed = cmp.Or(e.renamer, t), append(e.renamed, claim.Targets...)
 	}
 }

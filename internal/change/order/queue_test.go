@@ -28,21 +28,21 @@ type witness struct {
 	limit int
 
 	mu      sync.Mutex
-	working int
+	working map[int64]int // by sender
 	inUse   map[int64]bool
 	served  map[int64][]int
 }
 
 func newWitness(t *testing.T, limit int) *witness {
-	return &witness{t: t, limit: limit, inUse: map[int64]bool{}, served: map[int64][]int{}}
+	return &witness{t: t, limit: limit, working: map[int64]int{}, inUse: map[int64]bool{}, served: map[int64][]int{}}
 }
 
 // work spends time on the targets as command n, which is -1 for work outside the queue.
 func (w *witness) work(n int, d time.Duration, on ...int64) {
 	w.mu.Lock()
 	if n >= 0 {
-		if w.working++; w.working > w.limit {
-			w.t.Errorf("%d commands work at once, past the limit of %d", w.working, w.limit)
+		if w.working[senderOf(n)]++; w.working[senderOf(n)] > w.limit {
+			w.t.Errorf("%d commands work at once, past the limit of %d", w.working[senderOf(n)], w.limit)
 		}
 	}
 	for _, target := range on {
@@ -58,7 +58,7 @@ func (w *witness) work(n int, d time.Duration, on ...int64) {
 	w.mu.Lock()
 	defer w.mu.Unlock()
 	if n >= 0 {
-		w.working--
+		w.working[senderOf(n)]--
 	}
 	for _, target := range on {
 		delete(w.inUse, target)
@@ -75,9 +75,11 @@ func someClaim(r *rand.Rand) order.Claim {
 	return claim
 }
 
+func senderOf(n int) int64 { return int64(n % 3) }
+
 func place(n int, sender int64) order.Place {
 	// Pairs share a timestamp, so that arrival has to break the tie.
-	return order.Place{Sent: time.Unix(int64(n/2), 0), Seq: int64(n), Sender: sender}
+	return order.Place{Sent: time.Unix(int64(n/2), 0), Seq: int64(n), Sender: sender, Staff: true}
 }
 
 func forEachSeed(t *testing.T, test func(*testing.T, uint64)) {
@@ -112,8 +114,9 @@ func TestEachTargetIsServedInOrderWithinTheLimit(t *testing.T) {
 		var jobs []order.Job
 		for _, n := range r.Perm(commands) {
 			done.Add(1)
-			jobs = append(jobs, order.Job{Place: place(n, r.Int64N(3)), Run: func(turn *order.Ticket) {
+			jobs = append(jobs, order.Job{Place: place(n, senderOf(n)), Run: func(turn *order.Ticket) {
 				defer done.Done()
+				turn.Rate(true)
 				r := rand.New(rand.NewPCG(seed, uint64(n)))
 				w.work(n, someTime(r))
 				switch r.IntN(8) {
@@ -194,17 +197,19 @@ func doAnything(ctx context.Context, turn *order.Ticket, r *rand.Rand, work func
 
 // script runs commands in the order given, and notes which have ended.
 type script struct {
-	queue *order.Queue
-	added int
-	mu    sync.Mutex
-	ended []string
+	sender int64
+	queue  *order.Queue
+	added  int
+	mu     sync.Mutex
+	ended  []string
 }
 
 func (s *script) add(name string, urgent bool, run func(*order.Ticket)) {
 	s.added++
-	at := place(s.added, 0)
+	at := place(s.added, s.sender)
 	at.Urgent = urgent
 	s.queue.Add(order.Job{Place: at, Run: func(turn *order.Ticket) {
+		turn.Rate(true)
 		run(turn)
 		s.mu.Lock()
 		defer s.mu.Unlock()
@@ -242,7 +247,7 @@ func TestWaiterBehindAStuckRenameHoldsBackOnlyRenamedTargets(t *testing.T) {
 		})
 		s.add("same target", false, claiming(t, 2, false, 0))
 		s.add("other target", false, claiming(t, 3, false, 0))
-		s.expect(t, time.Second, "quick rename")
+		s.expect(t, time.Second/2, "quick rename")
 		s.expect(t, time.Minute, "other target")
 		s.expect(t, time.Hour, "stuck rename", "new name", "same target")
 	})
@@ -261,7 +266,7 @@ func TestOnlyAnUrgentCommandPassesTheLimit(t *testing.T) {
 
 func TestCommandThatLeavesHoldsUpNobody(t *testing.T) {
 	synctest.Test(t, func(t *testing.T) {
-		s := &script{queue: order.New(1)}
+		s := &script{queue: order.New(2)}
 		s.add("long", false, func(turn *order.Ticket) {
 			claiming(t, 1, false, 0)(turn)
 			turn.Leave()
@@ -278,7 +283,7 @@ func TestWaitingCommandGoesBeforeTheNextRow(t *testing.T) {
 		s := &script{queue: order.New(1)}
 		release := s.queue.TryHold(1)
 		s.add("command", false, claiming(t, 1, false, time.Hour))
-		s.expect(t, time.Minute)
+		s.expect(t, time.Second)
 		release()
 		ctx, cancel := context.WithTimeout(t.Context(), time.Minute)
 		defer cancel()
@@ -286,5 +291,26 @@ func TestWaitingCommandGoesBeforeTheNextRow(t *testing.T) {
 			t.Errorf("a row took the command's target: %v", err)
 		}
 		s.expect(t, time.Hour, "command")
+	})
+}
+
+func TestPatienceRunsOutOnlyBehindSomeoneElsesStuckCommand(t *testing.T) {
+	synctest.Test(t, func(t *testing.T) {
+		s := &script{queue: order.New(8)}
+		s.add("stuck", false, claiming(t, 1, false, time.Hour))
+		s.add("own", false, claiming(t, 1, false, time.Second))
+		for range 3 {
+			s.add("moving", false, claiming(t, 2, false, order.Patience-time.Second))
+		}
+		s.sender = 1
+		s.add("behind the stuck", false, func(turn *order.Ticket) {
+			if err := turn.Claim(t.Context(), order.Claim{Targets: []int64{1}}); !errors.Is(err, order.ErrStuck) {
+				t.Errorf("the wait ended with %v", err)
+			}
+		})
+		s.add("behind the moving", false, claiming(t, 2, false, time.Second))
+		s.expect(t, order.Patience, "moving", "behind the stuck")
+		s.expect(t, time.Minute, "moving", "moving", "behind the moving")
+		s.expect(t, time.Hour, "stuck", "own")
 	})
 }

@@ -119,15 +119,12 @@ func (w *Watch) Survey(ctx context.Context, withDisabled bool, visit func(*podap
 
 // readEach leaves nil for an account that the pod would not give.
 func (w *Watch) readEach(ctx context.Context, ids []int64) []*podapi.Account {
-	queueing := time.Duration(parallelReads / w.Config.Limits.PodRequestsPerSecond * float64(time.Second))
 	accounts := make([]*podapi.Account, len(ids))
-	reads, ctx := safely.NewGroup(ctx)
+	reads, ctx := safely.NewGroup(podapi.WithReadTimeout(ctx, readTimeout))
 	reads.SetLimit(parallelReads)
 	for i, id := range ids {
 		reads.Go(func() (err error) {
-			bounded, cancel := context.WithTimeout(ctx, readTimeout+queueing)
-			defer cancel()
-			if accounts[i], err = w.Directory.Account(bounded, id); err != nil && ctx.Err() == nil {
+			if accounts[i], err = w.Directory.Account(ctx, id); err != nil && ctx.Err() == nil {
 				w.Log.Warn("cannot read a service account's keys", zap.Int64("account", id), zap.Error(err))
 			}
 			return nil

@@ -1,0 +1,107 @@
+package commands
+
+import (
+	"context"
+	"slices"
+	"strings"
+
+	"symadmin/internal/change/order"
+	"symadmin/internal/directory"
+	"symadmin/internal/record"
+)
+
+// lightLoad is how many other commands one of the staff may have open, and still be read together with the target.
+const lightLoad = 3
+
+// Place says where the event stands in the queue. It makes no call.
+func (h *Handler) Place(event *record.Event) order.Place {
+	sender := event.Sender.ID
+	place := order.Place{
+		Sent: event.Sent, Seq: event.Seq, Sender: sender, Urgent: h.Urgent(event),
+		Staff: h.options.Directory.SeemsStaff(sender) && !h.floods.silenced(sender),
+	}
+	if typed := event.Command; typed != nil {
+		c := h.commands.find(typed.Name)
+		place.ReadOnly, place.Mentioned = c == nil || c.readOnly, mentioned(typed)
+		if len(place.Mentioned) == 0 {
+			place.Name = firstWord(typed.Text)
+		}
+	}
+	return place
+}
+
+func mentioned(typed *record.Command) []int64 {
+	var ids []int64
+	for _, person := range typed.Mentions {
+		ids = append(ids, person.ID)
+	}
+	targets, _, _ := strings.Cut(typed.Text, "=")
+	for word := range strings.FieldsSeq(targets) {
+		if id, ok := directory.ParseID(word); ok {
+			ids = append(ids, id)
+		}
+	}
+	return slices.Clone(ids[:min(len(ids), maxTargets)])
+}
+
+func firstWord(typed string) string {
+	for word := range strings.FieldsSeq(typed) {
+		return strings.ToLower(strings.Trim(word, `@"`))
+	}
+	return ""
+}
+
+// rate tells the queue how far the sender may hold others back. caller is nil for one who could not be read.
+func (r *request) rate(caller *directory.Caller) {
+	r.turn.Rate(caller != nil && caller.IsStaff() && !r.floods.silenced(caller.ID()))
+}
+
+// screen reads the sender before their command may cost anyone else anything. If
+// hopeful shows that it can only be refused, it leaves the queue, and is judged on this reading.
+//
+// A command that passes is admitted again in its turn. So a reading from just
+// before it will do, and one of the staff who is not busy is spared the round trip.
+func (r *request) screen(ctx context.Context, hopeful func(*directory.Caller) bool) error {
+	if !r.admitted && !r.event.External {
+		if caller := r.readings.recent(r.event.Sender.ID); caller != nil {
+			if r.rate(caller); caller.Active() && hopeful(caller) {
+				return nil
+			}
+		} else if staff, others := r.turn.Standing(); staff && others <= lightLoad {
+			return nil
+		}
+	}
+	if err := r.admit(ctx); err != nil {
+		return err
+	}
+	if !hopeful(r.caller) {
+		r.doomed = true
+		r.turn.Leave()
+	}
+	return nil
+}
+
+// awaitTurn waits until the command holds its claim, after which admit reads
+// the sender afresh. It does neither for a command that screen finds doomed.
+func (r *request) awaitTurn(ctx context.Context, claim order.Claim, hopeful func(*directory.Caller) bool) error {
+	// The claim comes first, so that the command keeps its place however slowly its sender reads.
+	r.turn.Declare(claim)
+	if err := r.screen(ctx, hopeful); err != nil || r.doomed {
+		return err
+	}
+	if err := r.turn.Claim(ctx, claim); err != nil {
+		return err
+	}
+	r.forgetCaller()
+	return nil
+}
+
+// forgetCaller is for after a wait, during which the sender's rights may have changed.
+func (r *request) forgetCaller() {
+	r.admitted, r.caller, r.waited = false, nil, true
+}
+
+func stuck() *record.Refusal {
+	return record.Refuse(record.Unavailable, "this had to wait for someone else's earlier command, which the pod is still holding up, so nothing was done. "+
+		"Check any name in it, and send it again in a minute")
+}
