@@ -86,6 +86,10 @@ func TestFloodHoldsUpNoAdmin(t *testing.T) {
 		"approvals":                   {from: sandbox.Desk2, text: "/approve CHG-1"},
 		"approvals, failing to read":  {from: sandbox.Bob, text: "/approve CHG-1", trouble: failing, path: accountReads(sandbox.Bob)},
 		"a right that is not held":    {from: sandbox.Helpdesk, text: "/add-role @jane L1_SUPPORT"},
+		"a right that does not reach": {from: sandbox.Helpdesk, text: "/update-user @jane @carlos title=Mine"},
+		"permitted writes":            {from: sandbox.Helpdesk, text: "/update-user bob title=T%d"},
+		"mistyped names":              {from: sandbox.Helpdesk, text: "/update-user nobody title=Mine"},
+		"a crowd that reads slowly":   {crowd: 200, text: "/update-user @jane title=Mine", trouble: hanging},
 		"a crowd on the same user":    {crowd: 200, text: "/update-user jane mobilePhoneNumber=%d"},
 		"a crowd of approvals":        {crowd: 200, text: "/approve CHG-1"},
 		"a crowd with a command each": {crowd: 1000, n: 1000, text: "/freeze"},
@@ -94,7 +98,11 @@ func TestFloodHoldsUpNoAdmin(t *testing.T) {
 			run(t, crowded, func(_ *testing.T, w world) {
 				w.Expect(w.Say(sandbox.Helpdesk, "/disable-user @jane"), "CHG-1")
 				senders := append(w.newcomers(c.crowd), c.from)[:max(c.crowd, 1)]
-				if c.trouble != nil {
+				if c.trouble != nil && c.crowd > 0 {
+					for _, sender := range senders {
+						w.Pod.Inject(c.trouble(accountReads(sender)))
+					}
+				} else if c.trouble != nil {
 					w.Pod.Inject(c.trouble(c.path))
 				}
 				for i := range cmp.Or(c.n, 300) {
@@ -180,6 +188,26 @@ func TestPermittedBurstAllRunsInOrder(t *testing.T) {
 	})
 }
 
+func TestRefusalsOutsideTheSendersReachFreeTheirTarget(t *testing.T) {
+	run(t, crowded, func(_ *testing.T, w world) {
+		for range 300 {
+			w.sendAs(sandbox.Helpdesk, "/update-user @carlos title=Mine")
+		}
+		w.expectSoon(sandbox.Admin, "/update-user @carlos title=Boss", "CHG-1 applied")
+	})
+}
+
+func TestBurstPastTheSendersShareWaitsAndRuns(t *testing.T) {
+	run(t, slowPod, func(t *testing.T, w world) {
+		for _, text := range repeat(300, "/update-user me mobilePhoneNumber=7700900%03d") {
+			w.sendAs(sandbox.Jane, text)
+		}
+		w.Wait(5 * time.Minute)
+		w.ExpectWrites(300)
+		expect(t, "the number", w.User(sandbox.Jane).MobilePhoneNumber, "7700900299")
+	})
+}
+
 func TestEarlierDecisionOnASheetWinsHoweverSlowlyItsSenderReads(t *testing.T) {
 	const policy = `policy:
   groups:
@@ -206,7 +234,7 @@ func TestPanicInAReadCostsOnlyItsCommand(t *testing.T) {
 		"the room": {"/whoami", "/pod/v2/streams/" + sandbox.HelpDeskRoom}, "a survey": {"/keys", accountReads(sandbox.SvcPricing)},
 	} {
 		t.Run(name, func(t *testing.T) {
-			run(t, bottest.Options{Stopped: true}, func(t *testing.T, w world) {
+			run(t, bottest.Options{Stopped: true}, func(_ *testing.T, w world) {
 				var panics atomic.Int64
 				w.launchWith(panicOn("call to Symphony", &panics))
 				mend := w.Pod.Inject(failing(c.path))

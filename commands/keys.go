@@ -114,7 +114,7 @@ func saveKey(ctx context.Context, r *request) error {
 	if targetErr != nil || r.mayUse() != nil {
 		// It will be refused, so nobody need wait for its files.
 		r.turn.Leave()
-		if files = files[:min(len(files), filesOfAPair)]; r.floods.silenced(r.caller.ID()) {
+		if files = files[:min(len(files), filesOfAPair)]; r.flooding() {
 			return cmp.Or(targetErr, r.mayUse())
 		}
 	}

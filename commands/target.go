@@ -134,9 +134,9 @@ func (r *request) mayBulk(ctx context.Context) error {
 	return nil
 }
 
-// spareTarget refuses a doomed command early, if its refusal will only be counted and so needs no target.
+// spareTarget refuses a doomed command early, in a flood, whose refusals are mostly just counted and so need no target.
 func (r *request) spareTarget() error {
-	if r.doomed && r.floods.silenced(r.event.Sender.ID) {
+	if r.doomed && r.flooding() {
 		return cmp.Or[error](r.mayUse(), record.Refuse(record.Denied, "your rights reach only your own account"))
 	}
 	return nil
@@ -167,6 +167,9 @@ func (r *request) lookUp(ctx context.Context, all []who, patient bool) error {
 		default:
 			if err := r.turn.AwaitNames(ctx); err != nil {
 				return err
+			}
+			if !r.turn.NamesMoved() {
+				return r.nobody(ctx, *w)
 			}
 			return r.lookUp(ctx, all, false)
 		}

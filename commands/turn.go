@@ -10,8 +10,12 @@ import (
 	"symadmin/internal/record"
 )
 
-// lightLoad is how many other commands one of the staff may have open, and still be read together with the target.
-const lightLoad = 3
+const (
+	// lightLoad is how many other commands one of the staff may have open, and still be read together with the target.
+	lightLoad = 3
+	// heavyLoad is how many make a flood. It is below the staff's share, so that refusals which read slowly cannot fill that.
+	heavyLoad = 50
+)
 
 // Place says where the event stands in the queue. It makes no call.
 func (h *Handler) Place(event *record.Event) order.Place {
@@ -54,6 +58,12 @@ func firstWord(typed string) string {
 // rate tells the queue how far the sender may hold others back. caller is nil for one who could not be read.
 func (r *request) rate(caller *directory.Caller) {
 	r.turn.Rate(caller != nil && caller.IsStaff() && !r.floods.silenced(caller.ID()))
+}
+
+// flooding reports whether the sender's refusals are too many to spend a call on.
+func (r *request) flooding() bool {
+	_, others := r.turn.Standing()
+	return others > heavyLoad || r.floods.silenced(r.event.Sender.ID)
 }
 
 // screen reads the sender before their command may cost anyone else anything. If

@@ -47,6 +47,8 @@ type Queue struct {
 	senders    map[int64]*sender
 	// held has the targets that a ticket or a Hold has now.
 	held map[int64]*Ticket
+	// renames counts the commands that have ended and may have changed a name.
+	renames int
 
 	// The rest sums up what one pass of advance has seen so far.
 	pass int
@@ -99,7 +101,7 @@ func (q *Queue) enqueue(t *Ticket) {
 }
 
 func (q *Queue) start(t *Ticket) {
-	t.started = true
+	t.started, t.renames = true, q.renames
 	t.sender.active++
 	go func() {
 		defer q.end(t)

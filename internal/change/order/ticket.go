@@ -14,6 +14,7 @@ type Ticket struct {
 	sender  *sender // nil for a Hold
 	arrived time.Time
 	behind  int // how many unfinished commands the sender had by then
+	renames int // the queue's count when it started
 
 	started  bool
 	declared bool
@@ -105,6 +106,13 @@ func (t *Ticket) AwaitNames(ctx context.Context) error {
 	return t.follow(ctx, w)
 }
 
+// NamesMoved reports whether a command may have changed a name since this one started.
+func (t *Ticket) NamesMoved() bool {
+	t.queue.mu.Lock()
+	defer t.queue.mu.Unlock()
+	return t.queue.renames != t.renames
+}
+
 // AwaitSender waits until the sender's earlier commands have finished.
 func (t *Ticket) AwaitSender(ctx context.Context) error {
 	w, own := &wait{}, &t.sender.own
@@ -134,6 +142,9 @@ func (t *Ticket) leave() {
 	}
 	q := t.queue
 	q.release(t)
+	if t.claim.Renames {
+		q.renames++
+	}
 	t.left, t.declared, t.claim = true, true, Claim{}
 	at := slices.Index(q.tickets, t)
 	q.tickets = slices.Delete(q.tickets, at, at+1)
