@@ -129,3 +129,17 @@ func TestFullStoreRefusesWritesUntilThereIsRoom(t *testing.T) {
 	equal(t, b.unsent(), []string{"large", "file"})
 	b.expectEntries(1)
 }
+
+func TestMessageIsHandedOnOnlyOnceItIsCommitted(t *testing.T) {
+	onBothEngines(t, func(t *testing.T, location string) {
+		var b *bench
+		found := make(chan error, 1)
+		b = lead(t, location, store.Hooks{Queued: func(message record.Message) {
+			// This reads on another connection, which sees only what is committed.
+			_, err := b.Message(t.Context(), message.ID)
+			found <- err
+		}})
+		must(t, b.Write(t.Context(), func(tx *store.Tx) { tx.Send(record.Message{Stream: "room", Line: "applied"}) }))
+		must(t, <-found)
+	})
+}
