@@ -92,7 +92,9 @@ linters:
       - {linters: [forbidigo], path: _test\.go}
       - {linters: [forbidigo], path: ^internal/change/action/, text: only an action}
       - {linters: [forbidigo], path: '^internal/change/[^/]+$', text: only the gate}
-      - {linters: [forbidigo], path-except: ^(commands|internal/directory|internal/keys)/, text: use safely.Group}
+      - {linters: [forbidigo], path-except: ^(commands|internal/change|internal/directory|internal/keys)/, text: use safely.Group}
+      # A job catches a panic in each row, and its other goroutines only keep time.
+      - {linters: [forbidigo], path: ^internal/change/job, text: use safely.Group}
 
 formatters:
   enable: [gofmt]

@@ -43,7 +43,8 @@ type request struct {
 	// needs narrows the command's family to what this request asks for.
 	needs []policy.Permission
 	// aimedAt is the one target, once it is known.
-	aimedAt int64
+	aimedAt    int64
+	targetRead time.Time
 
 	admitted bool
 	barred   error
@@ -180,7 +181,7 @@ func (r *request) noWords() error {
 }
 
 func (r *request) header() change.Header {
-	return change.Header{Reason: r.args.Reason, DryRun: r.args.DryRun}
+	return change.Header{Reason: r.args.Reason, DryRun: r.args.DryRun, TargetRead: r.targetRead}
 }
 
 // submit plans a Change to one account and takes it through the gate.

@@ -196,7 +196,9 @@ func (r *request) claim(ctx context.Context, all []who, renames bool) ([]who, er
 	var accounts []*podapi.Account
 	reading, _ := safely.NewGroup(ctx)
 	reading.Go(func() (err error) {
+		ctx, left := directory.Departure(ctx)
 		accounts, err = r.directory.Accounts(ctx, ids)
+		r.targetRead = left()
 		return err
 	})
 	err := r.admit(ctx)

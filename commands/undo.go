@@ -41,6 +41,9 @@ func (r *request) lastChange(ctx context.Context) (*record.Change, error) {
 	if err := r.turn.AwaitSender(ctx); err != nil {
 		return nil, err
 	}
+	if r.turn.SenderIsPlanning() {
+		return nil, record.Refuse(record.Mistake, "I am still planning your last command, and it has written nothing: /cancel it when its preview comes. To undo an earlier Change, give its number")
+	}
 	last, err := r.store.LastChangeBy(ctx, r.event.Sender.ID, r.event.Sent)
 	if errors.Is(err, store.ErrNotFound) {
 		return nil, record.Refuse(record.Mistake, "you have made no Change, so there is nothing to undo. To undo someone else's, give its number")

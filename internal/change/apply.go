@@ -12,14 +12,10 @@ import (
 	"symadmin/podapi"
 )
 
-// applyNow writes a Change to one user while its command waits. account is nil if it has not been read.
-func (g *Gate) applyNow(ctx context.Context, event *record.Event, w *rowWriter, account *podapi.Account) error {
+// applyNow writes a Change to one user while its command waits.
+func (g *Gate) applyNow(ctx context.Context, event *record.Event, w *rowWriter) error {
 	c, begin := w.change, w.begin
-	// A command reads its target together with its sender.
 	w.rightsRead = readingSince(w.authority.asked())
-	if account != nil && w.setTarget(ctx, account) == nil {
-		w.targetRead = w.rightsRead
-	}
 	w.row.TraceID = TraceID(ctx)
 	w.begin = func(tx *store.Tx) error {
 		if err := begin(tx); err != nil {

@@ -129,7 +129,7 @@ func (g *Gate) start(ctx context.Context, d Decision, outcome string, a *authori
 		return readErr
 	} else {
 		entry.Edits = row.Edits()
-		err = g.applyNow(ctx, d.Event, &rowWriter{gate: g, change: c, row: row, authority: a, begin: begin}, nil)
+		err = g.applyNow(ctx, d.Event, &rowWriter{gate: g, change: c, row: row, authority: a, begin: begin})
 	}
 	if why, blocked := errors.AsType[blockedError](err); blocked {
 		return g.end(ctx, d.Event, waiting, ending{state: record.Void, by: entry.Actor, why: string(why)})

@@ -23,6 +23,8 @@ type Header struct {
 	Notes         []string
 	// Form is the /edit-user form that this Change uses up.
 	Form string
+	// TargetRead is when the one target was read. If that was a moment ago, the gate need not read it again.
+	TargetRead time.Time
 
 	undoes int64
 }

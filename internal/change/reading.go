@@ -6,10 +6,11 @@ import (
 	"time"
 
 	"go.uber.org/zap"
-	"golang.org/x/sync/errgroup"
 
 	"symadmin/internal/change/action"
+	"symadmin/internal/directory"
 	"symadmin/internal/record"
+	"symadmin/internal/safely"
 	"symadmin/podapi"
 )
 
@@ -68,7 +69,7 @@ func (w *rowWriter) refresh(ctx context.Context) error {
 			w.expireReadings()
 			w.rightsAfter = time.Now()
 		}
-		var reads errgroup.Group
+		reads, _ := safely.NewGroup(ctx)
 		if w.targetRead.stale() {
 			reads.Go(func() error { return w.readTarget(ctx) })
 		}
@@ -88,7 +89,8 @@ func (w *rowWriter) expireReadings() {
 
 // readTarget reads the row's target afresh. One without an id does not exist yet, unless its action finds it.
 func (w *rowWriter) readTarget(ctx context.Context) (err error) {
-	began, account := time.Now(), &podapi.Account{}
+	ctx, began := directory.Departure(ctx)
+	account := &podapi.Account{}
 	if w.row.Target.ID != 0 {
 		account, err = w.gate.Directory.Account(ctx, w.row.Target.ID)
 	}
@@ -98,7 +100,7 @@ func (w *rowWriter) readTarget(ctx context.Context) (err error) {
 	if err != nil {
 		return &readError{"the account", err}
 	}
-	w.targetRead = w.targetRead.next(began)
+	w.targetRead = w.targetRead.next(began())
 	return nil
 }
 

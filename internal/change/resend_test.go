@@ -2,6 +2,8 @@ package change_test
 
 import (
 	"fmt"
+	"slices"
+	"strings"
 	"testing"
 	"time"
 
@@ -163,4 +165,27 @@ func TestAcceptedWriteThatDoesNotShowIsUnconfirmedAndCanBeUndone(t *testing.T) {
 		s.says(admin, "/undo", "applied: took the role")
 		s.ExpectWrites(2)
 	})
+}
+
+func TestBurstUnderALowRateLimitAllPassesTheGate(t *testing.T) {
+	const commands = 100
+	for _, rate := range []int{1, 10} {
+		play(t, fmt.Sprintf("limits: {podRequestsPerSecond: %d, roomMessagesPerSecond: 1000}", rate), func(s scene) {
+			s.Wait(time.Minute)
+			var burst []sandbox.Event
+			for i := range commands {
+				user, err := s.Pod.AddUser(sandbox.User{Attributes: sandbox.Attributes{UserName: fmt.Sprint("temp", i), FirstName: "A", LastName: "Temp"}})
+				s.Must(err)
+				burst = append(burst, s.withheld(admin, fmt.Sprint("/update-user ", user.ID, " title=VP")))
+			}
+			before := len(s.Pod.Requests())
+			s.together(burst...)
+			s.Wait(12 * time.Minute)
+			s.ExpectWrites(commands)
+			calls := slices.DeleteFunc(s.Pod.Requests()[before:], func(r sandbox.Request) bool { return !strings.HasPrefix(r.Path, "/pod/") })
+			if len(calls) > 5*commands {
+				s.t.Errorf("at %d a second, the burst took %d calls", rate, len(calls))
+			}
+		})
+	}
 }

@@ -6,10 +6,9 @@ import (
 	"sync/atomic"
 	"time"
 
-	"golang.org/x/sync/errgroup"
-
 	"symadmin/internal/directory"
 	"symadmin/internal/record"
+	"symadmin/internal/safely"
 )
 
 // renewRightsAfter is when one of a job's workers reads the rights again, so that the others need not wait for stale ones.
@@ -34,7 +33,7 @@ func (a *authority) asked() time.Time {
 
 func (g *Gate) readAuthority(ctx context.Context, c *record.Change) (*authority, error) {
 	var a authority
-	var reads errgroup.Group
+	reads, ctx := safely.NewGroup(ctx)
 	read := func(id int64, into **directory.Caller) {
 		reads.Go(func() (err error) {
 			*into, err = g.activeCaller(ctx, id)
@@ -100,9 +99,9 @@ func (r *rightsReader) get(ctx context.Context, notBefore time.Time) *rightsRead
 	if newest != last && !newest.at.Before(notBefore) {
 		return newest
 	}
-	began := time.Now()
+	ctx, began := directory.Departure(ctx)
 	a, err := r.gate.readAuthority(ctx, r.change)
-	fresh := &rightsReading{reading: newest.next(began), authority: a, err: err}
+	fresh := &rightsReading{reading: newest.next(began()), authority: a, err: err}
 	r.last.Store(fresh)
 	return fresh
 }

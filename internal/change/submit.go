@@ -50,7 +50,11 @@ func (g *Gate) runAtOnce(ctx context.Context, d *Draft) error {
 		tx.Audit(entry)
 		return nil
 	}
-	err := g.applyNow(ctx, d.event, &rowWriter{gate: g, change: c, row: row, authority: &authority{requester: d.caller}, begin: begin}, d.account)
+	w := &rowWriter{gate: g, change: c, row: row, authority: &authority{requester: d.caller}, begin: begin}
+	if read := readingSince(d.header.TargetRead); !read.stale() && w.setTarget(ctx, d.account) == nil {
+		w.targetRead = read
+	}
+	err := g.applyNow(ctx, d.event, w)
 	if why, blocked := errors.AsType[blockedError](err); blocked {
 		return record.Refuse(record.Mistake, "%s", why).About(c)
 	}

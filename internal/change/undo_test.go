@@ -58,3 +58,15 @@ func TestRefusedUndoOfAJobNamesItsFirstRow(t *testing.T) {
 		}
 	})
 }
+
+func TestBareUndoDoesNotReachPastASheetThatIsBeingPlanned(t *testing.T) {
+	play(t, "", func(s scene) {
+		s.says(admin, `/suspend-user bob until=30d reason="Stolen session"`, "CHG-1 applied")
+		answer := make(chan struct{})
+		defer close(answer)
+		s.Pod.Inject(sandbox.Fault{Path: janeReads, Hold: answer})
+		s.Post(sandbox.Post{From: admin, Stream: desk, Text: "/bulk-update", Table: [][]string{{"username", "title"}, {"jane", "VP"}}})
+		s.says(admin, "/undo", "still planning")
+		s.ExpectWrites(1)
+	})
+}

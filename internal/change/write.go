@@ -31,7 +31,8 @@ type rowWriter struct {
 	authority              *authority
 	targetRead, rightsRead reading
 	// rightsAfter keeps a repeated send from using a shared reading that is older than the pause before it.
-	rightsAfter time.Time
+	rightsAfter  time.Time
+	intentStored time.Time
 
 	// begin runs in the transaction of a Change's first intent, and is nil after that.
 	begin func(*store.Tx) error
@@ -44,6 +45,7 @@ type rowWriter struct {
 // run brings the row to its final state, which the caller stores.
 func (w *rowWriter) run(ctx context.Context) error {
 	ctx = podapi.WithTraceID(ctx, w.row.TraceID)
+	ctx = podapi.SendOnce(ctx, func() error { return w.confirmSend(ctx) })
 	for len(w.row.Remaining()) > 0 {
 		a := &w.row.Remaining()[0]
 		if err := w.write(ctx, a); err != nil {
@@ -145,21 +147,22 @@ func (w *rowWriter) checkStore(tx *store.Tx) error {
 	return nil
 }
 
-// send sends the action once, unless a login or the rate limit keeps it waiting until its checks are old.
 func (w *rowWriter) send(ctx context.Context, a *record.Action) (*podapi.Account, error) {
-	stored := time.Now()
-	once := podapi.SendOnce(ctx, func() error {
-		if time.Since(stored) > maxIntentAge && w.gate.Store.Do(ctx, w.checkStore) != nil ||
-			max(w.targetRead.age(), w.rightsRead.age()) > maxAgeAtSend {
-			return errHeldUp
-		}
-		return nil
-	})
-	account, err := action.KindOf(a).Send(once, w.gate.Pod, w.row.Target.ID, a)
+	w.intentStored = time.Now()
+	account, err := action.KindOf(a).Send(ctx, w.gate.Pod, w.row.Target.ID, a)
 	if err != nil {
 		w.log().Warn("a write failed or its answer was lost", zap.Error(err))
 	}
 	return account, err
+}
+
+// confirmSend holds back a write that a login or the rate limit has kept waiting until its checks are old.
+func (w *rowWriter) confirmSend(ctx context.Context) error {
+	if time.Since(w.intentStored) > maxIntentAge && w.gate.Store.Do(ctx, w.checkStore) != nil ||
+		max(w.targetRead.age(), w.rightsRead.age()) > maxAgeAtSend {
+		return errHeldUp
+	}
+	return nil
 }
 
 func (w *rowWriter) log() *zap.Logger {

@@ -54,7 +54,7 @@ func (d *Directory) Pinned(name string) (int64, bool) {
 type Caller struct {
 	Account *podapi.Account
 	*policy.Rights
-	// Asked is when the reading began. Retries can make that long ago.
+	// Asked is when the first of its calls left. Retries can make that long ago.
 	Asked time.Time
 	marks *Marks
 }
@@ -67,7 +67,7 @@ func (c *Caller) Active() bool { return profile.IsActive(c.Account, time.Now()) 
 
 // Caller reads someone's status, roles and room memberships afresh, all at once.
 func (d *Directory) Caller(ctx context.Context, id int64) (*Caller, error) {
-	asked := time.Now()
+	ctx, asked := Departure(ctx)
 	reads, _ := safely.NewGroup(ctx)
 	members := make([][]int64, len(d.rooms))
 	failures := make([]error, len(d.rooms))
@@ -98,7 +98,7 @@ func (d *Directory) Caller(ctx context.Context, id int64) (*Caller, error) {
 		facts.Members[room] = members[i]
 	}
 	d.noteStaff(facts.Members, account)
-	return &Caller{Account: &account, Rights: d.policy.RightsOf(&account, facts), Asked: asked, marks: &d.Marks}, nil
+	return &Caller{Account: &account, Rights: d.policy.RightsOf(&account, facts), Asked: asked(), marks: &d.Marks}, nil
 }
 
 func (d *Directory) checkLocal(ctx context.Context, id int64) error {

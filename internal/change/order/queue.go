@@ -103,6 +103,7 @@ func (q *Queue) enqueue(t *Ticket) {
 func (q *Queue) start(t *Ticket) {
 	t.started, t.renames = true, q.renames
 	t.sender.active++
+	t.sender.running = append(t.sender.running, t)
 	go func() {
 		defer q.end(t)
 		t.job.Run(t)
@@ -115,6 +116,7 @@ func (q *Queue) end(t *Ticket) {
 	s := t.sender
 	t.leave()
 	s.active--
+	s.running = slices.DeleteFunc(s.running, func(other *Ticket) bool { return other == t })
 	s.moved = time.Now()
 	if s.urgent == t {
 		s.urgent = nil

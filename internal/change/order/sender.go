@@ -25,7 +25,7 @@ type sender struct {
 	overdue bool
 
 	open, queued, active int
-	parked               []*Ticket
+	parked, running      []*Ticket
 	urgent               *Ticket   // the one that runs beyond the share
 	moved                time.Time // when a command last ended
 	throttled            stopwatch

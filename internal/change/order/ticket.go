@@ -136,6 +136,15 @@ func (t *Ticket) Leave() {
 	}
 }
 
+// SenderIsPlanning reports whether an earlier command of the sender's that may write has left the queue and not ended.
+func (t *Ticket) SenderIsPlanning() bool {
+	t.queue.mu.Lock()
+	defer t.queue.mu.Unlock()
+	return slices.ContainsFunc(t.sender.running, func(other *Ticket) bool {
+		return other.left && !other.job.Place.ReadOnly && other.job.Place.Compare(t.job.Place) < 0
+	})
+}
+
 func (t *Ticket) leave() {
 	if t.left {
 		return
