@@ -208,6 +208,16 @@ func TestBurstPastTheSendersShareWaitsAndRuns(t *testing.T) {
 	})
 }
 
+func TestCrowdOfPermittedGuestsIsAllServed(t *testing.T) {
+	run(t, bottest.Options{Config: "limits: {podRequestsPerSecond: 10}", Sandbox: crowded.Sandbox}, func(_ *testing.T, w world) {
+		for _, guest := range w.newcomers(100) {
+			w.sendAs(guest, "/update-user me mobilePhoneNumber=7700900123")
+		}
+		w.Wait(2 * time.Minute)
+		w.ExpectWrites(100)
+	})
+}
+
 func TestEarlierDecisionOnASheetWinsHoweverSlowlyItsSenderReads(t *testing.T) {
 	const policy = `policy:
   groups:

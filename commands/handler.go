@@ -74,10 +74,7 @@ func (h *Handler) Urgent(event *record.Event) bool { return event.Action() == fr
 // unanswered, and may be handled again with again set.
 func (h *Handler) Handle(ctx context.Context, event *record.Event, turn *order.Ticket, again bool) (outcome string, err error) {
 	ctx = podapi.WithReadTimeout(change.Traced(ctx), readTimeout)
-	ctx = podapi.WithPriority(ctx, func() podapi.Priority {
-		staff, others := turn.Standing()
-		return podapi.Priority{Guest: !staff, Backlog: others, Done: turn.Throttled()}
-	})
+	ctx = podapi.WithPriority(ctx, func() podapi.Priority { return priorityOf(event, turn) })
 	if again {
 		answered, running, err := h.options.Store.Progress(ctx, event)
 		if err != nil || answered {

@@ -8,6 +8,7 @@ import (
 	"symadmin/internal/change/order"
 	"symadmin/internal/directory"
 	"symadmin/internal/record"
+	"symadmin/podapi"
 )
 
 const (
@@ -53,6 +54,16 @@ func firstWord(typed string) string {
 		return strings.ToLower(strings.Trim(word, `@"`))
 	}
 	return ""
+}
+
+// priorityOf ranks a command's next call for the pod's rate limit.
+func priorityOf(event *record.Event, turn *order.Ticket) podapi.Priority {
+	staff, backlog := turn.Standing()
+	if staff {
+		// A burst's earliest commands go first. If all went in step, each one's reads would be stale by its write.
+		backlog = turn.Behind()
+	}
+	return podapi.Priority{Guest: !staff, Backlog: backlog, Order: event.Seq, Done: turn.Throttled()}
 }
 
 // rate tells the queue how far the sender may hold others back. caller is nil for one who could not be read.

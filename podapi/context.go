@@ -40,6 +40,8 @@ type Priority struct {
 	Guest bool
 	// Backlog is how much other work the caller has waiting. Within a kind, the least goes first.
 	Backlog int
+	// Order breaks a tie, least first, so that work which has begun is finished before more is taken on.
+	Order int64
 	// Done, if set, is called when the call has stopped waiting.
 	Done func()
 }

@@ -1,6 +1,7 @@
 package podapi
 
 import (
+	"cmp"
 	"context"
 	"math"
 	"slices"
@@ -32,7 +33,7 @@ type pacer struct {
 	interval time.Duration // 0 when unlimited
 
 	mu          sync.Mutex
-	waiting     [lanes][]*waiter // each by backlog, and then by arrival
+	waiting     [lanes][]*waiter // each by priority, and then by arrival
 	guestsNext  bool
 	alarm       *time.Timer // set while a call waits
 	nextSlot    time.Time
@@ -40,8 +41,12 @@ type pacer struct {
 }
 
 type waiter struct {
-	backlog  int
+	Priority
 	admitted chan struct{}
+}
+
+func (w *waiter) before(other *waiter) bool {
+	return cmp.Or(cmp.Compare(w.Backlog, other.Backlog), cmp.Compare(w.Order, other.Order)) < 0
 }
 
 func newPacer(perSecond float64) *pacer {
@@ -73,10 +78,10 @@ func (p *pacer) wait(ctx context.Context) error {
 	case isBackground(ctx):
 		lane = background
 	}
-	w := &waiter{backlog: priority.Backlog, admitted: make(chan struct{})}
+	w := &waiter{Priority: priority, admitted: make(chan struct{})}
 	p.update(func() {
 		at := len(p.waiting[lane])
-		for at > 0 && p.waiting[lane][at-1].backlog > w.backlog {
+		for at > 0 && w.before(p.waiting[lane][at-1]) {
 			at--
 		}
 		p.waiting[lane] = slices.Insert(p.waiting[lane], at, w)

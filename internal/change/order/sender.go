@@ -71,10 +71,22 @@ func (q *Queue) senderOf(place Place) *sender {
 	s := q.senders[place.Sender]
 	if s == nil {
 		s = &sender{id: place.Sender, staff: place.Staff}
-		s.doubt = q.afterGrace(func() { s.overdue = true })
+		q.startDoubt(s)
 		q.senders[s.id] = s
 	}
 	return s
+}
+
+// startDoubt gives a sender time to be read. One of the staff gets it again if the rate limit took most of it.
+func (q *Queue) startDoubt(s *sender) {
+	before := s.throttled.read()
+	s.doubt = q.afterGrace(func() {
+		if s.staff && !s.rated && s.open > 0 && s.throttled.read()-before > grace/2 {
+			q.startDoubt(s)
+		} else {
+			s.overdue = true
+		}
+	})
 }
 
 func (q *Queue) afterGrace(change func()) *time.Timer {
@@ -118,14 +130,20 @@ func (t *Ticket) Rate(staff bool) {
 	}
 }
 
-// Standing returns whether the sender counts as staff, and how many other
-// unfinished commands they have. An urgent command of the staff counts none.
+// Standing returns whether the sender counts as staff, and how many other unfinished commands they have.
 func (t *Ticket) Standing() (staff bool, others int) {
 	t.queue.mu.Lock()
 	defer t.queue.mu.Unlock()
-	s := t.sender
-	if s.staff && s.urgent == t {
-		return true, 0
+	return t.sender.staff, t.sender.open - 1
+}
+
+// Behind is how many of the sender's commands should get the pod's attention before this one: those that
+// were unfinished when it came. It is none for an urgent one, and while every later command waits for its look-up.
+func (t *Ticket) Behind() int {
+	t.queue.mu.Lock()
+	defer t.queue.mu.Unlock()
+	if !t.declared && !t.job.Place.ReadOnly && t.behind < t.queue.shareOf(t.sender) {
+		return 0
 	}
-	return s.staff, max(s.open-1, 0)
+	return t.behind
 }
