@@ -10,8 +10,6 @@ type sendOnceKey struct{}
 //
 // confirm is called after any wait for a login or the rate limit, just before
 // the write leaves. If it fails, the write is not sent and its error wraps confirm's.
-// So that what the caller has checked stays fresh, all calls under the context
-// go ahead of others of their Priority's kind.
 func SendOnce(ctx context.Context, confirm func() error) context.Context {
 	return context.WithValue(ctx, sendOnceKey{}, confirm)
 }

@@ -69,9 +69,6 @@ func (p *pacer) wait(ctx context.Context) error {
 	if priority.Done != nil {
 		defer priority.Done()
 	}
-	if ctx.Value(sendOnceKey{}) != nil {
-		priority.Backlog = -1
-	}
 	switch {
 	case priority.Guest:
 		lane = guests
