@@ -23,11 +23,18 @@ policy:
 `
 
 var operationsUsed = []string{
-	"DELETE /agent/v5/datafeeds/{datafeedId}", "GET /agent/v1/info",
+	"DELETE /agent/v5/datafeeds/{datafeedId}",
+	"GET /agent/v1/info",
 	"GET /agent/v1/stream/{sid}/attachment",
 	"GET /agent/v5/datafeeds",
+	"GET /pod/v1/admin/group/list",
+	"GET /pod/v1/admin/group/{gid}/membership/list",
+	"GET /pod/v1/admin/sso/configuration",
+	"GET /pod/v1/admin/system/features/list",
 	"GET /pod/v1/admin/system/roles/list",
+	"GET /pod/v1/admin/user/{uid}/features",
 	"GET /pod/v1/files/allowedTypes",
+	"GET /pod/v1/users/{uid}/sessions",
 	"GET /pod/v2/admin/user/list",
 	"GET /pod/v2/admin/user/{uid}",
 	"GET /pod/v2/room/{id}/membership/list",
@@ -38,12 +45,18 @@ var operationsUsed = []string{
 	"POST /agent/v5/datafeeds",
 	"POST /agent/v5/datafeeds/{datafeedId}/read",
 	"POST /login/pubkey/authenticate",
+	"POST /pod/v1/admin/user/{uid}/action/password_reset",
+	"POST /pod/v1/admin/user/{uid}/features/update",
 	"POST /pod/v1/admin/user/{uid}/roles/add",
 	"POST /pod/v1/admin/user/{uid}/roles/remove",
 	"POST /pod/v1/admin/user/{uid}/status/update",
+	"POST /pod/v1/admin/user/{uid}/streams/list",
 	"POST /pod/v1/im/create",
+	"POST /pod/v1/room/{id}/membership/promoteOwner",
 	"POST /pod/v1/user/manifest/own",
 	"POST /pod/v1/user/search",
+	"POST /pod/v1/users/{uid}/sessions/logout",
+	"POST /pod/v2/admin/user/create",
 	"POST /pod/v2/admin/user/{uid}/update",
 	"POST /relay/pubkey/authenticate",
 	"PUT /pod/v1/admin/user/{userId}/suspension/update",
@@ -60,6 +73,7 @@ func TestContractHoldsForEveryCommandAndButton(t *testing.T) {
 				guide.accounts()
 				guide.decisions()
 				guide.sheets()
+				guide.joinersAndLeavers()
 				guide.theRest()
 				for _, listed := range regexp.MustCompile(`(?m)^\W*(/[a-z-]+)`).FindAllStringSubmatch(guide.say("/help", "/whoami").Text, -1) {
 					if !slices.Contains(guide.typed, listed[1]) {
@@ -150,6 +164,18 @@ func (g *tour) sheets() {
 	g.say("/export-users department=Sales", "one-to-one")
 	export := g.One(g.Pod.Messages(""), g.Pod.IM(sandbox.Admin))
 	expect(g.t, "files exported", len(export.Attachments), 1)
+}
+
+func (g *tour) joinersAndLeavers() {
+	g.press(g.say("/create-user first=Ana last=Ruiz username=ana email=ana@acme.example like=priya", "confirm"), "confirm", "applied")
+	sheet := sandbox.Attachment{Name: "new.csv", Data: []byte("username,email,accountType\nsvc-new,svc-new@acme.example,SYSTEM\n")}
+	g.press(g.say("/bulk-create", "confirm", sheet), "confirm", "1 applied")
+	g.say("/entitlements ana", "external-chat")
+	g.say("/add-entitlement ana external-files", "applied")
+	g.say("/remove-entitlement ana external-files", "applied")
+	g.say("/reset-password ana", "applied")
+	g.say("/sign-out jane", "applied")
+	g.press(g.say("/offboard priya successor=jane", "1, to Jane"), "confirm", "applied")
 }
 
 func (g *tour) theRest() {

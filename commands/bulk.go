@@ -7,6 +7,7 @@ import (
 	"strings"
 
 	"symadmin/internal/change"
+	"symadmin/internal/change/action"
 	"symadmin/internal/chat/grammar"
 	"symadmin/internal/directory"
 	"symadmin/internal/keys/rsakey"
@@ -22,27 +23,38 @@ var bulkCommand = &command{
 	name: "bulk-update", summary: "Change many profiles from an attached sheet or a pasted table", example: `/bulk-update reason="Reorganisation"`,
 	detail: "The sheet needs an id, username or email column, and a column for each field. An empty cell leaves a field alone, and (clear) clears it. " +
 		"You get a preview, and nothing is written before it is confirmed or approved.",
-	family: policy.Bulk, who: "`bulk`, and each row's own", spec: writes,
+	family: policy.Bulk, who: "`bulk`, and each row's own", spec: writes, takesSheet: true,
 	run: bulkUpdate,
 }
 
 func bulkUpdate(ctx context.Context, r *request) error {
-	files, table := r.event.Command.Attachments, r.event.Command.Table
-	switch sheets := len(files) + min(len(table), 1); {
+	if err := r.noWords(); err != nil && r.hasSheet() {
+		return err
+	}
+	return r.withSheet(ctx, sheet.Updates, func(ctx context.Context, draft *change.Draft, rows []sheet.Row) error {
+		return r.planRows(ctx, draft, rows, setCells)
+	})
+}
+
+func (r *request) hasSheet() bool {
+	return len(r.event.Command.Attachments)+len(r.event.Command.Table) > 0
+}
+
+// withSheet reads the command's sheet, has its rows planned, and takes them through the gate as one job.
+func (r *request) withSheet(ctx context.Context, kind sheet.Kind, plan func(context.Context, *change.Draft, []sheet.Row) error) error {
+	switch sheets := len(r.event.Command.Attachments) + min(len(r.event.Command.Table), 1); {
 	case sheets == 0:
 		return r.misused("attach a .csv or .xlsx file to the command, or paste a table under it")
 	case sheets > 1:
 		return r.misused("send one sheet at a time: one file, or one pasted table")
 	}
-	if err := r.noWords(); err != nil {
-		return err
-	}
+	r.needs = policy.Union([]policy.Permission{r.command.family}, []policy.Permission{policy.Bulk})
 	background, done, err := r.enterLong(ctx)
 	if err != nil {
 		return err
 	}
 	defer done()
-	parsed, err := r.readSheet(ctx)
+	parsed, err := r.readSheet(ctx, kind)
 	if err != nil {
 		return err
 	}
@@ -52,14 +64,27 @@ func bulkUpdate(ctx context.Context, r *request) error {
 		h.Notes = append(h.Notes, exposedPasswords)
 	}
 	if len(parsed.Ignored) > 0 {
-		h.Notes = append(h.Notes, "Ignored, because they name no field: the columns "+text.Truncate(text.List(parsed.Ignored, "and"), 2000))
+		why := "they name no field"
+		if kind != sheet.Updates {
+			why = "/" + r.command.name + " has no use for them"
+		}
+		h.Notes = append(h.Notes, "Ignored, because "+why+": the columns "+text.Truncate(text.List(parsed.Ignored, "and"), 2000))
 	}
-	plan := newSheetPlan(change.NewDraft(r.event, r.caller, h), parsed.Rows)
-	if err := r.matchRows(background, plan); err != nil {
+	draft := change.NewDraft(r.event, r.caller, h)
+	if err := plan(background, draft, parsed.Rows); err != nil {
+		return err
+	}
+	return r.gate.Submit(background, draft)
+}
+
+// planRows plans each row on the user that it names.
+func (r *request) planRows(ctx context.Context, draft *change.Draft, rows []sheet.Row, wishFor func([]sheet.Cell) action.Wish) error {
+	plan := newSheetPlan(draft, rows, wishFor)
+	if err := r.matchRows(ctx, plan); err != nil {
 		return change.Unreadable("the sheet's users", err)
 	}
 	plan.rejectUnmatched()
-	return r.gate.Submit(ctx, plan.draft)
+	return nil
 }
 
 // typedAsText reports whether rows came as lines of text in place of a sheet. A reason or a flag alone is not rows.
@@ -68,15 +93,15 @@ func typedAsText(typed *record.Command, args grammar.Args, problem *grammar.Prob
 		(len(args.Words) > 0 || problem != nil && strings.Contains(typed.Text, "\n"))
 }
 
-func (r *request) readSheet(ctx context.Context) (parsed *sheet.Sheet, err error) {
+func (r *request) readSheet(ctx context.Context, kind sheet.Kind) (parsed *sheet.Sheet, err error) {
 	if typed := r.event.Command; len(typed.Attachments) == 0 {
-		parsed, err = sheet.FromCells(typed.Table, r.config.Limits.BulkRows)
+		parsed, err = kind.FromCells(typed.Table, r.config.Limits.BulkRows)
 	} else {
 		var data []byte
 		if data, err = r.download(ctx, typed.Attachments[0], sheet.MaxBytes); err != nil {
 			return nil, err
 		}
-		parsed, err = sheet.Read(typed.Attachments[0].Name, data, r.config.Limits.BulkRows)
+		parsed, err = kind.Read(typed.Attachments[0].Name, data, r.config.Limits.BulkRows)
 	}
 	switch {
 	case errors.Is(err, rsakey.ErrPrivate):

@@ -31,6 +31,10 @@ type command struct {
 	decides bool
 	// readOnly says that the command changes no account and no Change, so that nobody else waits for it.
 	readOnly bool
+	// takesSheet admits a pasted table.
+	takesSheet bool
+	// plansLong takes the command out of the queue while it is planned.
+	plansLong bool
 }
 
 // writes is the grammar of a command that takes only reason= and --dry-run besides its words.
@@ -42,9 +46,11 @@ type catalogue []*command
 func newCatalogue() catalogue {
 	return catalogue{
 		userCommand, findCommand, updateCommand, editCommand,
+		createCommand, offboardCommand, resetPasswordCommand, signOutCommand,
+		entitlementsCommand, addEntitlementCommand, removeEntitlementCommand,
 		suspendCommand, unsuspendCommand, disableCommand, enableCommand, addRoleCommand, removeRoleCommand,
 		keysCommand, saveKeyCommand, extendKeyCommand, revokeKeyCommand,
-		bulkCommand, exportCommand,
+		bulkCommand, bulkCreateCommand, exportCommand,
 		confirmCommand, cancelCommand, approveCommand, rejectCommand, pendingCommand,
 		undoCommand, historyCommand, freezeCommand, unfreezeCommand,
 		whoamiCommand, helpCommand,
@@ -83,6 +89,9 @@ func (c catalogue) names() []string {
 	}
 	return names
 }
+
+// needsSheet reports whether the command takes nothing but a sheet.
+func (c *command) needsSheet() bool { return c.takesSheet && c.args == "" }
 
 func (c *command) usage() string {
 	if c.args == "" {

@@ -142,11 +142,11 @@ func (r *request) dispatch(ctx context.Context) error {
 	switch {
 	case typed.Derived != "":
 		return record.Refuse(record.Mistake, "%s. Send it as a fresh message", whyNotFresh(typed.Derived))
-	case len(typed.Table) > 0 && r.command != bulkCommand:
-		return record.Refuse(record.Mistake, "only /bulk-update reads a pasted table. Send this command as plain text")
+	case len(typed.Table) > 0 && !r.command.takesSheet:
+		return record.Refuse(record.Mistake, "/%s reads no pasted table; /bulk-update does. Send this command as plain text", typed.Name)
 	}
 	args, problem := grammar.Parse(grammar.Invocation{Name: typed.Name, Rest: restOf(typed)}, r.command.spec)
-	if r.command == bulkCommand && typedAsText(typed, args, problem) {
+	if r.command.needsSheet() && typedAsText(typed, args, problem) {
 		return record.Refuse(record.Mistake, "that is plain text, not a sheet. Attach it as a .csv file, or paste cells copied from a spreadsheet")
 	}
 	if problem != nil {

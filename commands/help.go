@@ -54,7 +54,7 @@ func (r *request) offers(c *command) bool {
 	case c == approveCommand || c == rejectCommand:
 		return slices.ContainsFunc(r.caller.Groups(), approves)
 	case c.who != "":
-		return r.caller.CanUse(policy.UpdateAny) || r.caller.CanUse(policy.Status) || r.caller.CanUse(policy.RoleAny) || r.caller.CanUse(policy.Keys)
+		return slices.ContainsFunc(r.caller.Groups(), (*policy.Group).Writes)
 	}
 	return true
 }
@@ -70,7 +70,7 @@ func explain(ctx context.Context, r *request, typed string) error {
 		return record.Refuse(record.Mistake, "there is no command “%s”", text.Truncate(typed, maxNameLength)).Suggest("/help")
 	}
 	nodes := []ml.Node{
-		ml.P(ml.Code(c.usage())), ml.P(ml.Text(strings.TrimSpace(c.summary + ". " + c.detail))),
+		ml.P(ml.Code(c.usage())), ml.P(ml.Text(strings.TrimSpace(c.summary + ". " + strings.ReplaceAll(c.detail, "`", "")))),
 		ml.P(ml.Text("Example: "), ml.Code(c.example)), ml.P(ml.Text("Who may: " + strings.ReplaceAll(c.permitted(), "`", "") + ".")),
 	}
 	if strings.Contains(c.args, "WHO") {
@@ -79,7 +79,7 @@ func explain(ctx context.Context, r *request, typed string) error {
 	if c.spec.Writes {
 		nodes = append(nodes, ml.P(ml.Text(writesHelp)))
 	}
-	if c.family == policy.UpdateAny || c.family == policy.Bulk {
+	if c.family == policy.UpdateAny || c.family == policy.Bulk || c.family == policy.Create {
 		rows := make([][]ml.Node, len(profile.Fields))
 		for i, f := range profile.Fields {
 			rows[i] = ml.Cells(fieldHelp(f)...)

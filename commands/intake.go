@@ -92,10 +92,10 @@ func (h *Handler) recogniseCommand(event *record.Event, e podapi.Event) bool {
 		in.Rest.Text = password.ReplaceAllString(in.Rest.Text, "${1}removed")
 	}
 	event.Passwords = sheet.DropPasswords(in.Rest.Table)
-	if header, found := passwordHeader(in.Rest.Text); found && meant == bulkCommand {
+	if header, found := passwordHeader(in.Rest.Text); found && meant.takesSheet {
 		in.Rest.Text, in.Rest.Mentions, event.Passwords = header, nil, true
 	}
-	if command.Name != bulkCommand.name && len(in.Rest.Table) > 0 {
+	if (command.Name != meant.name || !meant.takesSheet) && len(in.Rest.Table) > 0 {
 		in.Rest.Table = [][]string{{}}
 	}
 	setRest(command, in.Rest)

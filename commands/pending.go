@@ -77,16 +77,21 @@ func (r *request) concernedBy(ctx context.Context, c *record.Change) (bool, erro
 
 // shownRow returns the row of a Change to one user, or nil if the caller may not read that user.
 func (r *request) shownRow(ctx context.Context, c *record.Change) (*record.Row, error) {
-	if !r.caller.HoldsOverAll(policy.Read) {
-		account, err := r.directory.Account(ctx, c.Target.ID)
-		if err != nil && !errors.Is(err, podapi.ErrNotFound) {
-			return nil, change.Unreadable("the user of "+c.Ref(), err)
-		}
-		if err != nil || !r.caller.Allows(policy.Read, account) {
-			return nil, nil
-		}
+	row, err := r.store.OnlyRow(ctx, c.ID)
+	if err != nil || r.caller.HoldsOverAll(policy.Read) {
+		return row, err
 	}
-	return r.store.OnlyRow(ctx, c.ID)
+	account := change.WouldBe(row)
+	if c.Target.ID != 0 {
+		account, err = r.directory.Account(ctx, c.Target.ID)
+	}
+	switch {
+	case err != nil && !errors.Is(err, podapi.ErrNotFound):
+		return nil, change.Unreadable("the user of "+c.Ref(), err)
+	case err != nil || !r.caller.Allows(policy.Read, account):
+		return nil, nil
+	}
+	return row, nil
 }
 
 func (r *request) pendingRow(ctx context.Context, c *record.Change) ([]ml.Node, error) {

@@ -79,7 +79,7 @@ func reference() string {
 	table("What", "At most")
 	row("Characters after a command's name", text.Number(grammar.MaxLength)+"; 200,000 for `/save-key`")
 	row("Characters in a reason", text.Number(maxReasonLength))
-	row("Users in one `/update-user`", text.Number(maxTargets))
+	row("Users named in one command", text.Number(maxTargets))
 	row("Values in a list field", text.Number(profile.MaxItems))
 	row("Candidates listed for a near miss", text.Number(maxCandidates))
 	row("Entries that `/history` searches for those you may see", text.Number(maxHistorySearched))

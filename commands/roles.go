@@ -4,60 +4,65 @@ import (
 	"context"
 	"slices"
 	"strings"
+	"sync"
 
 	"symadmin/internal/change"
 	"symadmin/internal/change/action"
-	"symadmin/internal/chat/grammar"
 	"symadmin/internal/policy"
 	"symadmin/internal/record"
 	"symadmin/internal/text"
 	"symadmin/podapi"
 )
 
-const roleDetail = "ROLE is an id or a name from the pod's own list, in any case."
+const roleDetail = "ROLE is an id or a name from the pod's own list, in any case. " + severalDetail
 
 var addRoleCommand = &command{
-	name: "add-role", args: "WHO ROLE", summary: "Give a role", example: "/add-role @jane L1_SUPPORT", detail: roleDetail,
-	family: policy.RoleAny, who: "`role:ROLE`", spec: writes,
+	name: "add-role", args: "WHO… ROLE", summary: "Give a role", example: "/add-role @jane L1_SUPPORT", detail: roleDetail,
+	family: policy.RoleAny, who: "`role:ROLE`", spec: writes, takesSheet: true,
 	run: func(ctx context.Context, r *request) error { return changeRole(ctx, r, action.AddRole) },
 }
 
 var removeRoleCommand = &command{
-	name: "remove-role", args: "WHO ROLE", summary: "Take a role away", example: "/remove-role @jane L1_SUPPORT", detail: roleDetail,
-	family: policy.RoleAny, who: "`role:ROLE`", spec: writes,
+	name: "remove-role", args: "WHO… ROLE", summary: "Take a role away", example: "/remove-role @jane L1_SUPPORT", detail: roleDetail,
+	family: policy.RoleAny, who: "`role:ROLE`", spec: writes, takesSheet: true,
 	run: func(ctx context.Context, r *request) error { return changeRole(ctx, r, action.RemoveRole) },
 }
 
 func changeRole(ctx context.Context, r *request, wish func(podapi.Role) action.Wish) error {
-	typed := r.phrase(1)
-	switch {
-	case typed == "":
+	list := r.roleList(ctx)
+	users, typed, err := r.splitName(ctx, func(name string) error {
+		_, err := findRole(name, list, nil)
+		return err
+	})
+	if err != nil {
+		return err
+	}
+	if typed == "" {
 		return r.misused("say which user and which role")
-	case slices.ContainsFunc(r.args.Words[1:], func(word grammar.Word) bool { return word.Mention }):
-		return r.misused("/" + r.command.name + " takes one user, and then the role")
 	}
-	account, err := r.target(ctx)
-	if err != nil {
-		return err
-	}
-	if r.doomed {
-		// The refusal needs no list of the pod's.
-		return r.submit(ctx, r.header(), account, wish(podapi.Role{ID: strings.ToUpper(text.Truncate(typed, 80))}))
-	}
-	listed, err := r.directory.Roles(ctx)
-	if err != nil {
-		return change.Unreadable("the pod's roles", err)
-	}
-	// An account can hold a role that the pod no longer lists, which only a reader may learn.
-	var held []string
-	if r.caller.Allows(policy.Read, account) {
-		held = account.Roles
-	}
-	role, err := findRole(typed, withActions(listed), held)
-	if err != nil {
-		return err
-	}
-	return r.submit(ctx, r.header(), account, wish(role))
+	return r.changeUsers(ctx, users, func(_ context.Context, only *podapi.Account) (action.Wish, error) {
+		if r.doomed {
+			return wish(podapi.Role{ID: strings.ToUpper(text.Truncate(typed, 80))}), nil // the refusal needs no list of the pod's
+		}
+		// An account can hold a role that the pod no longer lists, which only a reader may learn.
+		var held []string
+		if only != nil && r.caller.Allows(policy.Read, only) {
+			held = only.Roles
+		}
+		role, err := findRole(typed, list, held)
+		return wish(role), err
+	})
+}
+
+// roleList reads the pod's roles when they are first needed.
+func (r *request) roleList(ctx context.Context) func() ([]podapi.Role, error) {
+	return sync.OnceValues(func() ([]podapi.Role, error) {
+		listed, err := r.directory.Roles(ctx)
+		if err != nil {
+			return nil, change.Unreadable("the pod's roles", err)
+		}
+		return withActions(listed), nil
+	})
 }
 
 // withActions adds each role's optional actions, which are granted like roles.
@@ -71,7 +76,11 @@ func withActions(roles []podapi.Role) []podapi.Role {
 	return all
 }
 
-func findRole(typed string, roles []podapi.Role, held []string) (podapi.Role, error) {
+func findRole(typed string, list func() ([]podapi.Role, error), held []string) (podapi.Role, error) {
+	roles, err := list()
+	if err != nil {
+		return podapi.Role{}, err
+	}
 	key := text.Key(typed)
 	if at := slices.IndexFunc(roles, func(role podapi.Role) bool { return text.Key(role.ID) == key }); at >= 0 {
 		return roles[at], nil

@@ -191,9 +191,9 @@ func (c *transcript) sent(args []string) {
 	}
 }
 
-// diffJSON compares two JSON objects, whatever their spacing, escapes and order of keys.
+// diffJSON compares two JSON values, whatever their spacing, escapes and order of keys.
 func diffJSON(want, got string) string {
-	var wanted, have map[string]any
+	var wanted, have any
 	if err := cmp.Or(json.Unmarshal([]byte(want), &wanted), json.Unmarshal([]byte(got), &have)); err != nil {
 		return err.Error()
 	}

@@ -27,11 +27,12 @@ type rowKey struct {
 // sheetPlan matches a sheet's rows with accounts as those are read.
 type sheetPlan struct {
 	draft   *change.Draft
+	wishFor func([]sheet.Cell) action.Wish
 	waiting map[rowKey][]*sheet.Row
 }
 
-func newSheetPlan(draft *change.Draft, rows []sheet.Row) *sheetPlan {
-	p := &sheetPlan{draft: draft, waiting: make(map[rowKey][]*sheet.Row, len(rows))}
+func newSheetPlan(draft *change.Draft, rows []sheet.Row, wishFor func([]sheet.Cell) action.Wish) *sheetPlan {
+	p := &sheetPlan{draft: draft, wishFor: wishFor, waiting: make(map[rowKey][]*sheet.Row, len(rows))}
 	for i := range rows {
 		if row := &rows[i]; row.Problem != "" {
 			draft.Reject(row.Line, named(row), row.Problem)
@@ -110,7 +111,7 @@ func (p *sheetPlan) add(account *podapi.Account) {
 	var sound []*sheet.Row
 	for _, row := range rows {
 		if err := crossCheck(row, account); err != nil {
-			p.draft.Add(row.Line, named(row), account, rowError(err))
+			p.draft.Add(row.Line, named(row), account, action.Refused(err))
 		} else {
 			sound = append(sound, row)
 		}
@@ -119,9 +120,9 @@ func (p *sheetPlan) add(account *podapi.Account) {
 	for i, row := range sound {
 		switch {
 		case err != nil:
-			p.draft.Add(row.Line, named(row), account, rowError(err))
+			p.draft.Add(row.Line, named(row), account, action.Refused(err))
 		case i == 0:
-			p.draft.Add(row.Line, named(row), account, setCells(cells))
+			p.draft.Add(row.Line, named(row), account, p.wishFor(cells))
 		default:
 			p.draft.Add(row.Line, named(row), account, action.Wish{Plan: func(_ *podapi.Account, planned *record.Row) error {
 				planned.Problem = fmt.Sprintf("the same user as row %d, and planned with it", sound[0].Line)
@@ -138,11 +139,6 @@ func (p *sheetPlan) rejectUnmatched() {
 			p.draft.Reject(row.Line, named(row), "there is no such user in this company: check the spelling, or use their id")
 		}
 	}
-}
-
-// rowError is a wish that cannot be planned. It reports a row's fault only to a requester who may read its user.
-func rowError(err error) action.Wish {
-	return action.Wish{Plan: func(*podapi.Account, *record.Row) error { return err }}
 }
 
 // crossCheck keeps a stale column from steering a row to the wrong person.

@@ -17,12 +17,12 @@ import (
 const untilPair = "until"
 
 var suspendCommand = &command{
-	name: "suspend-user", args: "WHO until=WHEN reason=TEXT", summary: "Suspend an account until a date",
+	name: "suspend-user", args: "WHO… until=WHEN reason=TEXT", summary: "Suspend an account until a date",
 	example: `/suspend-user @jane until=3d reason="Block leave"`,
-	detail:  "WHEN is like 3d, 12h, 30min, 2027-01-04, 2027-01-04 09:00 or 4 Jan 2027, in the configured time zone. A date alone is the start of that day.",
-	family:  policy.Status,
-	spec:    grammar.Spec{Writes: true, Pairs: untilName, Phrases: []string{untilPair}},
-	run:     suspendUser,
+	detail:  "WHEN is like 3d, 12h, 30min, 2027-01-04, 2027-01-04 09:00 or 4 Jan 2027, in the configured time zone. A date alone is the start of that day. " + severalDetail,
+	family:  policy.Status, takesSheet: true,
+	spec: grammar.Spec{Writes: true, Pairs: untilName, Phrases: []string{untilPair}},
+	run:  suspendUser,
 }
 
 func untilName(typed string) (string, error) {
@@ -43,27 +43,29 @@ func suspendUser(ctx context.Context, r *request) error {
 	if err != nil {
 		return record.Refuse(record.Mistake, "%s", err)
 	}
-	return r.changeOne(ctx, action.Suspend(until, r.args.Reason))
+	return r.changeUsers(ctx, r.args.Words, always(action.Suspend(until, r.args.Reason)))
 }
 
 var unsuspendCommand = &command{
-	name: "unsuspend-user", args: "WHO", summary: "Lift a suspension", example: "/unsuspend-user @sam", family: policy.Status, spec: writes,
+	name: "unsuspend-user", args: "WHO…", summary: "Lift a suspension", example: "/unsuspend-user @sam", detail: severalDetail,
+	family: policy.Status, spec: writes, takesSheet: true,
 	run: func(ctx context.Context, r *request) error {
-		return r.changeOne(ctx, action.Unsuspend())
+		return r.changeUsers(ctx, r.args.Words, always(action.Unsuspend()))
 	},
 }
 
 var disableCommand = &command{
-	name: "disable-user", args: "WHO", summary: "Disable an account", example: `/disable-user @bob reason="Left the firm"`,
-	detail: "Waits for your /confirm.", family: policy.Status, spec: writes,
+	name: "disable-user", args: "WHO…", summary: "Disable an account", example: `/disable-user @bob reason="Left the firm"`,
+	detail: "Waits for your /confirm. For a leaver, /offboard does more. " + severalDetail, family: policy.Status, spec: writes, takesSheet: true,
 	run: func(ctx context.Context, r *request) error {
-		return r.changeOne(ctx, action.SetStatus(podapi.StatusDisabled))
+		return r.changeUsers(ctx, r.args.Words, always(action.SetStatus(podapi.StatusDisabled)))
 	},
 }
 
 var enableCommand = &command{
-	name: "enable-user", args: "WHO", summary: "Enable a disabled account", example: "/enable-user dave", family: policy.Status, spec: writes,
+	name: "enable-user", args: "WHO…", summary: "Enable a disabled account", example: "/enable-user dave", detail: severalDetail,
+	family: policy.Status, spec: writes, takesSheet: true,
 	run: func(ctx context.Context, r *request) error {
-		return r.changeOne(ctx, action.SetStatus(podapi.StatusEnabled))
+		return r.changeUsers(ctx, r.args.Words, always(action.SetStatus(podapi.StatusEnabled)))
 	},
 }

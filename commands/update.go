@@ -4,7 +4,6 @@ import (
 	"context"
 	"slices"
 
-	"symadmin/internal/change"
 	"symadmin/internal/change/action"
 	"symadmin/internal/chat/grammar"
 	"symadmin/internal/policy"
@@ -47,15 +46,10 @@ func updateUser(ctx context.Context, r *request) error {
 	if err != nil {
 		return err
 	}
-	h := r.header()
-	if h.Job = len(targets) > 1; h.Job && renames(wish) {
+	if len(targets) > 1 && renames(wish) {
 		return record.Refuse(record.Mistake, "a username or email address belongs to one user, so it cannot be set on several")
 	}
-	draft := change.NewDraft(r.event, r.caller, h)
-	for i, target := range targets {
-		draft.Add(i+1, target.shown, target.account, wish)
-	}
-	return r.gate.Submit(ctx, draft)
+	return r.submitAll(ctx, targets, wish)
 }
 
 func renames(wish action.Wish) bool {

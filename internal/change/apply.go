@@ -1,6 +1,7 @@
 package change
 
 import (
+	"cmp"
 	"context"
 	"errors"
 	"sync"
@@ -43,7 +44,10 @@ func (g *Gate) writeAndAnswer(ctx context.Context, event *record.Event, w *rowWr
 	case err != nil:
 		return err
 	case w.begin != nil:
-		return blockedError(row.Problem)
+		return blockedError(cmp.Or(row.Problem, "the account is already as asked"))
+	}
+	if c.Target.ID == 0 {
+		c.Target = row.Target
 	}
 	var account *podapi.Account
 	if row.State.Wrote() && w.target != nil {

@@ -52,6 +52,7 @@ func (g *Gate) WhyNotApprover(ctx context.Context, caller *directory.Caller, c *
 	rows := map[int64][]policy.Permission{}
 	var ids []int64
 	var ownRow string
+	var others int
 	err := g.Store.EachRow(ctx, c.ID, func(row *record.Row) error {
 		if row.State != record.Planned {
 			return nil
@@ -64,7 +65,12 @@ func (g *Gate) WhyNotApprover(ctx context.Context, caller *directory.Caller, c *
 			ownRow = "it changes your own account, so it takes someone else"
 		case same:
 			ownRow = "you and a user that it changes " + countAsOne
+		case row.Target.ID == 0:
+			if others++; len(missing) == 0 {
+				missing, _ = caller.Covers(approverNeeds(c, row), WouldBe(row))
+			}
 		default:
+			others++
 			if ids = append(ids, row.Target.ID); scoped {
 				rows[row.Target.ID] = approverNeeds(c, row)
 			}
@@ -74,8 +80,10 @@ func (g *Gate) WhyNotApprover(ctx context.Context, caller *directory.Caller, c *
 	switch {
 	case err != nil:
 		return "", err
-	case ownRow != "" && (!c.RowByRow || len(ids) == 0):
+	case ownRow != "" && (!c.RowByRow || others == 0):
 		return ownRow, nil
+	case len(missing) > 0:
+		return policy.Lacks(missing...) + " for a user that it creates", nil
 	case !scoped:
 		return "", nil
 	}

@@ -19,15 +19,28 @@ func (g *Gate) whyNotWrite(c *record.Change, row *record.Row, target *action.Sna
 		return why
 	}
 	for _, next := range row.Remaining() {
-		if edit := target.Moved(&next); edit != nil {
-			return fmt.Sprintf("%s has changed since this was planned: it is now %s, and was %s", edit.Field,
-				action.Show(edit.Field, target.Value(edit.Field), g.Config.Zone), action.Show(edit.Field, edit.Before, g.Config.Zone))
+		// The others are judged when their turn comes.
+		if next.Optional || action.Loads(&next) {
+			continue
+		}
+		if why := g.whyMoved(target, &next); why != "" {
+			return why
 		}
 	}
 	if err := action.Validate(row.Remaining()); err != nil {
 		return err.Error()
 	}
 	return g.whyNotSameUser(c, row, target.Account)
+}
+
+// whyMoved says which of the action's fields no longer holds the value that was shown, or is empty.
+func (g *Gate) whyMoved(target *action.Snapshot, a *record.Action) string {
+	edit := target.Moved(a)
+	if edit == nil {
+		return ""
+	}
+	return fmt.Sprintf("%s has changed since this was planned: it is now %s, and was %s", edit.Field,
+		action.Show(edit.Field, target.Value(edit.Field), g.Config.Zone), action.Show(edit.Field, edit.Before, g.Config.Zone))
 }
 
 // needs adds to a row's permissions the one that a job takes.
@@ -41,7 +54,13 @@ func needs(c *record.Change, ofRow []policy.Permission) []policy.Permission {
 // request puts the row to the policy, with the account as it would be afterwards.
 func request(c *record.Change, row *record.Row, account *podapi.Account) policy.Request {
 	rules := action.RulesOf(row.Actions)
-	r := policy.Request{Before: account, After: action.After(account, row.Actions), Needs: needs(c, rules.Needs), AllowedOnBot: rules.AllowedOnBot}
+	r := policy.Request{
+		Before: account, After: action.After(account, row.Actions), Needs: needs(c, rules.Needs), Implied: rules.Implied,
+		EntitlementsOn: rules.EntitlementsOn, EntitlementsOff: rules.EntitlementsOff, Successor: rules.Successor, AllowedOnBot: rules.AllowedOnBot,
+	}
+	if account.System.ID == 0 {
+		r.Before = r.After
+	}
 	for _, mark := range rules.Marks {
 		r.Effects = append(r.Effects, mark.Effect)
 	}
@@ -58,7 +77,8 @@ func (a *authority) missingRights(c *record.Change, row *record.Row, account *po
 	if a.requester == nil {
 		return requesterGone
 	}
-	decision := a.requester.Decide(request(c, row, account))
+	proposed := request(c, row, account)
+	decision := a.requester.Decide(proposed)
 	switch {
 	case decision.Protected && !row.Protected:
 		return "the account has become protected since this was asked"
@@ -81,7 +101,7 @@ func (a *authority) missingRights(c *record.Change, row *record.Row, account *po
 	case a.approver.SamePerson(a.requester.Account):
 		return "the approver and the requester count as one person, since one controls the other's account"
 	}
-	if _, covered := a.approver.Covers(decision.Needs, account); !covered {
+	if _, covered := a.approver.Covers(decision.Needs, proposed.Before); !covered {
 		return approverLacks
 	}
 	return ""

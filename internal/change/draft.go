@@ -36,6 +36,7 @@ type Draft struct {
 	header Header
 	change *record.Change
 	rows   []*record.Row
+	unread []unreadWish
 
 	account    *podapi.Account   // the latest added, and so the target of a Change to one user
 	refusal    *record.Refusal   // of the whole Change
@@ -58,6 +59,10 @@ func NewDraft(event *record.Event, caller *directory.Caller, h Header) *Draft {
 // Add plans one target. named is how the requester wrote it, and all that they
 // are shown of an account that they may not read.
 func (d *Draft) Add(line int, named string, account *podapi.Account, wish action.Wish) {
+	if wish.Read != nil && d.whyNotAsk(account, wish) == "" {
+		d.unread = append(d.unread, unreadWish{line, named, account, wish})
+		return
+	}
 	row := &record.Row{Line: line, Target: record.PersonOf(account), State: record.Planned}
 	d.rows, d.account = append(d.rows, row), account
 	refusal := d.plan(row, account, wish)
@@ -93,21 +98,22 @@ func (d *Draft) Reject(line int, named, problem string) {
 	d.rows = append(d.rows, &record.Row{Line: line, Target: record.Person{Name: text.Truncate(named, 80)}, State: record.Invalid, Problem: problem})
 }
 
+// whyNotAsk refuses a wish before it is planned, so that no answer depends on what the requester may not touch.
+func (d *Draft) whyNotAsk(account *podapi.Account, wish action.Wish) string {
+	asked := needs(d.change, wish.Needs)
+	// "No change" would confirm a guess at a protected account's masked number, and a long read would be wasted.
+	if wish.Read != nil || slices.ContainsFunc(asked, policy.Permission.Masked) {
+		return d.caller.Decide(policy.Request{Before: account, After: account, Needs: asked}).Refusal
+	}
+	return d.caller.Refusal(asked, account)
+}
+
 func (d *Draft) plan(row *record.Row, account *podapi.Account, wish action.Wish) *record.Refusal {
-	c, asked := d.change, needs(d.change, wish.Needs)
-	deny := func(why string) *record.Refusal {
+	c := d.change
+	if why := d.whyNotAsk(account, wish); why != "" {
 		// The audit log keeps what was tried; the requester sees none of it.
 		_ = wish.Plan(account, row)
 		return record.Refuse(record.Denied, "%s", why)
-	}
-	if why := d.caller.Refusal(asked, account); why != "" {
-		return deny(why)
-	}
-	if slices.ContainsFunc(asked, policy.Permission.Masked) {
-		// "No change" would otherwise confirm a guess at a protected account's masked number.
-		if why := d.caller.Decide(policy.Request{Before: account, After: account, Needs: asked}).Refusal; why != "" {
-			return deny(why)
-		}
 	}
 	if err := wish.Plan(account, row); err != nil {
 		var refusal *record.Refusal
@@ -133,6 +139,9 @@ func (d *Draft) plan(row *record.Row, account *podapi.Account, wish action.Wish)
 		row.Warnings = append(row.Warnings, c.Requester.String()+" will no longer be able to see this user or undo this change. Someone with wider rights can.")
 	}
 	row.Protected, row.SecondPerson, row.Identity = decision.Protected, decision.SecondPerson, identityOf(account)
+	if !d.caller.Allows(policy.Audit, account) {
+		row.Private = nil
+	}
 	row.ControlledBy = d.caller.ControllersOf(account)
 	if len(row.SecondPerson) > 0 {
 		c.RowsToApprove++
@@ -159,7 +168,7 @@ func (d *Draft) addNeeds(decision policy.Decision, account *podapi.Account) {
 }
 
 // seal puts the rows in order and counts them, or returns the refusal of the whole Change.
-func (d *Draft) seal() error {
+func (d *Draft) seal(zone *time.Location) error {
 	c := d.change
 	if d.refusal != nil {
 		switch {
@@ -179,6 +188,8 @@ func (d *Draft) seal() error {
 	}
 	if !c.Job {
 		c.Target = d.rows[0].Target
+	} else {
+		c.Does = action.DescribeAll(d.rows, text.Count(c.Tally[record.Planned], "user"), zone)
 	}
 	return nil
 }

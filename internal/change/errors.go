@@ -5,6 +5,7 @@ import (
 	"fmt"
 	"net/http"
 
+	"symadmin/internal/change/action"
 	"symadmin/internal/record"
 	"symadmin/internal/text"
 	"symadmin/podapi"
@@ -54,6 +55,9 @@ func podMessage(err error) string {
 
 // podError gives the pod's own words, and what to do next.
 func podError(err error) string {
+	if unserved, ok := errors.AsType[*action.UnservedError](err); ok {
+		return podMessage(err) + ". " + unserved.Advice
+	}
 	switch status := podapi.StatusOf(err); {
 	case status == http.StatusForbidden || status == http.StatusUnauthorized:
 		return podMessage(err) + ". Ask an administrator to run symadmin check: my account needs the User Provisioning role"

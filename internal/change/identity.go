@@ -24,7 +24,7 @@ func identityOf(account *podapi.Account) string {
 
 // whyNotSameUser says why the account may no longer belong to the person whom a waiting Change showed, or is empty.
 func (g *Gate) whyNotSameUser(c *record.Change, row *record.Row, account *podapi.Account) string {
-	if !c.Waited() || len(row.Remaining()) < len(row.Actions) || action.RulesOf(row.Actions).RemovesAccess {
+	if !c.Waited() || row.HasWritten() || account.System.ID == 0 || action.RulesOf(row.Actions).RemovesAccess {
 		return ""
 	}
 	// A long job is planned from the pod's user list, which may leave a field out.

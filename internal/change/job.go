@@ -11,6 +11,7 @@ import (
 	"golang.org/x/sync/errgroup"
 
 	"symadmin/internal/record"
+	"symadmin/internal/safely"
 	"symadmin/internal/store"
 	"symadmin/podapi"
 )
@@ -40,16 +41,23 @@ func (j *job) run(ctx context.Context, sent []inFlight) {
 	g := j.gate
 	reporting, stopReporting := context.WithCancel(ctx)
 	var reporter sync.WaitGroup
-	reporter.Go(func() { j.reportProgress(reporting) })
+	reporter.Go(func() {
+		if err := safely.Call(func() error {
+			j.reportProgress(reporting)
+			return nil
+		}); err != nil {
+			g.Log.Error("a job can no longer report its progress", zap.String("change", j.change.Ref()), zap.Error(err))
+		}
+	})
 	defer reporter.Wait()
 	defer stopReporting()
 
 	for failures := 1; ; failures, sent = failures+1, nil {
-		err := j.writeAll(ctx, sent)
+		err := safely.Call(func() error { return j.writeAll(ctx, sent) })
 		if err == nil {
 			stopReporting()
 			reporter.Wait()
-			err = j.finish(ctx)
+			err = safely.Call(func() error { return j.finish(ctx) })
 		}
 		if err == nil || errors.Is(err, store.ErrDeposed) || j.signals.running.Err() != nil {
 			return

@@ -26,7 +26,7 @@ func (j *job) writeRow(ctx context.Context, row *record.Row, release func()) err
 	for ; ; release = nil {
 		if release == nil {
 			var err error
-			if release, err = j.gate.Queue.Hold(j.signals.until(row), row.Target.ID); err != nil {
+			if release, err = j.gate.Queue.Hold(j.signals.until(row), row.Target.Subject()); err != nil {
 				return j.conclude(ctx, row, context.Cause(j.signals.until(row)))
 			}
 		}

@@ -12,7 +12,7 @@ import (
 // so that one mistake cannot hide on both sides.
 
 // facts maps a field's name to its value. A role is the field "role:ID", and
-// it and "disabled", "suspended", "key", "service" and "room" are "yes" or empty,
+// it and "disabled", "suspended", "key", "service", "room" and "owner" are "yes" or empty,
 // but for a key that was saved through the bot.
 type facts map[string]string
 
@@ -226,6 +226,7 @@ func (r rules) judge(person, target account, edits facts, several bool) verdict 
 		slices.ContainsFunc(needs, func(need string) bool { return grants(r.alwaysApprove, need) }) ||
 		own && (identity || roles) ||
 		identity && (protected || audits || r.past.lostRole[target.id]) ||
+		edits["disabled"] == yes && slices.ContainsFunc(r.groups, func(g group) bool { return g.room }) && target.facts["owner"] == yes ||
 		givesRole && r.past.onePerson(person, target) ||
 		edits["key"] == savedKey && slices.ContainsFunc(r.groups, func(g group) bool { return g.has(target) && g.protects() }) ||
 		slices.ContainsFunc(r.groups, func(g group) bool { return edits["role:"+g.role] == yes }) ||

@@ -104,13 +104,23 @@ func (w *rowWriter) readTarget(ctx context.Context) (err error) {
 	return nil
 }
 
-// setTarget takes the account as the target, with whatever else the remaining actions need to read.
+// setTarget takes the account as the target, with whatever else the present action needs to read.
+// An optional action does not wait for that, so that it cannot hold up the rest of its row.
 func (w *rowWriter) setTarget(ctx context.Context, account *podapi.Account) error {
-	target, err := action.Load(ctx, w.gate.Pod, account, w.row.Remaining())
-	if err == nil {
-		w.target = target
+	a := &w.row.Remaining()[0]
+	if a.Optional {
+		ctx = podapi.WithReadTimeout(ctx, maxSilence)
 	}
-	return err
+	target, err := action.Load(ctx, w.gate.Pod, account, a)
+	if w.stepUnread = err != nil && a.Optional && ctx.Err() == nil; w.stepUnread {
+		target.Obstacle = "I could not read what this step needs: " + podMessage(err)
+	} else if err != nil {
+		return err
+	}
+	if w.target = target; w.row.Target.ID == 0 && target.Account.System.ID != 0 {
+		w.row.Target = record.PersonOf(target.Account)
+	}
+	return nil
 }
 
 func (w *rowWriter) readRights(ctx context.Context) error {

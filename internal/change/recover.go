@@ -45,7 +45,7 @@ func (g *Gate) resumeJob(ctx context.Context, c *record.Change) error {
 	}
 	sent := make([]inFlight, len(rows))
 	for i, row := range rows {
-		sent[i] = inFlight{row, g.Queue.TryHold(row.Target.ID)}
+		sent[i] = inFlight{row, g.Queue.TryHold(row.Target.Subject())}
 	}
 	g.launch(ctx, c, sent)
 	return nil

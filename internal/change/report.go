@@ -16,6 +16,8 @@ type Reporter interface {
 	Plan(ctx context.Context, c *record.Change, rows record.Rows, account *podapi.Account) record.Message
 	// Card shows a Change that waits for a decision. Only one for approvers shows masked numbers in full.
 	Card(ctx context.Context, c *record.Change, rows record.Rows, forApprovers bool) record.Message
+	// Private words the rows' private notes, if they have any.
+	Private(c *record.Change, rows []*record.Row) (message record.Message, found bool)
 	Decided(c *record.Change, outcome string) record.Message
 	Ended(c *record.Change, by record.Person, why string) record.Message
 

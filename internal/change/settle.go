@@ -31,31 +31,36 @@ func (w *rowWriter) settle(ctx context.Context, a *record.Action, sent attempts)
 	unrepeatable, once := action.KindOf(a).(action.Unrepeatable)
 	if a.State == record.Planned {
 		if once || !sent.mayRepeat(retry) {
-			stop(w.row, record.Failed, podError(sent.err))
+			w.giveUp(a, record.Failed, podError(sent.err))
 			return nil
 		}
 		return clock.Sleep(ctx, sent.pause(retry))
 	}
 
+	// A repeat that is refused may mean that the first has landed.
 	readBack := w.readBackUnanswered
-	if sent.accepted() {
+	if sent.accepted() || isFinal(sent.err) {
 		readBack = w.readBackAccepted
 	}
 	if err := readBack(ctx, a, sent); isFinal(err) {
-		stop(w.row, record.Unconfirmed, "I cannot read the account to see whether it took effect: "+podError(err))
+		w.giveUp(a, record.Unconfirmed, "I cannot read the account to see whether it took effect: "+podError(err))
 		return nil
 	} else if err != nil {
 		return err
 	}
 	switch who, moved := w.row.Target.Handle(), w.target.Moved(a) != nil; {
+	case w.target.Blind && sent.accepted():
+		a.State = record.Applied
 	case w.target.Landed(a), sent.accepted() && !once && (moved || sent.returned != nil):
 		takeResults(a, w.target)
+	case once && w.target.Blind:
+		w.giveUp(a, record.Unconfirmed, sent.whyUnknown()+". "+unrepeatable.HowToCheck(who))
 	case once:
-		stop(w.row, record.Unconfirmed, sent.whyUnknown()+", and the account does not show it. "+unrepeatable.HowToCheck(who))
+		w.giveUp(a, record.Unconfirmed, sent.whyUnknown()+", and the account does not show it. "+unrepeatable.HowToCheck(who))
 	case moved:
-		stop(w.row, record.Unconfirmed, sent.whyUnknown()+", and the account now shows neither the old value nor the new one, so I left it alone. Look at /user "+who)
+		w.giveUp(a, record.Unconfirmed, sent.whyUnknown()+", and the account now shows neither the old value nor the new one, so I left it alone. Look at /user "+who)
 	case !sent.mayRepeat(retry):
-		stop(w.row, record.Unconfirmed, sent.whyUnknown()+", and the account does not show it so far. Look at /user "+who+" in a minute, and send the command again if it is still needed")
+		w.giveUp(a, record.Unconfirmed, sent.whyUnknown()+", and the account does not show it so far. Look at /user "+who+" in a minute, and send the command again if it is still needed")
 	}
 	return nil
 }
@@ -80,12 +85,15 @@ func (w *rowWriter) readBackAccepted(ctx context.Context, a *record.Action, sent
 		}
 	}
 	for pause := firstLagPause; ; pause *= 2 {
-		if err := w.retryRead(ctx, w.readTarget); err != nil || w.target.Landed(a) || w.target.Moved(a) != nil {
-			return err
-		}
-		if returned != nil && returned.Moved(a) != nil {
+		err := w.retryRead(ctx, w.readTarget)
+		switch {
+		case err == nil && (w.target.Landed(a) || w.target.Moved(a) != nil || w.target.Blind || w.stepUnread):
+			return nil
+		case (err == nil || isFinal(err)) && returned != nil && returned.Moved(a) != nil:
 			w.target = returned // the read is behind the answer
 			return nil
+		case err != nil:
+			return err
 		}
 		// An answer that shows the old values is believed as soon as a later read agrees.
 		if pause > maxLagPause || returned != nil && pause > 2*firstLagPause {
@@ -122,5 +130,8 @@ func takeResults(a *record.Action, target *action.Snapshot) {
 		a.State = record.Partial
 	default:
 		a.State = record.Kept
+	}
+	if kind, ok := action.KindOf(a).(action.SideEffecter); ok {
+		a.Edits = append(a.Edits, kind.SideEffects(a, target)...)
 	}
 }

@@ -3,6 +3,7 @@ package change
 import (
 	"context"
 	"errors"
+	"slices"
 
 	"symadmin/internal/change/action"
 	"symadmin/internal/record"
@@ -18,7 +19,10 @@ const (
 // Submit takes a draft through the gate: it is refused, shown, left to wait or
 // applied. Unless it returns an error, the event has been answered.
 func (g *Gate) Submit(ctx context.Context, d *Draft) error {
-	if err := d.seal(); err != nil {
+	if err := g.readWishes(ctx, d); err != nil {
+		return err
+	}
+	if err := d.seal(g.Config.Zone); err != nil {
 		return err
 	}
 	if err := g.checkOrder(ctx, d); err != nil {
@@ -29,7 +33,7 @@ func (g *Gate) Submit(ctx context.Context, d *Draft) error {
 		answer := g.Say.Plan(ctx, c, d.eachRow, d.account).To(c.Stream, c.Subject())
 		return g.Store.Write(ctx, func(tx *store.Tx) {
 			d.auditRows(tx)
-			tx.Answer(d.event, answer)
+			tx.Answer(d.event, g.withPrivate(d, answer)...)
 		})
 	case len(c.SecondPerson) > 0 || c.Job || action.RulesOf(d.rows[0].Actions).Confirm:
 		return g.hold(ctx, d)
@@ -59,6 +63,14 @@ func (g *Gate) runAtOnce(ctx context.Context, d *Draft) error {
 		return record.Refuse(record.Mistake, "%s", why).About(c)
 	}
 	return err
+}
+
+// withPrivate adds to a preview what only its requester may read.
+func (g *Gate) withPrivate(d *Draft, preview ...record.Message) []record.Message {
+	if private, found := g.Say.Private(d.change, d.rows); found {
+		return append(slices.Clip(preview), private.ToUser(d.caller.ID()))
+	}
+	return preview
 }
 
 func (d *Draft) closeForm(tx *store.Tx) {
@@ -133,7 +145,7 @@ func (g *Gate) hold(ctx context.Context, d *Draft) error {
 		d.closeForm(tx)
 		d.auditRows(tx)
 		tx.Audit(entry)
-		tx.Answer(d.event, cards...)
+		tx.Answer(d.event, g.withPrivate(d, cards...)...)
 	})
 }
 

@@ -45,11 +45,8 @@ func (g *Gate) Undo(ctx context.Context, event *record.Event, caller *directory.
 	err = g.Directory.EachWith(ctx, ids, fields, func(account *podapi.Account) error {
 		row := rows[account.System.ID]
 		delete(rows, account.System.ID)
-		now, err := action.Load(ctx, g.Pod, account, row.Actions)
-		if err == nil {
-			draft.Add(row.Line, fmt.Sprintf("the user of row %d", row.Line), account, action.Reverse(row, original.Ref(), now, g.Config.Zone))
-		}
-		return err
+		draft.Add(row.Line, fmt.Sprintf("the user of row %d", row.Line), account, action.Reverse(row, original.Ref(), g.Config.Zone))
+		return nil
 	})
 	if err != nil {
 		return Unreadable("the users of "+original.Ref(), err).About(original)
@@ -67,6 +64,8 @@ func (g *Gate) checkUndoable(ctx context.Context, caller *directory.Caller, c *r
 	needed := c.Needs
 	if c.RowByRow {
 		needed = []policy.Permission{policy.Bulk}
+	} else if slices.ContainsFunc(needed, policy.Permission.UndoneByStatus) {
+		needed = []policy.Permission{policy.Status}
 	}
 	missing := slices.DeleteFunc(slices.Clone(needed), func(need policy.Permission) bool { return need == policy.Privileged || caller.CanUse(need) })
 	switch {

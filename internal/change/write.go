@@ -1,6 +1,7 @@
 package change
 
 import (
+	"cmp"
 	"context"
 	"errors"
 	"time"
@@ -33,6 +34,9 @@ type rowWriter struct {
 	// rightsAfter keeps a repeated send from using a shared reading that is older than the pause before it.
 	rightsAfter  time.Time
 	intentStored time.Time
+	// stepUnread says that the present action is optional, and that what it needs could not be read.
+	stepUnread    bool
+	troubledSteps int
 
 	// begin runs in the transaction of a Change's first intent, and is nil after that.
 	begin func(*store.Tx) error
@@ -53,6 +57,10 @@ func (w *rowWriter) run(ctx context.Context) error {
 		}
 		if a.State.Wrote() {
 			w.gate.Directory.NoteWrite(w.row.Target.ID, action.ShowsBefore(a.Edits))
+			w.troubledSteps = 0
+		}
+		if next := w.row.Remaining(); len(next) > 0 && (action.Loads(a) || action.Loads(&next[0])) {
+			w.targetRead.at = time.Time{}
 		}
 	}
 	w.row.Conclude()
@@ -88,21 +96,30 @@ func (w *rowWriter) check(ctx context.Context, a *record.Action) error {
 	if err := w.retryRead(ctx, w.refresh); err != nil {
 		return w.stopUnread(err)
 	}
-	if a.State == record.Sending && !a.Sent.IsZero() && time.Since(a.Sent) > maxLandingTime && w.target.Moved(a) == nil {
+	if a.State == record.Sending && w.target.Landed(a) {
+		takeResults(a, w.target)
+		return nil
+	}
+	if a.State == record.Sending && !a.Sent.IsZero() && time.Since(a.Sent) > maxLandingTime && w.target.Moved(a) == nil && w.target.Obstacle == "" {
 		a.State = record.Planned
 	}
+	// A joiner or leaver that has been begun is finished, however late.
 	c := w.change
 	switch age := time.Since(c.Started); {
-	case a.State == record.Sending && w.target.Landed(a):
-		takeResults(a, w.target)
-	case w.maxAge == 0 || age <= w.maxAge:
-		if why := w.gate.whyNotWrite(c, w.row, w.target, w.authority); why != "" {
-			stop(w.row, record.Skipped, why)
-		}
+	case w.maxAge == 0 || age <= w.maxAge || a.Optional && w.begin == nil:
 	case w.begin != nil:
 		return record.Refuse(record.Late, "the pod took so long to answer that this is now %s old. Send it again if it is still wanted", text.Span(age)).About(c)
 	default:
 		stop(w.row, record.Skipped, "it had not taken effect when I was held up, and is now "+text.Span(age)+" old. Send it again if it is still wanted")
+		return nil
+	}
+	if why := w.gate.whyNotWrite(c, w.row, w.target, w.authority); why != "" {
+		stop(w.row, record.Skipped, why)
+		return nil
+	}
+	w.passOverDone()
+	if why := cmp.Or(w.target.Obstacle, w.gate.whyMoved(w.target, a)); why != "" && a.State.Open() {
+		w.giveUp(a, record.Skipped, why)
 	}
 	return nil
 }
@@ -167,24 +184,4 @@ func (w *rowWriter) confirmSend(ctx context.Context) error {
 
 func (w *rowWriter) log() *zap.Logger {
 	return w.gate.Log.With(zap.String("change", w.change.Ref()), zap.String("traceId", w.row.TraceID), zap.Int64("target", w.row.Target.ID))
-}
-
-// stop ends a row at its present action, which gets the state. The later ones are skipped.
-// An action that may have reached the pod is never called failed or skipped.
-func stop(row *record.Row, state record.RowState, problem string) {
-	remaining := row.Remaining()
-	if len(remaining) > 0 && remaining[0].State == record.Sending && state != record.Unconfirmed {
-		state, problem = record.Unconfirmed, "I have not seen it take effect, though it still may. I did not send it again, because "+problem
-	}
-	for i := range remaining {
-		remaining[i].State = record.Skipped
-	}
-	if len(remaining) > 0 {
-		remaining[0].State = state
-		if kind, ok := action.KindOf(&remaining[0]).(action.StopExplainer); ok && len(remaining) < len(row.Actions) {
-			problem = kind.ExplainStop(state, problem)
-		}
-	}
-	row.Problem = problem
-	row.Conclude()
 }

@@ -20,7 +20,7 @@ var screenshot = flag.Bool("screenshot", false, "remake docs/demo.png")
 func TestInBrowser(t *testing.T) {
 	browser := startBrowser(t)
 	for name, test := range map[string]func(*tab){
-		"stories": stories, "form": form, "keyboard": keyboard, "attachments": attachments,
+		"stories": stories, "joiner and leaver": joinerAndLeaver, "form": form, "keyboard": keyboard, "attachments": attachments,
 		"markup stays text": markupStaysText, "reconnecting": reconnecting, "light and dark": lightAndDark,
 	} {
 		t.Run(name, func(t *testing.T) { test(openTab(browser, t)) })
@@ -80,6 +80,20 @@ func stories(b *tab) {
 	b.see(".from-bot", "3 applied")
 	b.see("#directory .change", "Osaka")
 	b.see(".from-bot a.file[download]", "result.csv")
+}
+
+func joinerAndLeaver(b *tab) {
+	b.suggest("Welcome a joiner")
+	b.see(".from-bot", "create Ana Ruiz", "Sales Associate")
+	b.click(".from-bot:last-child button[name=confirm]")
+	b.see(".from-bot", "CHG-1 applied")
+	b.see("#directory summary", "Ana Ruiz")
+
+	b.suggest("Offboard a leaver")
+	b.see(".from-bot:last-child", "offboard Bob Smith", "1, to Jane Doe")
+	b.click(".from-bot:last-child button[name=confirm]")
+	b.see(".from-bot", "CHG-2 applied")
+	b.expect("whether Bob is disabled", fmt.Sprint(b.user(sandbox.Bob).Disabled), "true")
 }
 
 func form(b *tab) {

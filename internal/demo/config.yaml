@@ -20,7 +20,7 @@ policy:
     helpdesk:
       users: [helpdesk, desk2]
       only: {department: [Sales, Trading]}
-      allow: [read, "update:profile"]
+      allow: [read, "update:profile", create, offboard, sessions, password, "entitlement:*"]
       request: ["update:identity", status]
     selfService:
       everyone: true

@@ -19,7 +19,7 @@ type persona struct {
 var personas = []persona{
 	{sandbox.Admin, "admin", "Admin", "May do anything, but keys need a second person."},
 	{sandbox.Admin2, "admin2", "Second admin", "May do the same, and approve what Alice asks for."},
-	{sandbox.Helpdesk, "helpdesk", "Help desk", "Edits Sales and Trading. Must ask to change identity or status."},
+	{sandbox.Helpdesk, "helpdesk", "Help desk", "Looks after Sales and Trading. Must ask to change identity or status."},
 	{sandbox.Jane, "jane", "Employee", "May change only her own mobile number."},
 	{sandbox.Outsider, "outsider", "Outsider", "May do nothing: he works for another company."},
 }

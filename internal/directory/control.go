@@ -44,7 +44,7 @@ func (c *Caller) ControllersOf(account *podapi.Account) []record.Person {
 
 func (m *Marks) controllers(account *podapi.Account) []record.Person {
 	var found []record.Person
-	marks := slices.DeleteFunc(m.On(account.System.ID), func(mark record.Mark) bool { return mark.Key != "" && !holdsKey(account, mark.Key) })
+	marks := slices.DeleteFunc(m.On(account.System.ID), func(mark record.Mark) bool { return mark.Key != "" && !mayHoldKey(account, mark.Key) })
 	for i := 0; i < len(marks); i++ {
 		by := marks[i].By
 		known := by.ID == account.System.ID || slices.ContainsFunc(found, func(p record.Person) bool { return p.ID == by.ID })
@@ -55,7 +55,10 @@ func (m *Marks) controllers(account *podapi.Account) []record.Person {
 	return found
 }
 
-func holdsKey(account *podapi.Account, fingerprint string) bool {
+func mayHoldKey(account *podapi.Account, fingerprint string) bool {
+	if account.Attributes.UserName == nil {
+		return true // it has not been read
+	}
 	is := func(key *podapi.Key) bool {
 		return key != nil && key.Key != "" && rsakey.Fingerprint(key.Key) == fingerprint
 	}
@@ -70,13 +73,17 @@ func (m *Marks) past(account *podapi.Account) policy.Past {
 	}
 	for _, mark := range m.On(account.System.ID) {
 		past.LostRole = past.LostRole || mark.Effect == policy.RoleLost
+		past.Disabled = past.Disabled || mark.Effect == policy.Disabled
+		if mark.Effect == policy.IdentityChanged {
+			past.IdentityChangedBy = append(past.IdentityChangedBy, mark.By.ID)
+		}
 	}
 	return past
 }
 
 // IsSamePerson is the caller's SamePerson for an account that has not been read. It reads only one on which a key was saved.
 func (d *Directory) IsSamePerson(ctx context.Context, caller *Caller, id int64) (same bool, err error) {
-	account := &podapi.Account{System: podapi.SystemInfo{ID: id}}
+	account := policy.Unread(id)
 	if id != caller.ID() && slices.ContainsFunc(d.Marks.On(id), func(mark record.Mark) bool { return mark.Key != "" }) {
 		if account, err = d.Account(ctx, id); err != nil {
 			return false, err

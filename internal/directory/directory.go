@@ -69,11 +69,11 @@ func (c *Caller) Active() bool { return profile.IsActive(c.Account, time.Now()) 
 func (d *Directory) Caller(ctx context.Context, id int64) (*Caller, error) {
 	ctx, asked := Departure(ctx)
 	reads, _ := safely.NewGroup(ctx)
-	members := make([][]int64, len(d.rooms))
+	members := make([][]podapi.Member, len(d.rooms))
 	failures := make([]error, len(d.rooms))
 	for i, room := range d.rooms {
 		reads.Go(func() error {
-			members[i], failures[i] = d.pod.RoomMembers(ctx, room)
+			members[i], failures[i] = d.pod.Membership(ctx, room)
 			return nil
 		})
 	}
@@ -90,12 +90,16 @@ func (d *Directory) Caller(ctx context.Context, id int64) (*Caller, error) {
 	case err != nil:
 		return nil, err
 	}
-	facts := policy.Facts{Now: time.Now(), Bot: d.bot, Pins: d.pins, Past: d.Marks.past, Members: make(map[string][]int64, len(d.rooms))}
+	facts := policy.Facts{Now: time.Now(), Bot: d.bot, Pins: d.pins, Past: d.Marks.past, Members: map[string][]int64{}, Owners: map[string][]int64{}}
 	for i, room := range d.rooms {
 		if failures[i] != nil {
 			return nil, fmt.Errorf("the members of room %s: %w", room, failures[i])
 		}
-		facts.Members[room] = members[i]
+		for _, member := range members[i] {
+			if facts.Members[room] = append(facts.Members[room], member.ID); member.Owner {
+				facts.Owners[room] = append(facts.Owners[room], member.ID)
+			}
+		}
 	}
 	d.noteStaff(facts.Members, account)
 	return &Caller{Account: &account, Rights: d.policy.RightsOf(&account, facts), Asked: asked(), marks: &d.Marks}, nil

@@ -2,6 +2,7 @@ package directory
 
 import (
 	"context"
+	"errors"
 	"maps"
 	"sync"
 	"time"
@@ -47,19 +48,19 @@ func (r *recentWrites) add(id int64, isOld func(*podapi.Account) bool) {
 	r.writes[id] = recentWrite{time.Now(), isOld}
 }
 
-// lags reports whether the account, as just read, is from before a write of a moment ago.
-func (r *recentWrites) lags(account *podapi.Account) bool {
+// lags reports whether the account, as just read, is from before a write of a moment ago. It is blank if the pod did not find it.
+func (r *recentWrites) lags(id int64, account *podapi.Account) bool {
 	r.mu.Lock()
-	write, ok := r.writes[account.System.ID]
+	write, ok := r.writes[id]
 	r.mu.Unlock()
-	return ok && time.Since(write.at) < maxLag && write.isOld(account)
+	return ok && time.Since(write.at) < maxLag && (account.System.ID == 0 || write.isOld(account))
 }
 
 // readUser reads an account, and again while the pod's reads are behind the bot's own write.
 func (d *Directory) readUser(ctx context.Context, id int64) (podapi.Account, error) {
 	for {
 		account, err := d.pod.User(ctx, id)
-		if err != nil || !d.recent.lags(&account) {
+		if err != nil && !errors.Is(err, podapi.ErrNotFound) || !d.recent.lags(id, &account) {
 			return account, err
 		}
 		if err := clock.Sleep(ctx, lagPause); err != nil {

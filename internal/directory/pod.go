@@ -21,6 +21,25 @@ func (d *Directory) FileTypes(ctx context.Context) []string {
 // Roles lists the roles that the pod knows.
 func (d *Directory) Roles(ctx context.Context) ([]podapi.Role, error) { return d.pod.Roles(ctx) }
 
+// Entitlements lists the entitlements that the pod knows.
+func (d *Directory) Entitlements(ctx context.Context) ([]string, error) {
+	return d.pod.Entitlements(ctx)
+}
+
+// EntitlementsOf tells which of a user's entitlements are on.
+func (d *Directory) EntitlementsOf(ctx context.Context, id int64) (map[string]bool, error) {
+	return d.pod.UserEntitlements(ctx, id)
+}
+
+// SSO reports whether the company uses single sign-on. It is nil if the pod will not say at once.
+func (d *Directory) SSO(ctx context.Context) *bool {
+	enabled, err := d.pod.SSOEnabled(podapi.WithReadTimeout(ctx, time.Second))
+	if err != nil {
+		return nil
+	}
+	return &enabled
+}
+
 // Attachment downloads a file of up to limit bytes.
 func (d *Directory) Attachment(ctx context.Context, stream, message, file string, limit int64) ([]byte, error) {
 	return d.pod.Attachment(ctx, stream, message, file, limit)

@@ -11,11 +11,18 @@ import (
 
 // Request is a change to one account.
 type Request struct {
+	// An account that is yet to be made has no id, and Before shows it as it would be.
 	Before, After *podapi.Account
 	Needs         []Permission
-	Effects       []Effect
-	AllowedOnBot  bool // the change may be made to the bot's own account
+	// Implied is what the actions would need by themselves, where one permission such as offboard covers them.
+	Implied                         []Permission
+	Effects                         []Effect
+	EntitlementsOn, EntitlementsOff []string
+	Successor                       int64 // who is handed the account's rooms
+	AllowedOnBot                    bool  // the change may be made to the bot's own account
 }
+
+func (request Request) isNew() bool { return request.Before.System.ID == 0 }
 
 // Decision is the policy's answer. With neither Refusal nor SecondPerson, the change may go ahead.
 type Decision struct {
@@ -118,11 +125,11 @@ func (p *Policy) powerOf(account *podapi.Account, facts Facts) string {
 func (r *Rights) takenName(request Request) string {
 	for _, field := range []string{profile.Username, profile.Email} {
 		name := profile.Read(request.After, field)
-		if name == profile.Read(request.Before, field) {
+		if !request.isNew() && name == profile.Read(request.Before, field) {
 			continue
 		}
 		named := slices.ContainsFunc(r.policy.Names(), func(n string) bool { return strings.EqualFold(PinKey(n), PinKey(name)) })
-		if owner, pinned := r.facts.Pins[PinKey(name)]; (named || pinned) && owner != request.Before.System.ID {
+		if owner, pinned := r.facts.Pins[PinKey(name)]; (named || pinned) && (request.isNew() || owner != request.Before.System.ID) {
 			return name
 		}
 	}

@@ -21,29 +21,42 @@ const (
 	Audit      Permission = "audit"
 	Freeze     Permission = "freeze"
 	Privileged Permission = "privileged"
+	Create     Permission = "create"
+	Offboard   Permission = "offboard"
+	Sessions   Permission = "sessions"
+	Password   Permission = "password"
 
 	Everything     Permission = "*"
 	UpdateAny      Permission = "update:*"
 	UpdateIdentity Permission = "update:identity"
 	UpdateProfile  Permission = "update:profile"
 	RoleAny        Permission = "role:*"
+	EntitlementAny Permission = "entitlement:*"
 )
 
 const (
-	updatePrefix = "update:"
-	rolePrefix   = "role:"
+	updatePrefix      = "update:"
+	rolePrefix        = "role:"
+	entitlementPrefix = "entitlement:"
 )
 
 var fixed = []string{
 	string(Read), string(Status), string(Keys), string(Bulk), string(Audit), string(Freeze), string(Privileged),
-	string(UpdateIdentity), string(UpdateProfile), string(UpdateAny), string(RoleAny), string(Everything),
+	string(Create), string(Offboard), string(Sessions), string(Password),
+	string(UpdateIdentity), string(UpdateProfile), string(UpdateAny), string(RoleAny), string(EntitlementAny), string(Everything),
 }
+
+// plainWrites are the permissions to write that take no argument.
+var plainWrites = []Permission{Status, Keys, Create, Offboard, Sessions, Password}
 
 // Update is the permission to change one field.
 func Update(field string) Permission { return Permission(updatePrefix + field) }
 
 // Role is the permission to add or remove one role.
 func Role(id string) Permission { return Permission(rolePrefix + strings.ToUpper(id)) }
+
+// Entitlement is the permission to switch one entitlement on or off.
+func Entitlement(name string) Permission { return Permission(entitlementPrefix + name) }
 
 // ParsePermission reads a permission as a config file spells it.
 func ParsePermission(s string) (Permission, error) {
@@ -62,10 +75,13 @@ func ParsePermission(s string) (Permission, error) {
 	if id, ok := strings.CutPrefix(lower, rolePrefix); ok && id != "" && !strings.ContainsAny(id, "* ") {
 		return Role(id), nil
 	}
+	if name, ok := strings.CutPrefix(lower, entitlementPrefix); ok && name != "" && !strings.ContainsAny(name, "* ") {
+		return Entitlement(profile.EntitlementNamed(s[len(entitlementPrefix):]).Name), nil
+	}
 	if near, ok := text.Nearest(s, fixed); ok {
 		return "", fmt.Errorf("there is no permission %q; did you mean %q?", s, near)
 	}
-	return "", fmt.Errorf("there is no permission %q; use update:FIELD, role:ROLE_ID or one of %s", s, strings.Join(fixed, ", "))
+	return "", fmt.Errorf("there is no permission %q; use update:FIELD, role:ROLE_ID, entitlement:NAME or one of %s", s, strings.Join(fixed, ", "))
 }
 
 // Covers reports whether holding p grants need.
@@ -75,18 +91,20 @@ func (p Permission) Covers(need Permission) bool {
 		return true
 	case RoleAny:
 		return need.isRole()
+	case EntitlementAny:
+		return need.isEntitlement()
 	case UpdateAny:
 		return need.field() != nil
 	case UpdateIdentity, UpdateProfile:
 		return need.field() != nil && need.isIdentity() == (p == UpdateIdentity)
 	default:
-		return false
+		return p.isEntitlement() && strings.EqualFold(string(p), string(need))
 	}
 }
 
 // Writes reports whether p grants some change to an account.
 func (p Permission) Writes() bool {
-	return p == Everything || p == Status || p == Keys || p.isRole() || strings.HasPrefix(string(p), updatePrefix)
+	return p == Everything || slices.Contains(plainWrites, p) || p.isRole() || p.isEntitlement() || strings.HasPrefix(string(p), updatePrefix)
 }
 
 func (p Permission) field() *profile.Field {
@@ -101,19 +119,24 @@ func (p Permission) isIdentity() bool { return p.field() != nil && p.field().Ide
 // Masked reports whether p is the permission to change a field that chat does not show in full.
 func (p Permission) Masked() bool { return p.field() != nil && p.field().Masked }
 
-// Renames reports whether p is the permission to change a name that users are found by.
+// Renames reports whether p is the permission to give or change a name that users are found by.
 func (p Permission) Renames() bool {
-	return p == Update(profile.Username) || p == Update(profile.Email)
+	return p == Create || p == Update(profile.Username) || p == Update(profile.Email)
 }
+
+// UndoneByStatus reports whether what p allows is undone under status, and not under p itself.
+func (p Permission) UndoneByStatus() bool { return p == Create || p == Offboard }
 
 func (p Permission) isRole() bool { return strings.HasPrefix(string(p), rolePrefix) }
 
-// expand lists what p stands for. Roles are open-ended, so role:* stays whole.
+func (p Permission) isEntitlement() bool { return strings.HasPrefix(string(p), entitlementPrefix) }
+
+// expand lists what p stands for. Roles and entitlements are open-ended, so their wildcards stay whole.
 func (p Permission) expand() []Permission {
-	if p.isRole() {
+	if p.isRole() || p.isEntitlement() {
 		return []Permission{p}
 	}
-	all := []Permission{Read, Status, Keys, Bulk, Audit, Privileged, RoleAny}
+	all := append([]Permission{Read, Bulk, Audit, Privileged, RoleAny, EntitlementAny}, plainWrites...)
 	for _, field := range profile.Fields {
 		all = append(all, Update(field.Name))
 	}

@@ -20,11 +20,11 @@ func PinKey(name string) string {
 
 // Facts is what a decision depends on besides the accounts involved.
 type Facts struct {
-	Now     time.Time
-	Bot     int64
-	Pins    Pins
-	Members map[string][]int64         // of each of the policy's rooms
-	Past    func(*podapi.Account) Past // nil if nothing has been done to anyone
+	Now             time.Time
+	Bot             int64
+	Pins            Pins
+	Members, Owners map[string][]int64         // of each of the policy's rooms
+	Past            func(*podapi.Account) Past // nil if nothing has been done to anyone
 }
 
 // Rights is what one person may do at one moment.
@@ -62,6 +62,11 @@ func (p *Policy) groupsOf(person *podapi.Account, facts Facts) []*Group {
 
 // Groups lists the groups that the person belongs to.
 func (r *Rights) Groups() []*Group { return r.groups }
+
+// GroupsOf lists the groups that someone else belongs to.
+func (r *Rights) GroupsOf(account *podapi.Account) []*Group {
+	return r.policy.groupsOf(account, r.facts)
+}
 
 // Allows reports whether the person may do this to the target on their own.
 func (r *Rights) Allows(need Permission, target *podapi.Account) bool {

@@ -16,17 +16,21 @@ type Effect string
 const (
 	IdentityChanged Effect = "identity"
 	KeySaved        Effect = "key"
+	Created         Effect = "created"
+	PasswordReset   Effect = "password"
+	Disabled        Effect = "disabled"
 	RoleLost        Effect = "role lost"
 )
 
 // GivesControl reports whether whoever had this effect on an account may now be able to sign in as it.
-func (e Effect) GivesControl() bool { return e != RoleLost }
+func (e Effect) GivesControl() bool { return e != RoleLost && e != Disabled }
 
 // Past is what has lately been done to an account through the bot.
 type Past struct {
 	// Controllers may be able to sign in as the account, directly or through another.
-	Controllers []int64
-	LostRole    bool
+	Controllers        []int64
+	IdentityChangedBy  []int64
+	LostRole, Disabled bool
 }
 
 func (f Facts) pastOf(account *podapi.Account) Past {
@@ -45,37 +49,84 @@ func (r *Rights) SamePerson(account *podapi.Account) bool {
 	return slices.ContainsFunc(behind(r.person), func(id int64) bool { return slices.Contains(theirs, id) })
 }
 
-// secondPerson lists why someone else must approve the request.
+func (r *Rights) samePersonAs(id int64) bool { return id != 0 && r.SamePerson(Unread(id)) }
+
+// Unread stands for an account of which only the id is known. It is taken to hold every key that was saved on it.
+func Unread(id int64) *podapi.Account { return &podapi.Account{System: podapi.SystemInfo{ID: id}} }
+
+// reasons collects why someone else must approve.
+type reasons []string
+
+func (all *reasons) add(applies bool, reason string) {
+	if applies {
+		*all = append(*all, reason)
+	}
+}
+
 func (r *Rights) secondPerson(request Request, decision Decision) []string {
+	var why reasons
+	r.addConfigured(&why, request, decision)
+	r.addTakeovers(&why, request, decision)
+	r.addGains(&why, request)
+	return why
+}
+
+// addConfigured applies `request` and `alwaysApprove`.
+func (r *Rights) addConfigured(why *reasons, request Request, decision Decision) {
 	var onRequest, always []Permission
-	for _, need := range decision.Needs {
-		if !r.Allows(need, request.Before) {
+	for _, need := range Union(slices.Clone(decision.Needs), request.Implied) {
+		if slices.Contains(decision.Needs, need) && !r.Allows(need, request.Before) {
 			onRequest = append(onRequest, need)
 		} else if anyCovers(r.policy.AlwaysApprove, need) {
 			always = append(always, need)
 		}
 	}
-	var reasons []string
-	add := func(applies bool, reason string) {
-		if applies {
-			reasons = append(reasons, reason)
+	why.add(len(onRequest) > 0, "the requester may only request "+text.List(onRequest, "and"))
+	why.add(len(always) > 0, "the policy always asks for approval of "+text.List(always, "and"))
+}
+
+// addTakeovers applies the rules against taking an account over, or making an approver of one.
+func (r *Rights) addTakeovers(why *reasons, request Request, decision Decision) {
+	target := request.Before
+	does := func(effect Effect) bool { return slices.Contains(request.Effects, effect) }
+	own := target.System.ID == r.holder
+	why.add(own && (does(IdentityChanged) || slices.ContainsFunc(slices.Concat(request.Needs, request.Implied), Permission.isRole)),
+		"it changes the requester's own identity or roles")
+	why.add(own && slices.ContainsFunc(request.Needs, Permission.isEntitlement), "it changes the requester's own entitlements")
+	if !own && slices.ContainsFunc(request.gainedRoles(), isSpecialRole) {
+		why.add(request.isNew(), "it gives a role to an account that the requester is creating")
+		why.add(!request.isNew() && r.SamePerson(target), "it gives a role to an account that the requester controls")
+	}
+	if does(IdentityChanged) || does(PasswordReset) {
+		whose := r.worthTakingOver(target, decision.Protected)
+		why.add(whose != "" && does(IdentityChanged) && !own, "it changes "+whose+" identity")
+		why.add(whose != "" && does(PasswordReset), "it resets "+whose+" password")
+	}
+	why.add(does(PasswordReset) && slices.ContainsFunc(r.facts.pastOf(target).IdentityChangedBy, r.samePersonAs),
+		"the requester changed this account's identity in the last 30 days")
+	why.add(does(KeySaved) && r.policy.powerOf(target, r.facts) != "", "it saves a key on an account that has a role or rights in this bot")
+}
+
+// addGains applies the rules against widening anyone's reach.
+func (r *Rights) addGains(why *reasons, request Request) {
+	gained := request.gainedRoles()
+	why.add(slices.ContainsFunc(r.policy.Groups, func(g Group) bool { return slices.ContainsFunc(g.PodRoles, gained.Has) }), "it grants a role that carries rights in this bot")
+	why.add(slices.ContainsFunc(request.EntitlementsOn, profile.IsPodWideFeed), "it opens a feed of the whole pod")
+	why.add(profile.Value(request.EntitlementsOff).Has(profile.MustBeRecorded), "it stops meetings from being recorded")
+	why.add(r.samePersonAs(request.Successor), "it hands a room to the requester")
+	why.add(slices.Contains(request.Effects, Disabled) && r.isOnlyOwner(request.Before.System.ID), "it disables the only owner of a room whose members have rights in this bot")
+	why.add(r.widens(request), "it would give the requester more rights over this user")
+}
+
+// isOnlyOwner reports whether one of the policy's rooms would pass to someone else if the user were disabled.
+func (r *Rights) isOnlyOwner(id int64) bool {
+	stays := func(owner int64) bool { return owner != id && !r.facts.pastOf(Unread(owner)).Disabled }
+	for _, owners := range r.facts.Owners {
+		if slices.Contains(owners, id) && !slices.ContainsFunc(owners, stays) {
+			return true
 		}
 	}
-	add(len(onRequest) > 0, "the requester may only request "+text.List(onRequest, "and"))
-	add(len(always) > 0, "the policy always asks for approval of "+text.List(always, "and"))
-
-	target, gained := request.Before, request.gainedRoles()
-	own, identity := target.System.ID == r.holder, slices.Contains(request.Effects, IdentityChanged)
-	add(own && (identity || slices.ContainsFunc(request.Needs, Permission.isRole)), "it changes the requester's own identity or roles")
-	add(!own && slices.ContainsFunc(gained, isSpecialRole) && r.SamePerson(target), "it gives a role to an account that the requester controls")
-	if identity && !own {
-		whose := r.worthTakingOver(target, decision.Protected)
-		add(whose != "", "it changes "+whose+" identity")
-	}
-	add(slices.Contains(request.Effects, KeySaved) && r.policy.powerOf(target, r.facts) != "", "it saves a key on an account that has a role or rights in this bot")
-	add(slices.ContainsFunc(r.policy.Groups, func(g Group) bool { return slices.ContainsFunc(g.PodRoles, gained.Has) }), "it grants a role that carries rights in this bot")
-	add(r.widens(request), "it would give the requester more rights over this user")
-	return reasons
+	return false
 }
 
 // worthTakingOver words, as a possessive, an account that nobody may take over alone. It is empty for any other.
@@ -93,6 +144,9 @@ func (r *Rights) worthTakingOver(account *podapi.Account, protected bool) string
 }
 
 func (request Request) gainedRoles() profile.Value {
+	if request.isNew() {
+		return slices.DeleteFunc(slices.Clone(request.After.Roles), func(role string) bool { return !isSpecialRole(role) })
+	}
 	return slices.DeleteFunc(slices.Clone(request.After.Roles), profile.Value(request.Before.Roles).Has)
 }
 

@@ -48,6 +48,15 @@ func (f *Field) Parse(typed string) Value {
 	return items
 }
 
+// SplitList cuts typed text into its items.
+func SplitList(typed string) []string {
+	items := strings.FieldsFunc(text.Line(typed), isSeparator)
+	for i := range items {
+		items[i] = strings.TrimSpace(items[i])
+	}
+	return slices.DeleteFunc(items, func(item string) bool { return item == "" })
+}
+
 func isSeparator(r rune) bool { return strings.ContainsRune(",;，、", r) }
 
 func (f *Field) canonical(item string) string {

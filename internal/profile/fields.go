@@ -31,6 +31,8 @@ const (
 	Username    = "userName"
 	DisplayName = "displayName"
 	AccountType = "accountType"
+	FirstName   = "firstName"
+	LastName    = "lastName"
 )
 
 const (
@@ -42,9 +44,9 @@ const (
 var Fields = []*Field{
 	{Name: DisplayName, Label: "Display name", Aliases: []string{"name", "full name", "pretty name"}, Limit: textLimit, Required: true,
 		text: func(a *attributes) **string { return &a.DisplayName }},
-	{Name: "firstName", Label: "First name", Aliases: []string{"first", "given name", "forename"}, Limit: nameLimit, PeopleOnly: true,
+	{Name: FirstName, Label: "First name", Aliases: []string{"first", "given name", "forename"}, Limit: nameLimit, PeopleOnly: true,
 		text: func(a *attributes) **string { return &a.FirstName }},
-	{Name: "lastName", Label: "Last name", Aliases: []string{"last", "surname", "family name"}, Limit: nameLimit, PeopleOnly: true,
+	{Name: LastName, Label: "Last name", Aliases: []string{"last", "surname", "family name"}, Limit: nameLimit, PeopleOnly: true,
 		text: func(a *attributes) **string { return &a.LastName }},
 	{Name: Username, Label: "Username", Aliases: []string{"login", "login name"}, Limit: textLimit, Identity: true, Required: true,
 		text: func(a *attributes) **string { return &a.UserName }},

@@ -51,6 +51,8 @@ type Change struct {
 	SecondPerson []string            `json:"secondPerson,omitzero"`
 	Approvers    []string            `json:"approvers,omitzero"` // group names
 	Notes        []string            `json:"notes,omitzero"`
+	// Does words a job, such as "disable 3 users".
+	Does string `json:"does,omitzero"`
 	// Of a job that waits: how many rows need approval, and the hash of all its rows.
 	RowsToApprove int    `json:"rowsToApprove,omitzero"`
 	Plan          string `json:"plan,omitzero"`
@@ -77,4 +79,4 @@ func (c *Change) FormID() string {
 }
 
 // Subject is what commands and replies about the Change keep their order by: its one target, or else itself.
-func (c *Change) Subject() int64 { return cmp.Or(c.Target.ID, -c.ID) }
+func (c *Change) Subject() int64 { return cmp.Or(c.Target.Subject(), -c.ID) }

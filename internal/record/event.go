@@ -3,7 +3,10 @@
 package record
 
 import (
+	"hash/fnv"
+	"math"
 	"strconv"
+	"strings"
 	"time"
 
 	"symadmin/internal/profile"
@@ -42,6 +45,16 @@ func (p Person) Handle() string {
 		return strconv.FormatInt(p.ID, 10)
 	}
 	return p.Name
+}
+
+// Subject is what to take turns by: the id, or for an account that has none yet a number below every id and every Change's subject.
+func (p Person) Subject() int64 {
+	if p.ID != 0 || p.Username == "" {
+		return p.ID
+	}
+	hash := fnv.New32a()
+	_, _ = hash.Write([]byte(strings.ToLower(p.Username)))
+	return math.MinInt64/2 - int64(hash.Sum32())
 }
 
 // Event is a command or a button press, waiting in the inbox.
@@ -127,7 +140,7 @@ func (m Message) ToUser(id int64) Message {
 	return m
 }
 
-// Form is an open /edit-user form, with the values that it showed.
+// Form is an open form, with the values that it showed. One for a new account has no Target.
 type Form struct {
 	ID        string                   `json:"id"`
 	Requester int64                    `json:"requester,string"`

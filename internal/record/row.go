@@ -1,10 +1,12 @@
 package record
 
 import (
+	"cmp"
 	"slices"
 	"strings"
 	"time"
 
+	"symadmin/internal/policy"
 	"symadmin/internal/profile"
 	"symadmin/internal/text"
 )
@@ -81,6 +83,8 @@ type Row struct {
 	ControlledBy []Person `json:"controlledBy,omitzero"`
 	Identity     string   `json:"identity,omitzero"`
 
+	// Private has notes that only a holder of `audit` may read, one-to-one.
+	Private []string `json:"-"`
 	// Idle has the edits of the actions that Add left out, for the audit entry of a refusal.
 	Idle []Edit `json:"-"`
 }
@@ -114,6 +118,11 @@ type Action struct {
 	Edits []Edit   `json:"edits,omitzero"`
 	// Input is what the write needs besides its edits, such as a public key.
 	Input string `json:"input,omitzero"`
+	// Optional lets the row go on if this action fails, and Problem then says why it did.
+	Optional bool   `json:"optional,omitzero"`
+	Problem  string `json:"problem,omitzero"`
+	// Under is the permission, if any, that covers the action in place of its own.
+	Under policy.Permission `json:"under,omitzero"`
 	// Sent is when its latest intent was stored.
 	Sent time.Time `json:"sent,omitzero"`
 }
@@ -127,6 +136,11 @@ func (r *Row) Add(a Action) bool {
 	a.State = Planned
 	r.Actions = append(r.Actions, a)
 	return true
+}
+
+// HasWritten reports whether an action has ended that changed the target, or may have.
+func (r *Row) HasWritten() bool {
+	return slices.ContainsFunc(r.Actions, func(a Action) bool { return a.State.Wrote() || a.State == Unconfirmed })
 }
 
 // Remaining returns the actions that have no outcome yet.
@@ -143,27 +157,30 @@ func (r *Row) Conclude() {
 	for _, a := range r.Actions {
 		count[a.State]++
 	}
-	switch {
-	case count[Unconfirmed] > 0:
+	first := max(slices.IndexFunc(r.Actions, func(a Action) bool { return a.State != Unchanged }), 0)
+	switch wrote := count.Written() > 0; {
+	case count[Unconfirmed] > 0 && (!wrote || !r.Actions[len(r.Actions)-1].Optional):
 		r.State = Unconfirmed
-	case count.Written() > 0 && count[Applied] < len(r.Actions):
+	case wrote && count[Applied]+count[Unchanged] < len(r.Actions):
 		r.State = Partial
 	default:
-		r.State = r.Actions[0].State
+		r.State = r.Actions[first].State
+	}
+	if !r.State.Wrote() {
+		r.Problem = cmp.Or(r.Problem, r.Actions[max(slices.IndexFunc(r.Actions, func(a Action) bool { return a.State == r.State }), 0)].Problem)
 	}
 }
 
-// Edits lists the edits of the row's actions. For a row that was partly applied, it leaves out those that never took place.
+// Edits lists the edits of the row's actions. For a row that wrote, it leaves out those not known to have taken place.
 func (r *Row) Edits() []Edit {
 	var edits []Edit
 	for _, a := range r.Actions {
-		if r.State != Partial || a.State != Failed && a.State != Skipped {
+		if !r.State.Wrote() || a.State.Wrote() || a.State == Kept {
 			edits = append(edits, a.Edits...)
 		}
 	}
 	return edits
 }
-
 
 // Overlaps reports whether both rows move one field.
 func (r *Row) Overlaps(other *Row) bool {

@@ -12,7 +12,7 @@ const delimiters = ",;\t|"
 // Excel's hint at the delimiter, which it does not show as a row.
 var separatorLine = regexp.MustCompile(`^(?i) *"?sep=([[:punct:]\t])"?[,;\t ]*(\r\n|\r|\n)`)
 
-func readDelimited(data []byte, maxRows int) (*Sheet, error) {
+func readDelimited(data []byte, want shape) (*Sheet, error) {
 	content, note, err := decode(data)
 	if err != nil {
 		return nil, err
@@ -24,7 +24,7 @@ func readDelimited(data []byte, maxRows int) (*Sheet, error) {
 	if hint := separatorLine.FindStringSubmatch(content); hint != nil {
 		content, candidates = content[len(hint[0]):], hint[1]+delimiters
 	}
-	sheet, err := readTable(splitRecords(content, chooseDelimiter(content, candidates)), maxRows)
+	sheet, err := readTable(splitRecords(content, chooseDelimiter(content, candidates, want.kind)), want)
 	if err != nil {
 		return nil, err
 	}
@@ -36,16 +36,17 @@ func readDelimited(data []byte, maxRows int) (*Sheet, error) {
 
 // chooseDelimiter takes the candidate that gives the best header. Counting
 // them instead would be misled by titles and by lists inside cells.
-func chooseDelimiter(content, candidates string) byte {
+func chooseDelimiter(content, candidates string, kind Kind) byte {
 	chosen, best := candidates[0], header{}
 	for _, delimiter := range []byte(candidates) {
-		t := &table{}
+		t := &table{shape: shape{kind: kind}}
 		for rec, err := range splitRecords(content, delimiter) {
 			if err != nil || t.add(rec) != nil || t.header.isUsable() {
 				break
 			}
 		}
-		if t.header.isBetterThan(best) {
+		// A title with a stray delimiter after it is recognised either way.
+		if h := t.header; h.isBetterThan(best) || h.isUsable() && !best.isBetterThan(h) && h.width > best.width {
 			chosen, best = delimiter, t.header
 		}
 	}

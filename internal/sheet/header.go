@@ -22,6 +22,7 @@ const (
 	byUsername
 	byEmail
 	fieldValue
+	extra
 )
 
 func (r role) identifies() bool { return r == byID || r == byUsername || r == byEmail }
@@ -70,19 +71,20 @@ func classify(title string) (role, *profile.Field) {
 
 // header is a row read as column titles. The zero header recognises nothing.
 type header struct {
+	kind                Kind
 	line, width         int
 	columns             []column
 	identifiers, values int
 }
 
-func parseHeader(rec *record) header {
-	h := header{line: rec.line, width: rec.width}
+func (k Kind) parseHeader(rec *record) header {
+	h := header{kind: k, line: rec.line, width: rec.width}
 	if rec.has(isUserKey) {
 		return h
 	}
 	for i, cell := range rec.cells {
 		c := column{index: i, title: cell.text}
-		c.role, c.field = classify(cell.text)
+		c.role, c.field = k.classify(cell.text)
 		if c.role.identifies() {
 			h.identifiers++
 		} else if c.role == fieldValue {
@@ -99,7 +101,7 @@ func isUserKey(s string) bool {
 	return len(s) >= minIDDigits && isDigits(s) || strings.Contains(s, "@") && profile.IsEmail(s)
 }
 
-func (h header) isUsable() bool { return h.identifiers > 0 && h.values > 0 }
+func (h header) isUsable() bool { return h.identifiers > 0 && (h.values > 0 || h.kind == Users) }
 
 func (h header) recognised() int { return h.identifiers + h.values }
 
@@ -117,7 +119,7 @@ func (h header) meansSameAs(other header) bool {
 func (h header) checkDuplicates() error {
 	for i, a := range h.columns {
 		for _, b := range h.columns[i+1:] {
-			if a.role != ignored && a.role == b.role && a.field == b.field {
+			if a.role != ignored && a.role == b.role && a.field == b.field && JoinerColumn(a.title) == JoinerColumn(b.title) {
 				return fmt.Errorf("in row %d, %s and %s stand for the same field: remove or rename one", h.line, a, b)
 			}
 		}
@@ -127,6 +129,7 @@ func (h header) checkDuplicates() error {
 
 // noHeaderError reports a table in which no row can serve as the header.
 type noHeaderError struct {
+	kind    Kind
 	closest header
 	isEmpty bool
 }
@@ -134,6 +137,10 @@ type noHeaderError struct {
 func (e *noHeaderError) Error() string {
 	h := e.closest
 	switch {
+	case e.kind == Users:
+		return "it needs a header row with a column named id, username or email, and a row for each user" + h.unknownTitles()
+	case e.kind == Joiners:
+		return "it needs a header row such as firstName,lastName,username,email, and a row for each new account" + h.unknownTitles()
 	case e.isEmpty:
 		return "it is empty: it needs a header row, such as username,title, and a row for each user"
 	case h.identifiers > 0:

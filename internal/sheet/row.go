@@ -33,6 +33,9 @@ func (h header) readRow(rec *record) Row {
 		if fault == "" && c.role.identifies() {
 			fault = row.identify(c.role, strings.Clone(unguard(cell.text)))
 		}
+		if c.role == extra {
+			row.setExtra(JoinerColumn(c.title), cell.text)
+		}
 		if fault != "" && row.Problem == "" {
 			row.Problem = c.String() + " " + fault
 		}
@@ -88,7 +91,7 @@ func (h header) shapeProblem(rec *record) string {
 	}
 	for i, cell := range rec.cells {
 		// Two stray quotes make one valid cell of all the rows between them.
-		if cell.delimiters >= len(h.columns)-1 {
+		if cell.lineBreaks > 0 && cell.delimiters >= len(h.columns)-1 {
 			return fmt.Sprintf("a quote in column %s runs on through the next %s, which may be other users' rows and went unread: "+
 				"remove the stray quotes, or the line breaks", letter(i), text.Count(cell.lineBreaks, "line"))
 		}
@@ -136,6 +139,15 @@ func (c column) fault(cell rawCell) string {
 
 func errorValueFault(value string) string {
 	return "holds the spreadsheet error " + quote(value) + ": correct the formula, or empty the cell"
+}
+
+func (r *Row) setExtra(name, value string) {
+	if r.Extras == nil {
+		r.Extras = map[string]string{}
+	}
+	if r.Extras[name] = strings.Clone(unguard(value)); isClear(value) {
+		r.Extras[name] = ""
+	}
 }
 
 func (r *Row) identify(by role, value string) (fault string) {

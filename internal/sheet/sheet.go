@@ -33,8 +33,9 @@ type Row struct {
 	ID       int64
 	Username string
 	Email    string
-	Cells    []Cell // the values that are not empty; none if there is a Problem
-	Problem  string // why the row cannot be used
+	Cells    []Cell            // the values that are not empty; none if there is a Problem
+	Extras   map[string]string // of a joiner, by JoinerColumn
+	Problem  string            // why the row cannot be used
 }
 
 // Cell is a wanted value, not yet checked against its field.
@@ -47,30 +48,30 @@ type Cell struct {
 // Read reads a CSV, TSV or .xlsx file. The content decides the format; name
 // only appears in errors, which are written for the person who sent the file.
 // A workbook with a private key in a cell gives rsakey.ErrPrivate.
-func Read(name string, data []byte, maxRows int) (*Sheet, error) {
-	sheet, err := readFile(data, maxRows)
+func (k Kind) Read(name string, data []byte, maxRows int) (*Sheet, error) {
+	sheet, err := readFile(data, shape{k, maxRows})
 	if err != nil {
 		return nil, fmt.Errorf("cannot read %s: %w", quote(text.Line(name)), err)
 	}
 	return sheet, nil
 }
 
-func readFile(data []byte, maxRows int) (*Sheet, error) {
+func readFile(data []byte, want shape) (*Sheet, error) {
 	if len(data) > MaxBytes {
 		return nil, fmt.Errorf("it is larger than the limit of %d MB: split it into smaller files", MaxBytes>>20)
 	}
 	if bytes.HasPrefix(data, []byte(zipSignature)) {
-		return readWorkbook(data, maxRows)
+		return readWorkbook(data, want)
 	}
 	if err := refuseOtherFormat(data); err != nil {
 		return nil, err
 	}
-	return readDelimited(data, maxRows)
+	return readDelimited(data, want)
 }
 
 // FromCells reads a table that was pasted into a message.
-func FromCells(cells [][]string, maxRows int) (*Sheet, error) {
-	sheet, err := readTable(pastedRecords(cells), maxRows)
+func (k Kind) FromCells(cells [][]string, maxRows int) (*Sheet, error) {
+	sheet, err := readTable(pastedRecords(cells), shape{k, maxRows})
 	if err != nil {
 		return nil, fmt.Errorf("cannot read the table: %w", err)
 	}

@@ -40,7 +40,7 @@ func describe(sheet *Sheet) []string {
 
 func mustRead(t *testing.T, data []byte) *Sheet {
 	t.Helper()
-	sheet, err := Read("users", data, testRows)
+	sheet, err := Updates.Read("users", data, testRows)
 	if err != nil {
 		t.Fatal(err)
 	}
@@ -62,7 +62,7 @@ func wantLines(t *testing.T, got []string, want ...string) {
 
 func wantRefusal(t *testing.T, data []byte, cause string) {
 	t.Helper()
-	if _, err := Read("users", data, testRows); err == nil || !strings.Contains(err.Error(), cause) {
+	if _, err := Updates.Read("users", data, testRows); err == nil || !strings.Contains(err.Error(), cause) {
 		t.Errorf("got error %v, want one with %q", err, cause)
 	}
 }
@@ -190,12 +190,12 @@ func TestExactlyTheRowLimitIsRead(t *testing.T) {
 
 func TestFromCells(t *testing.T) {
 	cells := [][]string{{"Username", "Title"}, {}, {"\u00a0jane", "VP\nRates"}, {"bob", "a", "b"}}
-	sheet, err := FromCells(cells, 2)
+	sheet, err := Updates.FromCells(cells, 2)
 	if err != nil {
 		t.Fatal(err)
 	}
 	wantLines(t, describe(sheet), "jane title=VP Rates", "row 4: it has 3 cells…")
-	if _, err := FromCells(cells, 1); err == nil {
+	if _, err := Updates.FromCells(cells, 1); err == nil {
 		t.Error("two rows passed a limit of one")
 	}
 }
@@ -204,7 +204,7 @@ func FuzzRead(f *testing.F) {
 	f.Add([]byte("sep=;\nid;title\n1;\"a\"\"\r\nb\" \n'2;=\"0\""))
 	f.Add([]byte("\xff\xfei\x00d\x00"))
 	f.Fuzz(func(t *testing.T, data []byte) {
-		sheet, err := Read("users", data, testRows)
+		sheet, err := Updates.Read("users", data, testRows)
 		if err != nil {
 			return
 		}

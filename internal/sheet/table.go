@@ -9,11 +9,11 @@ import (
 
 // table turns records into a Sheet, whatever format they came from.
 type table struct {
-	maxRows int
-	header  header // the best candidate so far, until it is usable
-	rows    []Row
-	values  []string // of each row, packed
-	size    int
+	shape
+	header header // the best candidate so far, until it is usable
+	rows   []Row
+	values []string // of each row, packed
+	size   int
 
 	rowsBeforeData int
 	repeats        tally
@@ -38,8 +38,8 @@ func (t *tally) rows() string {
 	return fmt.Sprintf("%s, from row %d", text.Count(t.count, "row"), t.first)
 }
 
-func readTable(source records, maxRows int) (*Sheet, error) {
-	t := &table{maxRows: maxRows}
+func readTable(source records, want shape) (*Sheet, error) {
+	t := &table{shape: want}
 	for rec, err := range source {
 		if err == nil {
 			err = t.add(rec)
@@ -63,7 +63,7 @@ func (t *table) add(rec *record) error {
 	case !t.header.isUsable():
 		return t.seekHeader(rec)
 	}
-	if again, ok := asHeader(rec); ok {
+	if again, ok := t.kind.asHeader(rec); ok {
 		return t.addLaterHeader(again)
 	}
 	if len(t.rows) >= t.maxRows {
@@ -75,9 +75,9 @@ func (t *table) add(rec *record) error {
 
 func (t *table) seekHeader(rec *record) error {
 	if t.rowsBeforeData++; t.rowsBeforeData > headerSearchRows {
-		return &noHeaderError{closest: t.header}
+		return &noHeaderError{kind: t.kind, closest: t.header}
 	}
-	if candidate := parseHeader(rec); candidate.isBetterThan(t.header) {
+	if candidate := t.kind.parseHeader(rec); candidate.isBetterThan(t.header) {
 		t.header = candidate
 	}
 	if t.header.isUsable() && rec.problem != "" {
@@ -87,11 +87,11 @@ func (t *table) seekHeader(rec *record) error {
 }
 
 // asHeader recognises a header among the data, as joined files and printed reports have.
-func asHeader(rec *record) (header, bool) {
+func (k Kind) asHeader(rec *record) (header, bool) {
 	if !rec.has(titlesIdentifier) {
 		return header{}, false
 	}
-	h := parseHeader(rec)
+	h := k.parseHeader(rec)
 	return h, h.isUsable()
 }
 
@@ -127,7 +127,7 @@ func (t *table) addRow(rec *record) {
 
 func (t *table) finish() (*Sheet, error) {
 	if !t.header.isUsable() {
-		return nil, &noHeaderError{closest: t.header, isEmpty: t.rowsBeforeData == 0}
+		return nil, &noHeaderError{kind: t.kind, closest: t.header, isEmpty: t.rowsBeforeData == 0}
 	}
 	if err := t.header.checkDuplicates(); err != nil {
 		return nil, err

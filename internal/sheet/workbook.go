@@ -40,19 +40,19 @@ type tab struct {
 
 type relationship struct{ id, kind, part string }
 
-func readWorkbook(data []byte, maxRows int) (*Sheet, error) {
+func readWorkbook(data []byte, want shape) (*Sheet, error) {
 	book, err := openWorkbook(data)
 	if err != nil {
 		return nil, err
 	}
-	closest, closestTab := &noHeaderError{isEmpty: true}, ""
+	closest, closestTab := &noHeaderError{kind: want.kind, isEmpty: true}, ""
 	for i, tab := range book.tabs {
 		if tab.isHidden {
 			continue
 		}
 		source := worksheet{book: book, part: tab.part}
 		var screen keyScreen
-		sheet, err := readTable(screen.watch(source.records), maxRows)
+		sheet, err := readTable(screen.watch(source.records), want)
 		if screen.found() {
 			return nil, rsakey.ErrPrivate
 		}

@@ -179,7 +179,7 @@ func BenchmarkRead(b *testing.B) {
 				data, peak := largeFile(b, format, rows), 0.0
 				for b.Loop() {
 					peak = max(peak, peakHeap(func() {
-						if sheet, err := Read("users", data, rows); err != nil || len(sheet.Rows) != rows {
+						if sheet, err := Updates.Read("users", data, rows); err != nil || len(sheet.Rows) != rows {
 							b.Errorf("did not read every row: %v", err)
 						}
 					}))

@@ -66,3 +66,11 @@ func Span(d time.Duration) string {
 func Moment(t time.Time, zone *time.Location) string {
 	return t.In(zone).Format("Mon 2 Jan 2006 15:04 MST")
 }
+
+// ListSome is List with "and", for up to limit items and a count of the rest.
+func ListSome(items []string, limit int) string {
+	if more := len(items) - limit; more > 0 {
+		items = append(items[:limit:limit], Count(more, "other"))
+	}
+	return List(items, "and")
+}

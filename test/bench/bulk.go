@@ -39,14 +39,45 @@ func bulk(w *workshop) error {
 	if err != nil {
 		return err
 	}
-	busy := 100 * float64(cost.runCalls) / cost.running.Seconds() / defaultRateLimit
+	busy := cost.busy()
 	report("1,000 rows at 100 calls a second", fmt.Sprintf("%.1f%% of the limit, run %.1f s", busy, cost.running.Seconds()), "at least 90%", busy >= 90)
 	return nil
 }
 
-func (w *workshop) runSheet(format sheet.Format, rows, rateLimit int) (cost jobCost, err error) {
-	err = w.withBot(rigOptions{latency: roundTrip, users: rows, rateLimit: rateLimit, keepMessages: true}, func(r *rig, bot *process) error {
-		file, err := r.reorganisation(format)
+func (w *workshop) runSheet(format sheet.Format, rows, rateLimit int) (jobCost, error) {
+	options := rigOptions{latency: roundTrip, users: rows, rateLimit: rateLimit, keepMessages: true}
+	return w.runJob(options, "/bulk-update", rows, func(r *rig) (sandbox.Attachment, error) { return r.reorganisation(format) })
+}
+
+// joiners creates accounts, every tenth with an entitlement, in a company that has as many already.
+func joiners(w *workshop) error {
+	const rows = 5000
+	file := []byte("First name,Last name,Username,Email,Title,Department,Entitlements\n")
+	for i := range rows {
+		if file = fmt.Appendf(file, "New,Joiner %[1]d,joiner%[1]d,joiner%[1]d@acme.example,Analyst,Rates,", i); i%10 == 0 {
+			file = append(file, "external-chat"...)
+		}
+		file = append(file, '\n')
+	}
+	options := rigOptions{latency: roundTrip, users: rows, rateLimit: defaultRateLimit, keepMessages: true}
+	cost, err := w.runJob(options, "/bulk-create", rows, func(*rig) (sandbox.Attachment, error) {
+		return sandbox.Attachment{Name: "joiners.csv", Data: file}, nil
+	})
+	if err == nil {
+		report("5,000 joiners at 100 calls a second", fmt.Sprintf("%.1f%% busy, plan %.1f s, run %.0f s, %.0f MB", cost.busy(), cost.planning.Seconds(), cost.running.Seconds(), cost.peak),
+			"90%, under 100 MB", cost.busy() >= 90 && cost.peak < 100)
+	}
+	return err
+}
+
+// busy is the percentage of the default rate limit that the run used.
+func (c jobCost) busy() float64 {
+	return 100 * float64(c.runCalls) / c.running.Seconds() / defaultRateLimit
+}
+
+func (w *workshop) runJob(options rigOptions, command string, rows int, sheetFor func(*rig) (sandbox.Attachment, error)) (cost jobCost, err error) {
+	err = w.withBot(options, func(r *rig, bot *process) error {
+		file, err := sheetFor(r)
 		if err != nil {
 			return err
 		}
@@ -58,7 +89,7 @@ func (w *workshop) runSheet(format sheet.Format, rows, rateLimit int) (cost jobC
 			}
 			return time.Since(began), r.calls.Load() - calls, err
 		}
-		if cost.planning, cost.planCalls, err = step("/bulk-update", []string{"waits for you to confirm"}, file); err != nil {
+		if cost.planning, cost.planCalls, err = step(command, []string{"waits for you to confirm"}, file); err != nil {
 			return err
 		}
 		if cost.running, cost.runCalls, err = step("/confirm CHG-1", []string{"is running", text.Number(rows) + " applied"}); err != nil {

@@ -3,25 +3,29 @@
 package action
 
 import (
+	"cmp"
 	"context"
-	"slices"
 	"time"
 
 	"symadmin/internal/policy"
 	"symadmin/internal/record"
-	"symadmin/internal/text"
 	"symadmin/podapi"
 )
 
 // kinds lists every kind of write, by the name that is stored with an action.
 var kinds = map[string]Kind{
-	profileKind:    setProfile{},
-	statusKind:     setStatus{},
-	suspensionKind: setSuspension{},
-	roleKind:       setRole{},
-	saveKeyKind:    saveKey{},
-	extendKeyKind:  extendKey{},
-	revokeKeyKind:  revokeKey{},
+	profileKind:     setProfile{},
+	statusKind:      setStatus{},
+	suspensionKind:  setSuspension{},
+	roleKind:        setRole{},
+	saveKeyKind:     saveKey{},
+	extendKeyKind:   extendKey{},
+	revokeKeyKind:   revokeKey{},
+	createKind:      createUser{},
+	entitlementKind: setEntitlements{},
+	ownerKind:       promoteOwner{},
+	signOutKind:     signOut{},
+	passwordKind:    resetPassword{},
 }
 
 // Kind is one kind of write. Unless it implements one of the interfaces below, its
@@ -65,6 +69,21 @@ type Reverser interface {
 	Reverse(back *record.Action, account *podapi.Account, ref string) (leftOut []string, err error)
 }
 
+// RowUndoer is a kind that opens a row, and whose undo stands for the whole of it.
+type RowUndoer interface {
+	UndoRow() Wish
+}
+
+// SideEffecter is a kind whose write may move fields that it does not name.
+type SideEffecter interface {
+	SideEffects(a *record.Action, now *Snapshot) []record.Edit
+}
+
+// Caveated is a kind about which a preview and an outcome have more to say, such as what an undo will not bring back.
+type Caveated interface {
+	Caveats(a *record.Action) []string
+}
+
 // StopExplainer is a kind that has more to say when a half-done row stops at it.
 type StopExplainer interface {
 	ExplainStop(state record.RowState, problem string) string
@@ -76,6 +95,11 @@ func KindOf(a *record.Action) Kind { return kinds[a.Kind] }
 // Rules is what the gate asks of an action. The zero value of each flag is the usual case.
 type Rules struct {
 	Needs []policy.Permission
+	// Implied, EntitlementsOn, EntitlementsOff, Successor and AllowedOnBot are as in policy.Request.
+	Implied                         []policy.Permission
+	EntitlementsOn, EntitlementsOff []string
+	Successor                       int64
+	AllowedOnBot                    bool
 	// Marks has the Effect and Key of what it leaves on its target.
 	Marks []record.Mark
 	// Confirm makes it wait for the requester's /confirm.
@@ -83,8 +107,7 @@ type Rules struct {
 	// RemovesAccess means that it only takes access away, which is right whoever now holds the account.
 	RemovesAccess bool
 	// Incident means that a freeze need not stop it.
-	Incident     bool
-	AllowedOnBot bool
+	Incident bool
 }
 
 // RulesOf adds up the rules of several actions.
@@ -92,6 +115,13 @@ func RulesOf(actions []record.Action) Rules {
 	all := Rules{RemovesAccess: len(actions) > 0, Incident: len(actions) > 0, AllowedOnBot: len(actions) > 0}
 	for i := range actions {
 		rules := KindOf(&actions[i]).Rules(&actions[i])
+		if under := actions[i].Under; under != "" {
+			all.Implied = policy.Union(all.Implied, rules.Needs)
+			rules.Needs, rules.Confirm, rules.Incident = []policy.Permission{under}, true, false
+		}
+		all.EntitlementsOn = append(all.EntitlementsOn, rules.EntitlementsOn...)
+		all.EntitlementsOff = append(all.EntitlementsOff, rules.EntitlementsOff...)
+		all.Successor = cmp.Or(all.Successor, rules.Successor)
 		all.Needs = policy.Union(all.Needs, rules.Needs)
 		all.Marks = append(all.Marks, rules.Marks...)
 		all.Incident = all.Incident && rules.Incident
@@ -120,23 +150,12 @@ type Wish struct {
 	Needs []policy.Permission
 	// Plan gives the row its actions. An error is a *record.Refusal, or says what is wrong.
 	Plan func(*podapi.Account, *record.Row) error
+	// Read, if set, reads what the account record lacks, and returns the wish to plan with.
+	// It runs only for a requester who may ask; for any other, Plan shows the audit log what was tried.
+	Read func(context.Context, *podapi.Client, *podapi.Account) (Wish, error)
 }
 
-// Phrase words something as still to do and as done.
-type Phrase struct{ Do, Done string }
-
-func phrase(do, done, object string) Phrase { return Phrase{do + " " + object, done + " " + object} }
-
-// Describe words a row's actions.
-func Describe(actions []record.Action, who string, zone *time.Location) Phrase {
-	var do, done []string
-	for len(actions) > 0 {
-		end := slices.IndexFunc(actions, func(a record.Action) bool { return a.Kind != actions[0].Kind })
-		if end < 0 {
-			end = len(actions)
-		}
-		next := KindOf(&actions[0]).Describe(actions[:end], who, zone)
-		do, done, actions = append(do, next.Do), append(done, next.Done), actions[end:]
-	}
-	return Phrase{text.List(do, "and"), text.List(done, "and")}
+// Refused is a wish that cannot be planned. Like any other, it gives its error only to a requester who may read its user.
+func Refused(err error) Wish {
+	return Wish{Plan: func(*podapi.Account, *record.Row) error { return err }}
 }

@@ -2,9 +2,7 @@ package action
 
 import (
 	"cmp"
-	"context"
 	"slices"
-	"strings"
 	"time"
 
 	"symadmin/internal/profile"
@@ -20,6 +18,8 @@ type Field struct {
 	Highlight string
 	// IsReason marks a field that holds the reason given for the Change.
 	IsReason bool
+	// Counted marks fields that chat shows only as a count, since their names are private.
+	Counted bool
 
 	read func(*podapi.Account) profile.Value        // nil if a Loader supplies the value
 	set  func(*podapi.Account, profile.Value)       // nil if the policy does not look at the field
@@ -68,59 +68,6 @@ func After(account *podapi.Account, actions []record.Action) *podapi.Account {
 		}
 	}
 	return &after
-}
-
-// Snapshot is a target as just read.
-type Snapshot struct {
-	// Account is blank for a target that does not exist yet.
-	Account *podapi.Account
-	loaded  map[string]profile.Value
-}
-
-// Load adds to an account whatever else the actions' kinds need to read.
-func Load(ctx context.Context, pod *podapi.Client, account *podapi.Account, actions []record.Action) (*Snapshot, error) {
-	s := &Snapshot{Account: account, loaded: map[string]profile.Value{}}
-	for i := range actions {
-		if kind, ok := KindOf(&actions[i]).(Loader); ok {
-			if err := kind.Load(ctx, pod, s, &actions[i]); err != nil {
-				return nil, err
-			}
-		}
-	}
-	return s, nil
-}
-
-// Value returns what a field holds.
-func (s *Snapshot) Value(field string) profile.Value {
-	if read := FieldNamed(field).read; read != nil {
-		return read(s.Account)
-	}
-	return s.loaded[field]
-}
-
-// Moved returns the first edit whose field no longer holds the value from before the action, or nil.
-func (s *Snapshot) Moved(a *record.Action) *record.Edit {
-	if at := slices.IndexFunc(a.Edits, func(e record.Edit) bool { return !s.Value(e.Field).Equal(e.Before) }); at >= 0 {
-		return &a.Edits[at]
-	}
-	return nil
-}
-
-// Landed reports whether the action took effect. For most kinds, one field with its wanted value shows that.
-func (s *Snapshot) Landed(a *record.Action) bool {
-	if kind, ok := KindOf(a).(Unrepeatable); ok {
-		return kind.Landed(a, s)
-	}
-	return slices.ContainsFunc(a.Edits, func(e record.Edit) bool {
-		now := s.Value(e.Field)
-		// A pod may fold the case of what it stores, such as an address.
-		return !now.Equal(e.Before) && (now.Equal(e.After) || strings.EqualFold(now.String(), e.After.String()))
-	})
-}
-
-// Holds reports whether every field of the action has its wanted value.
-func (s *Snapshot) Holds(a *record.Action) bool {
-	return !slices.ContainsFunc(a.Edits, func(e record.Edit) bool { return !s.Value(e.Field).Equal(e.After) })
 }
 
 // ShowsBefore returns a test for an account record in which one of the edits has not taken place.

@@ -32,19 +32,34 @@ func Assign(assignments []profile.Assignment) Wish {
 			edits[at].After = a.Apply(edits[at].After)
 		}
 		edits = slices.DeleteFunc(edits, func(e record.Edit) bool { return !e.Moves() })
-		for _, e := range edits {
-			f := profile.Named(e.Field)
-			if err := f.Check(e.After); err != nil {
-				return err
-			}
-			row.Warnings = append(row.Warnings, f.Warnings(e.Before, e.After)...)
-			if f.PeopleOnly && profile.IsService(account) {
-				row.Warnings = append(row.Warnings, "Symphony does not list "+f.Name+" for service accounts, so the pod decides.")
-			}
+		if err := checkEdits(account, edits, row); err != nil {
+			return err
 		}
 		row.Add(record.Action{Kind: profileKind, Edits: edits})
 		return nil
 	}}
+}
+
+// checkEdits refuses values that the pod cannot be given, and warns of those that it may not take.
+func checkEdits(account *podapi.Account, edits []record.Edit, row *record.Row) error {
+	for _, e := range edits {
+		f := profile.Named(e.Field)
+		if err := f.Check(e.After); err != nil {
+			return err
+		}
+		row.Warnings = append(row.Warnings, f.Warnings(e.Before, e.After)...)
+		if f.PeopleOnly && profile.IsService(account) {
+			row.Warnings = append(row.Warnings, "Symphony does not list "+f.Name+" for service accounts, so the pod decides.")
+		}
+	}
+	return nil
+}
+
+func attributesOf(a *record.Action) (body podapi.Attributes) {
+	for _, edit := range a.Edits {
+		profile.Named(edit.Field).Set(&body, edit.After)
+	}
+	return body
 }
 
 func (setProfile) Field(name string) *Field {
@@ -73,11 +88,7 @@ func (setProfile) Rules(a *record.Action) (rules Rules) {
 }
 
 func (setProfile) Send(ctx context.Context, pod *podapi.Client, target int64, a *record.Action) (*podapi.Account, error) {
-	var body podapi.Attributes
-	for _, edit := range a.Edits {
-		profile.Named(edit.Field).Set(&body, edit.After)
-	}
-	account, err := pod.UpdateUser(ctx, target, body)
+	account, err := pod.UpdateUser(ctx, target, attributesOf(a))
 	if err != nil || account.Roles == nil {
 		return nil, err
 	}

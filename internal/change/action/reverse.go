@@ -1,17 +1,20 @@
 package action
 
 import (
+	"context"
 	"errors"
 	"fmt"
+	"maps"
 	"slices"
 	"time"
 
+	"symadmin/internal/profile"
 	"symadmin/internal/record"
 	"symadmin/podapi"
 )
 
 // CanUndo reports whether the row wrote, or may have written, anything that has a reverse.
-func CanUndo(row *record.Row) bool { return len(reversible(row)) > 0 }
+func CanUndo(row *record.Row) bool { return row.Target.ID != 0 && len(reversible(row)) > 0 }
 
 func reversible(row *record.Row) []record.Action {
 	return slices.DeleteFunc(slices.Clone(row.Actions), func(a record.Action) bool {
@@ -32,38 +35,77 @@ func InsteadOfUndo(row *record.Row, who string) (advice, command string) {
 	return advice, command
 }
 
-// Reverse wishes for the values from before the Change ref, last action first,
-// provided that nobody has edited them since.
-func Reverse(done *record.Row, ref string, now *Snapshot, zone *time.Location) Wish {
-	actions := reversible(done)
-	return Wish{Needs: RulesOf(actions).Needs, Plan: func(account *podapi.Account, row *record.Row) error {
-		var impossible error
-		for _, a := range slices.Backward(actions) {
-			back := record.Action{Kind: a.Kind}
-			for _, was := range a.Edits {
-				held := now.Value(was.Field)
-				back.Edits = append(back.Edits, record.Edit{Field: was.Field, Before: held, After: was.Before})
-				if !held.Equal(was.Before) && !held.Equal(was.After) {
-					return fmt.Errorf("%s has been changed since %s and is now %s, so I left the account alone", was.Field, ref, Show(was.Field, held, zone))
-				}
-			}
-			if kind, ok := KindOf(&a).(Reverser); ok {
-				leftOut, err := kind.Reverse(&back, account, ref)
+// Reverse wishes for the values from before the Change ref, provided that nobody has edited them since.
+func Reverse(done *record.Row, ref string, zone *time.Location) Wish {
+	if kind, ok := KindOf(&done.Actions[0]).(RowUndoer); ok {
+		return kind.UndoRow()
+	}
+	r := reversal{actions: reversible(done), ref: ref, zone: zone, unconfirmed: done.State == record.Unconfirmed}
+	for i := range r.actions {
+		r.actions[i].Under = "" // an undo takes each action's own permission
+	}
+	// Optional actions do not build on each other, so they keep their order: an account is enabled before it gets roles.
+	if !r.actions[0].Optional {
+		slices.Reverse(r.actions)
+	}
+	wish := r.wish(nil)
+	if slices.ContainsFunc(r.actions, func(a record.Action) bool { return Loads(&a) }) {
+		wish.Read = func(ctx context.Context, pod *podapi.Client, account *podapi.Account) (Wish, error) {
+			loaded := map[string]profile.Value{}
+			for i := range r.actions {
+				now, err := Load(ctx, pod, account, &r.actions[i])
 				if err != nil {
-					return err
+					return Wish{}, err
 				}
-				for _, why := range leftOut {
-					row.Warnings, impossible = append(row.Warnings, "Not undone: "+why), errors.New(why)
-				}
+				maps.Copy(loaded, now.loaded)
 			}
-			row.Add(back)
+			return r.wish(loaded), nil
 		}
-		if len(row.Actions) > 0 {
-			return nil
-		}
-		if row.Problem = "is already as before " + ref; done.State == record.Unconfirmed {
-			row.Warnings = append(row.Warnings, "That write was unconfirmed, and the account does not show it.")
-		}
-		return impossible
+	}
+	return wish
+}
+
+// reversal plans the undo of one row.
+type reversal struct {
+	actions     []record.Action // in the order to undo them
+	ref         string
+	zone        *time.Location
+	unconfirmed bool
+}
+
+func (r reversal) wish(loaded map[string]profile.Value) Wish {
+	return Wish{Needs: RulesOf(r.actions).Needs, Plan: func(account *podapi.Account, row *record.Row) error {
+		return r.plan(&Snapshot{Account: account, loaded: loaded}, row)
 	}}
+}
+
+func (r reversal) plan(now *Snapshot, row *record.Row) error {
+	var impossible error
+	for _, a := range r.actions {
+		back := record.Action{Kind: a.Kind, Optional: a.Optional}
+		for _, was := range a.Edits {
+			held := now.Value(was.Field)
+			back.Edits = append(back.Edits, record.Edit{Field: was.Field, Before: held, After: was.Before})
+			if !held.Equal(was.Before) && !held.Equal(was.After) {
+				return fmt.Errorf("%s has been changed since %s and is now %s, so I left the account alone", was.Field, r.ref, Show(was.Field, held, r.zone))
+			}
+		}
+		if kind, ok := KindOf(&a).(Reverser); ok {
+			leftOut, err := kind.Reverse(&back, now.Account, r.ref)
+			if err != nil {
+				return err
+			}
+			for _, why := range leftOut {
+				row.Warnings, impossible = append(row.Warnings, "Not undone: "+why), errors.New(why)
+			}
+		}
+		row.Add(back)
+	}
+	if len(row.Actions) > 0 {
+		return nil
+	}
+	if row.Problem = "is already as before " + r.ref; r.unconfirmed {
+		row.Warnings = append(row.Warnings, "That write was unconfirmed, and the account does not show it.")
+	}
+	return impossible
 }

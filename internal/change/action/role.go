@@ -102,11 +102,19 @@ func (setRole) Send(ctx context.Context, pod *podapi.Client, target int64, a *re
 }
 
 func (setRole) Describe(actions []record.Action, who string, _ *time.Location) Phrase {
-	role, gives := roleOf(&actions[0])
-	if gives {
-		return phrase("give", "gave", who+" the role "+role)
+	var gives bool
+	roles := make([]string, len(actions))
+	for i := range actions {
+		roles[i], gives = roleOf(&actions[i])
 	}
-	return phrase("take", "took", "the role "+role+" from "+who)
+	which := "the role " + roles[0]
+	if len(roles) > 1 {
+		which = "the roles " + text.List(roles, "and")
+	}
+	if gives {
+		return phrase("give", "gave", who+" "+which)
+	}
+	return phrase("take", "took", which+" from "+who)
 }
 
 // Reverse refuses to take a role whose optional parts were granted since, as they would go with it.

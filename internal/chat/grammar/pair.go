@@ -3,6 +3,7 @@ package grammar
 import (
 	"errors"
 	"fmt"
+	"slices"
 	"strings"
 	"unicode/utf8"
 
@@ -81,6 +82,12 @@ func (p *parser) pair(head pairHead) *fault {
 	p.given = append(p.given, pair)
 	if p.isReason(name) {
 		return p.reason(withNames(value, "", p.mentionsFrom(head.start)))
+	}
+	if strings.TrimSpace(value) == mark && slices.Contains(p.spec.People, name) {
+		who, f := p.mentioned(head.start)
+		pair.Value, pair.UserID = who.Text, who.UserID
+		p.args.Pairs = append(p.args.Pairs, pair)
+		return f
 	}
 	if strings.Contains(value, mark) {
 		return mentionInValue(name)

@@ -28,6 +28,8 @@ type Spec struct {
 	// Phrases names the pairs, "reason" among them if wanted, whose unquoted value may run
 	// over several words, up to the next pair, flag or line.
 	Phrases []string
+	// People names the pairs whose value is a user, and so may be a mention.
+	People []string
 	// Raw sends whatever follows the first word to Args.Raw, less any
 	// reason= and --dry-run before or after it.
 	Raw bool
@@ -54,8 +56,12 @@ type Word struct {
 type Pair struct {
 	Name     string // canonical
 	Operator profile.Operator
-	Value    string
+	Value    string // for a mention, its shown name
+	UserID   int64  // of a mention
 }
+
+// Word returns the value of a pair that names a user.
+func (p Pair) Word() Word { return Word{Text: p.Value, Mention: p.UserID != 0, UserID: p.UserID} }
 
 // Parse reads a command's arguments, or says what is first wrong with them.
 func Parse(in Invocation, spec Spec) (Args, *Problem) {

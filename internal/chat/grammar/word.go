@@ -53,13 +53,18 @@ func (p *parser) quotedWord() *fault {
 
 // mention takes the first mention from i on as a word.
 func (p *parser) mention(i int) *fault {
+	word, f := p.mentioned(i)
+	p.args.Words = append(p.args.Words, word)
+	return f
+}
+
+func (p *parser) mentioned(i int) (Word, *fault) {
 	mentions := p.mentionsFrom(i)
 	if len(mentions) == 0 || mentions[0].UserID == 0 {
-		return faultf("I cannot tell who is meant: the mention %s came without a user id. "+
+		return Word{}, faultf("I cannot tell who is meant: the mention %s came without a user id. "+
 			"Pick the person from the list again, or type their username or email address.", p.excerpt(i, p.pos))
 	}
-	p.args.Words = append(p.args.Words, Word{Text: mentions[0].Name, Mention: true, UserID: mentions[0].UserID})
-	return nil
+	return Word{Text: mentions[0].Name, Mention: true, UserID: mentions[0].UserID}, nil
 }
 
 // misplacedWord refuses a word that follows a pair.

@@ -27,7 +27,7 @@ func (w Writer) Plan(ctx context.Context, c *record.Change, rows record.Rows, ac
 	}
 	return New("Dry run: nothing was written.",
 		Headline(Note, "Dry run:", " this would "+w.describe(c, row).Do+undoing(c)+". Nothing was written."),
-		w.diff(row), paragraphs(Warning, row.Warnings), wouldWait(c))
+		w.diff(row), paragraphs(Warning, row.Warnings), caveats(row), wouldWait(c))
 }
 
 // onlyRow returns the row of a Change to one user. That is in memory, so visiting it cannot fail.
@@ -57,7 +57,7 @@ func (w Writer) Card(ctx context.Context, c *record.Change, rows record.Rows, fo
 		return w.withRows(ctx, c, "plan", rows, func(first sample) record.Message { return w.card(c, describeJob(c), w.plan(c, first), because(c)) })
 	}
 	row := onlyRow(rows)
-	return w.card(c, w.describe(c, row).Do, w.diff(row), paragraphs(Warning, warnings(row)), because(c, row.Edits()...))
+	return w.card(c, w.describe(c, row).Do, w.diff(row), paragraphs(Warning, warnings(row)), caveats(row), because(c, row.Edits()...))
 }
 
 // warnings adds to those of a row that has not run who else can sign in as its target.
@@ -93,6 +93,8 @@ func (w Writer) card(c *record.Change, do string, plan ...ml.Node) record.Messag
 		ml.Form(c.FormID(), ml.Button(ButtonApprove, "Approve", ml.Primary), ml.Button(ButtonReject, "Reject", ml.Destructive),
 			ml.Button(ButtonCancel, "Cancel my request", ml.Secondary)))
 }
+
+func caveats(rows ...*record.Row) ml.Node { return paragraphs(Note, action.Caveats(rows...)) }
 
 func undoing(c *record.Change) string {
 	if c.Undoes == 0 {
@@ -143,17 +145,19 @@ func (w Writer) Outcome(c *record.Change, row *record.Row, account *podapi.Accou
 		if row.State == record.Unconfirmed {
 			sign, rest = Warning, " I sent the request to "+words.Do+", but "+Sentence(row.Problem)
 		}
-		return New(line, Headline(sign, verdict+":", rest), decidedBy(c), trace(row))
+		return New(line, Headline(sign, verdict+":", rest), w.steps(row), decidedBy(c), trace(row))
 	}
 	notes, after := append(w.surprises(row), row.Warnings...), w.profileCard(account)
 	if advice, command := action.InsteadOfUndo(row, c.Target.Handle()); advice != "" {
 		// The warnings were about whether to go ahead, and it is too late for that.
-		notes, after = nil, ml.P(ml.Text(capital(advice)+": "), ml.Code(command))
+		if notes, after = nil, ml.P(ml.Text(capital(advice)+": "), ml.Code(command)); command == "" {
+			after = ml.P(ml.Text(capital(Sentence(advice))))
+		}
 	}
 	if row.Problem != "" {
 		notes = append(notes, "I stopped because "+row.Problem)
 	}
-	return New(line, headline, w.diff(row), paragraphs(Warning, notes), because(c, row.Edits()...), decidedBy(c), w.highlight(row), after, undoButton(c, row))
+	return New(line, headline, w.steps(row), w.diff(row), paragraphs(Warning, notes), caveats(row), because(c, row.Edits()...), decidedBy(c), w.highlight(row), after, undoButton(c, row))
 }
 
 func (w Writer) highlight(row *record.Row) ml.Node {
@@ -227,7 +231,7 @@ func (w Writer) AuditLine(entry record.Entry, head string) string {
 	if entry.Change != "" {
 		line = entry.Change + " " + line
 	}
-	if entry.Target.ID != 0 {
+	if entry.Target.Handle() != "" {
 		line += " on " + entry.Target.Handle()
 	}
 	if entry.Approver.ID != 0 {

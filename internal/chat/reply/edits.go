@@ -1,12 +1,14 @@
 package reply
 
 import (
+	"slices"
 	"strings"
 
 	"symadmin/internal/change/action"
 	ml "symadmin/internal/chat/messageml"
 	"symadmin/internal/profile"
 	"symadmin/internal/record"
+	"symadmin/internal/text"
 )
 
 // reveal says which values of a masked field are shown in full.
@@ -29,9 +31,21 @@ func (w Writer) pair(edit record.Edit) (before, after string) {
 	return show(edit.Before, w.reveal.before), show(edit.After, w.reveal.after)
 }
 
+// counted replaces the edits whose fields have private names by one that counts them.
+func counted(edits []record.Edit) []record.Edit {
+	isCounted := func(e record.Edit) bool { return action.FieldNamed(e.Field).Counted }
+	at := slices.IndexFunc(edits, isCounted)
+	if at < 0 {
+		return edits
+	}
+	rest := slices.DeleteFunc(slices.Clone(edits), isCounted)
+	count := text.Number(len(edits)-len(rest)) + ", to " + edits[at].Wanted().String()
+	return slices.Insert(rest, at, record.Edit{Field: edits[at].Field, After: profile.Text(count)})
+}
+
 func (w Writer) diff(row *record.Row) ml.Node {
 	var rows [][]ml.Node
-	for _, edit := range row.Edits() {
+	for _, edit := range counted(row.Edits()) {
 		if edit.Moves() || edit.Asked != nil {
 			before, after := w.pair(edit)
 			rows = append(rows, []ml.Node{ml.Text(action.FieldNamed(edit.Field).Label), ml.Text(before), ml.Bold(after)})
@@ -46,7 +60,7 @@ func (w Writer) diff(row *record.Row) ml.Node {
 // Edits writes edits on one line.
 func (w Writer) Edits(edits []record.Edit) string {
 	var parts []string
-	for _, edit := range edits {
+	for _, edit := range counted(edits) {
 		if edit.Moves() {
 			before, after := w.pair(edit)
 			parts = append(parts, action.FieldNamed(edit.Field).Label+": "+before+" → "+after)
@@ -65,6 +79,8 @@ func (w Writer) surprises(row *record.Row) []string {
 		did := "stored a different value for"
 		if !edit.Moves() {
 			did = "kept the old value of"
+		} else if edit.Before.Equal(*edit.Asked) {
+			did = "also changed, unasked,"
 		}
 		notes = append(notes, "The pod "+did+" "+edit.Field+": it holds "+action.Show(edit.Field, edit.After, w.Zone)+", not "+action.Show(edit.Field, *edit.Asked, w.Zone))
 	}

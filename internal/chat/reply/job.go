@@ -1,6 +1,7 @@
 package reply
 
 import (
+	"cmp"
 	"context"
 	"slices"
 	"strconv"
@@ -48,7 +49,7 @@ func (w Writer) fileRow(row *record.Row) []string {
 
 func (w Writer) rowNote(row *record.Row) string {
 	var sentences []string
-	for _, note := range slices.Concat([]string{row.Problem, whyApproval(row)}, w.surprises(row), warnings(row)) {
+	for _, note := range slices.Concat([]string{row.Problem, whyApproval(row)}, w.stepNotes(row), w.surprises(row), warnings(row)) {
 		if note != "" {
 			sentences = append(sentences, Sentence(note))
 		}
@@ -91,11 +92,11 @@ func (w Writer) approvalTable(c *record.Change, rows []*record.Row) ml.Node {
 func (w Writer) sampleTable(c *record.Change, first sample, state record.RowState, title string) ml.Node {
 	var rows [][]ml.Node
 	for _, row := range first[state] {
-		what := w.rowNote(row)
+		what := text.Truncate(w.rowNote(row), maxSampleCell)
 		if state == record.Planned || state.Wrote() {
-			what = strings.TrimSpace(Sentence(w.Edits(row.Edits())) + " " + what)
+			what = strings.TrimSpace(text.Truncate(Sentence(w.Edits(row.Edits())), maxSampleCell) + " " + what)
 		}
-		rows = append(rows, ml.Cells(strconv.Itoa(row.Line), row.Target.String(), text.Truncate(what, maxSampleCell)))
+		rows = append(rows, ml.Cells(strconv.Itoa(row.Line), row.Target.String(), what))
 	}
 	if len(rows) == 0 {
 		return ml.Node{}
@@ -128,7 +129,7 @@ func (w Writer) plan(c *record.Change, first sample) ml.Node {
 		w.sampleTable(c, first, record.Planned, "Changes"),
 		w.sampleTable(c, first, record.Invalid, "Errors"),
 		w.sampleTable(c, first, record.Unchanged, "Unchanged"),
-		paragraphs(Note, c.Notes))
+		paragraphs(Note, c.Notes), caveats(slices.Concat(first[toApprove], first[record.Planned])...))
 }
 
 // jobPlan shows a plan for several users that will not run: a dry run, or one with nothing to write.
@@ -142,7 +143,7 @@ func (w Writer) jobPlan(c *record.Change, first sample) record.Message {
 }
 
 func describeJob(c *record.Change) string {
-	return "update " + text.Count(c.Tally[record.Planned], "user")
+	return cmp.Or(c.Does, "update "+text.Count(c.Tally[record.Planned], "user"))
 }
 
 // Started says that a job is under way.
@@ -188,5 +189,5 @@ func (w Writer) summary(c *record.Change, first sample) record.Message {
 	for _, state := range []record.RowState{record.Applied, record.Partial, record.Kept, record.Failed, record.Unconfirmed, record.Skipped, record.Invalid} {
 		nodes = append(nodes, w.sampleTable(c, first, state, capital(string(state))))
 	}
-	return New(verdict+": "+c.Tally.String()+".", append(nodes, paragraphs(Note, c.Notes), because(c), decidedBy(c), undoButton(c, slices.Concat(first[record.Applied], first[record.Partial], first[record.Unconfirmed])...))...)
+	return New(verdict+": "+c.Tally.String()+".", append(nodes, paragraphs(Note, c.Notes), caveats(slices.Concat(first[record.Applied], first[record.Partial])...), because(c), decidedBy(c), undoButton(c, slices.Concat(first[record.Applied], first[record.Partial], first[record.Unconfirmed])...))...)
 }

@@ -1,6 +1,9 @@
 package reply
 
 import (
+	"cmp"
+	"maps"
+	"slices"
 	"strconv"
 	"strings"
 	"time"
@@ -8,6 +11,7 @@ import (
 	ml "symadmin/internal/chat/messageml"
 	"symadmin/internal/profile"
 	"symadmin/internal/record"
+	"symadmin/internal/text"
 	"symadmin/podapi"
 )
 
@@ -76,4 +80,21 @@ func (w Writer) profileCard(account *podapi.Account) ml.Node {
 func (w Writer) Profile(account *podapi.Account) record.Message {
 	return New("The agent would not take this profile as a message. See it in the Admin Portal.",
 		ml.P(ml.Bold(record.PersonOf(account).String())), w.profileTable(account))
+}
+
+// Entitlements lists a user's entitlements, those that are on first.
+func Entitlements(user record.Person, held map[string]bool) record.Message {
+	var on, off [][]ml.Node
+	for _, name := range slices.Sorted(maps.Keys(held)) {
+		e := profile.EntitlementNamed(name)
+		cells := ml.Cells(cmp.Or(e.Label, name), strings.TrimSuffix(name+", "+e.Alias, ", "))
+		if held[name] {
+			on = append(on, append(cells, ml.Bold("on")))
+		} else {
+			off = append(off, append(cells, ml.Text("off")))
+		}
+	}
+	return New("The agent would not take the list. See it in the Admin Portal.",
+		ml.P(ml.Bold(user.String()), ml.Text(" has "+text.Count(len(on), "entitlement")+" on")),
+		ml.Table([]string{"Entitlement", "Name", "State"}, append(on, off...)...))
 }

@@ -51,6 +51,16 @@ const STORIES = [
     moral: "One row has a mistyped name on purpose. Nothing is written until you press Confirm.",
   },
   {
+    label: "Welcome a joiner", as: "helpdesk", room: "Help desk",
+    act: () => type('/create-user first=Ana last=Ruiz username=ana email=ana@acme.example like=@jane reason="Starts Monday"'),
+    moral: "Ana gets Jane's job details and entitlements, and no password. Press Confirm, and watch the directory.",
+  },
+  {
+    label: "Offboard a leaver", as: "helpdesk", room: "Help desk",
+    act: () => type('/offboard @bob successor=@jane reason="Last day"'),
+    moral: "One preview covers Bob's rooms, account and sessions, and says what will not come back. Press Confirm.",
+  },
+  {
     label: "Edit in a form", as: "helpdesk", room: "Help desk",
     act: () => type("/edit-user @priya"),
     moral: "Change a field or two and press Save. Only what you changed is sent to the pod.",

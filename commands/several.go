@@ -1,0 +1,124 @@
+package commands
+
+import (
+	"context"
+	"errors"
+
+	"symadmin/internal/change"
+	"symadmin/internal/change/action"
+	"symadmin/internal/chat/grammar"
+	"symadmin/internal/record"
+	"symadmin/internal/sheet"
+	"symadmin/podapi"
+)
+
+const severalDetail = "Name several users, or attach or paste a sheet of them in place of WHO; that needs `bulk`, and waits for your /confirm."
+
+// maxWordsInName is more than the name of any role or entitlement has.
+const maxWordsInName = 12
+
+// wisher makes a command's wish, once its sender is admitted. only is the one target, or nil if there are several.
+type wisher func(ctx context.Context, only *podapi.Account) (action.Wish, error)
+
+func always(wish action.Wish) wisher {
+	return func(context.Context, *podapi.Account) (action.Wish, error) { return wish, nil }
+}
+
+// changeUsers is the whole of a command that does one thing to the users that words name, or else to those of its sheet.
+func (r *request) changeUsers(ctx context.Context, words []grammar.Word, wishFor wisher) error {
+	switch {
+	case len(words) > 0 && len(r.event.Command.Table) > 0:
+		return r.misused("either name the users or paste a table of them, not both")
+	case len(words) == 0 && !r.hasSheet():
+		return r.misused("say which user")
+	case len(words) == 0:
+		return r.withSheet(ctx, sheet.Users, func(ctx context.Context, draft *change.Draft, rows []sheet.Row) error {
+			wish, err := wishFor(ctx, nil)
+			if err != nil {
+				return err
+			}
+			return r.planRows(ctx, draft, rows, func([]sheet.Cell) action.Wish { return wish })
+		})
+	}
+	targets, err := r.targets(ctx, words, false)
+	if refusal, refused := errors.AsType[*record.Refusal](err); refused && len(words) > 1 && !words[len(words)-1].Mention {
+		refusal.Choices = append(refusal.Choices, `I read each word as a user. A reason goes in reason="…"`)
+	}
+	if err != nil {
+		return err
+	}
+	if r.command.plansLong && !r.doomed {
+		var done func()
+		if ctx, done, err = r.enterLong(ctx); err != nil {
+			return err
+		}
+		defer done()
+	}
+	var only *podapi.Account
+	if len(targets) == 1 {
+		only = targets[0].account
+	}
+	wish, err := wishFor(ctx, only)
+	if err != nil {
+		return err
+	}
+	return r.submitAll(ctx, targets, wish)
+}
+
+// submitAll plans one Change to all the targets and takes it through the gate.
+func (r *request) submitAll(ctx context.Context, targets []who, wish action.Wish) error {
+	h := r.header()
+	h.Job = len(targets) > 1
+	draft := change.NewDraft(r.event, r.caller, h)
+	for i, target := range targets {
+		draft.Add(i+1, target.shown, target.account, wish)
+	}
+	return r.gate.Submit(ctx, draft)
+}
+
+// splitName cuts the words into the users and the longest run of last words that find accepts as a name.
+// If it accepts none, the name is all that follows the first user, or the last mention.
+func (r *request) splitName(ctx context.Context, find func(name string) error) (users []grammar.Word, name string, err error) {
+	words, first := r.args.Words, 1
+	if r.hasSheet() {
+		first = 0
+	}
+	for i, word := range words {
+		if word.Mention {
+			first = i + 1
+		}
+	}
+	if first = min(first, len(words)); len(words)-first > 1 {
+		// find reads the pod's list, which is more than someone who may not run the command should cost.
+		if err := r.admit(ctx); err != nil {
+			return nil, "", err
+		}
+		if err := r.mayUse(); err != nil {
+			return nil, "", err
+		}
+		for at := max(first, len(words)-maxWordsInName); at < len(words); at++ {
+			if find(r.phrase(at)) == nil {
+				return words[:at], r.phrase(at), nil
+			}
+		}
+	}
+	return words[:first], r.phrase(first), nil
+}
+
+// other finds a user whom the command names and does not change.
+func (r *request) other(ctx context.Context, word grammar.Word) (who, error) {
+	all := []who{r.readWho(word)}
+	if err := r.lookUp(ctx, all, false); err != nil {
+		return who{}, err
+	}
+	w := all[0]
+	account, err := r.directory.Account(ctx, w.id)
+	switch {
+	case errors.Is(err, podapi.ErrNotFound):
+		return w, r.nobody(ctx, w)
+	case err != nil:
+		return w, change.Unreadable("the user “"+w.shown+"”", err)
+	}
+	w.account = account
+	return w, nil
+}
