@@ -39,7 +39,7 @@ func (o *outbox) deliver(ctx context.Context, r *room, post []queued) bool {
 		if err == nil {
 			err = o.send(ctx, message)
 		}
-		o.update(r, r.land)
+		o.update(r, r.endTry)
 		if err == nil || ctx.Err() != nil {
 			return err == nil
 		}

@@ -44,7 +44,7 @@ type inbox struct {
 	seq      int64
 	handlers sync.WaitGroup
 	open     atomic.Int64  // in bytes
-	room     chan struct{} // signalled when a command ends
+	freed    chan struct{} // signalled when a command ends
 }
 
 // resume dispatches what an earlier run stored and did not answer.
@@ -76,7 +76,7 @@ func (in *inbox) receive(intake, working context.Context, batch []json.RawMessag
 	}
 	for in.open.Load() >= maxUnanswered && intake.Err() == nil {
 		select {
-		case <-in.room:
+		case <-in.freed:
 		case <-intake.Done():
 		}
 	}
@@ -169,7 +169,7 @@ func sizeOf(event *record.Event) int64 {
 func (in *inbox) ended(size int64) {
 	in.open.Add(-size)
 	select {
-	case in.room <- struct{}{}:
+	case in.freed <- struct{}{}:
 	default:
 	}
 	in.handlers.Done()

@@ -127,12 +127,12 @@ func (o *outbox) pump(r *room) {
 
 // admit lets one try start, or sees that pump runs again when one can.
 func (o *outbox) admit(r *room) bool {
-	if r.flying >= r.limiter.Burst() {
+	if r.inFlight >= r.limiter.Burst() {
 		return false
 	}
 	delay := r.untilAllowed()
 	if delay == 0 {
-		r.flying++
+		r.inFlight++
 	} else if !r.alarmSet {
 		r.alarmSet = true
 		ctx := o.ctx
@@ -182,7 +182,7 @@ func (o *outbox) count(gone int) {
 
 // wait returns when the senders have ended. Their context must have.
 func (o *outbox) wait() {
-	// Once the lock has been had, no pump is about to start another.
+	// pump starts senders only under mu and while ctx is set, so none can start during the Wait.
 	o.mu.Lock()
 	o.ctx = nil
 	o.mu.Unlock()

@@ -18,8 +18,8 @@ const (
 
 // room is what waits to go to one recipient. The outbox's lock guards it.
 //
-// A try counts against the rate limit from its start until its end, when it is
-// paid for. Tries that a 429 or a login has held up so cannot arrive in a bunch.
+// A try counts against the rate limit while it is in flight, and takes its token only when
+// it ends. That way, tries that a 429 or a login has held up cannot arrive in a bunch.
 type room struct {
 	queue   []queued
 	busy    map[int64]bool // threads
@@ -29,7 +29,7 @@ type room struct {
 	posts, staffInARow int
 
 	limiter  *rate.Limiter
-	flying   int             // tries admitted and not yet paid for
+	inFlight int             // tries admitted and not yet ended
 	retries  []chan struct{} // each is closed to admit another try of a post
 	alarmSet bool
 }
@@ -47,13 +47,13 @@ func (r *room) idle() bool {
 
 // untilAllowed is how long the rate limit keeps the next try waiting.
 func (r *room) untilAllowed() time.Duration {
-	short := max(float64(r.flying+1)-r.limiter.Tokens(), 0)
+	short := max(float64(r.inFlight+1)-r.limiter.Tokens(), 0)
 	return time.Duration(math.Ceil(short / float64(r.limiter.Limit()) * float64(time.Second)))
 }
 
-// land pays for a try that has ended.
-func (r *room) land() {
-	r.flying--
+// endTry takes the rate limit's token for a try that has ended.
+func (r *room) endTry() {
+	r.inFlight--
 	r.limiter.Reserve()
 }
 

@@ -1,19 +1,19 @@
 package bot
 
-// staffRun is how many posts of the staff's go out in a row while a guest's reply waits.
-const staffRun = 3
+// maxStaffInARow is how many posts of the staff's go out in a row while a guest's reply waits.
+const maxStaffInARow = 3
 
 // share is one sender's part of a room's queue. The bot's own messages have one too, and count as the staff's.
 type share struct {
 	queued int
 	staff  bool
-	// crowding is set once more is queued than the room's burst, and stays until all of it has gone.
-	crowding bool
-	served   int // the number of the room's latest post from this share
+	// overBurst is set once more is queued than the room's burst, and stays until all of it has gone.
+	overBurst bool
+	served    int // the number of the room's latest post from this share
 }
 
-// yields reports whether other senders' replies may overtake this message, even in its thread.
-func (q *queued) yields() bool { return q.Sender != 0 && (!q.share.staff || q.share.crowding) }
+// mayBeOvertaken reports whether other senders' replies may overtake this message, even in its thread.
+func (q *queued) mayBeOvertaken() bool { return q.Sender != 0 && (!q.share.staff || q.share.overBurst) }
 
 // join counts a message towards its sender's share.
 func (r *room) join(sender int64, staff bool) *share {
@@ -23,24 +23,24 @@ func (r *room) join(sender int64, staff bool) *share {
 		r.shares[sender] = s
 	}
 	s.queued++
-	s.staff, s.crowding = staff, s.crowding || s.queued > roomBurst
+	s.staff, s.overBurst = staff, s.overBurst || s.queued > roomBurst
 	return s
 }
 
 // pick returns the place of the message to send next. Senders take turns, the staff first.
 func (r *room) pick() int {
 	best := -1
-	// firm has the threads met so far, and whether one of their messages must not be overtaken.
-	firm := map[int64]bool{}
+	// keepsOrder has the threads met so far, and whether one of their messages must not be overtaken.
+	keepsOrder := map[int64]bool{}
 	for i := range r.queue {
 		q := &r.queue[i]
 		if r.busy[q.Thread] {
 			continue
 		}
 		if q.Thread != 0 {
-			behindFirm, behind := firm[q.Thread]
-			firm[q.Thread] = behindFirm || !q.yields()
-			if behindFirm || behind && (q.yields() || q.Sender == 0) {
+			mustWait, behind := keepsOrder[q.Thread]
+			keepsOrder[q.Thread] = mustWait || !q.mayBeOvertaken()
+			if mustWait || behind && (q.mayBeOvertaken() || q.Sender == 0) {
 				continue
 			}
 		}
@@ -53,7 +53,7 @@ func (r *room) pick() int {
 
 func (r *room) before(a, b *share) bool {
 	if a.staff != b.staff {
-		return a.staff == (r.staffInARow < staffRun)
+		return a.staff == (r.staffInARow < maxStaffInARow)
 	}
 	return a.served < b.served
 }

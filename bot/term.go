@@ -114,7 +114,7 @@ func (t *term) assemble(intake context.Context) (*keywatch.Watch, error) {
 	}
 	keys := &keywatch.Watch{Config: t.config, Store: t.leader, Directory: people, Say: say, Log: t.log, Nearest: t.metrics.KeyDeadline}
 	handler := commands.NewHandler(t.gate, &commands.Options{Config: t.config, Store: t.leader, Directory: people, Keys: keys, Say: say, Log: t.log})
-	t.inbox = &inbox{config: t.config, log: t.log, metrics: t.metrics, leader: t.leader, queue: t.gate.Queue, handler: handler, room: make(chan struct{}, 1)}
+	t.inbox = &inbox{config: t.config, log: t.log, metrics: t.metrics, leader: t.leader, queue: t.gate.Queue, handler: handler, freed: make(chan struct{}, 1)}
 	return keys, nil
 }
 

@@ -19,7 +19,7 @@ const (
 	slipsPerMinute  = 120
 )
 
-// trusted reports whether the sender gets that room. So does one whom the pod's failure leaves unknown.
+// trusted reports whether the sender's mistakes count against slipsPerMinute. They do if the sender could not be read.
 func (r *request) trusted() bool {
 	if r.caller == nil {
 		return !r.event.PrivateKey
@@ -29,6 +29,7 @@ func (r *request) trusted() bool {
 	})
 }
 
+// floodGate counts each sender's refusals, a minute at a time.
 type floodGate struct {
 	mu      sync.Mutex
 	minutes map[int64]*minute

@@ -15,8 +15,8 @@ const maxReadingAge = time.Second
 // readings lets the commands that someone sent together share one reading of them, so that a flood costs few calls.
 type readings struct {
 	mu       sync.Mutex
-	latest   map[int64]*reading // to begin
-	finished map[int64]*reading // the latest to end
+	latest   map[int64]*reading // by sender, the last to begin
+	finished map[int64]*reading // by sender, the last to end
 	swept    time.Time
 }
 

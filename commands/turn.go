@@ -77,15 +77,15 @@ func (r *request) flooding() bool {
 	return others > heavyLoad || r.floods.silenced(r.event.Sender.ID)
 }
 
-// screen reads the sender before their command may cost anyone else anything. If
-// hopeful shows that it can only be refused, it leaves the queue, and is judged on this reading.
+// screen reads the sender before their command may hold a target or cost more reads. If mayPass
+// is false for them, the command is marked doomed: it leaves the queue, and is refused on this reading.
 //
-// A command that passes is admitted again in its turn. So a reading from just
-// before it will do, and one of the staff who is not busy is spared the round trip.
-func (r *request) screen(ctx context.Context, hopeful func(*directory.Caller) bool) error {
+// A command that passes is checked again on a new reading in its turn. So a recent
+// reading is enough to pass here, and one of the staff who is not busy needs none.
+func (r *request) screen(ctx context.Context, mayPass func(*directory.Caller) bool) error {
 	if !r.admitted && !r.event.External {
 		if caller := r.readings.recent(r.event.Sender.ID); caller != nil {
-			if r.rate(caller); caller.Active() && hopeful(caller) {
+			if r.rate(caller); caller.Active() && mayPass(caller) {
 				return nil
 			}
 		} else if staff, others := r.turn.Standing(); staff && others <= lightLoad {
@@ -95,7 +95,7 @@ func (r *request) screen(ctx context.Context, hopeful func(*directory.Caller) bo
 	if err := r.admit(ctx); err != nil {
 		return err
 	}
-	if !hopeful(r.caller) {
+	if !mayPass(r.caller) {
 		r.doomed = true
 		r.turn.Leave()
 	}
@@ -104,10 +104,10 @@ func (r *request) screen(ctx context.Context, hopeful func(*directory.Caller) bo
 
 // awaitTurn waits until the command holds its claim, after which admit reads
 // the sender afresh. It does neither for a command that screen finds doomed.
-func (r *request) awaitTurn(ctx context.Context, claim order.Claim, hopeful func(*directory.Caller) bool) error {
+func (r *request) awaitTurn(ctx context.Context, claim order.Claim, mayPass func(*directory.Caller) bool) error {
 	// The claim comes first, so that the command keeps its place however slowly its sender reads.
 	r.turn.Declare(claim)
-	if err := r.screen(ctx, hopeful); err != nil || r.doomed {
+	if err := r.screen(ctx, mayPass); err != nil || r.doomed {
 		return err
 	}
 	if err := r.turn.Claim(ctx, claim); err != nil {

@@ -23,7 +23,7 @@ const (
 	foreground = iota
 	background
 	guests
-	lanes
+	laneCount
 )
 
 // pacer decides when the next request to a service may go. It is not an
@@ -33,7 +33,7 @@ type pacer struct {
 	interval time.Duration // 0 when unlimited
 
 	mu          sync.Mutex
-	waiting     [lanes][]*waiter // each by priority, and then by arrival
+	waiting     [laneCount][]*waiter // each by priority, and then by arrival
 	guestsNext  bool
 	alarm       *time.Timer // set while a call waits
 	nextSlot    time.Time
@@ -124,7 +124,7 @@ func (p *pacer) nextLane() (lane int, ok bool) {
 	if p.guestsNext && len(p.waiting[guests]) > 0 {
 		return guests, true
 	}
-	for lane := range lanes {
+	for lane := range laneCount {
 		if len(p.waiting[lane]) > 0 {
 			return lane, true
 		}

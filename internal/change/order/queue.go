@@ -50,17 +50,18 @@ type Queue struct {
 	// renames counts the commands that have ended and may have changed a name.
 	renames int
 
-	// The rest sums up what one pass of advance has seen so far.
+	// pass numbers the calls of advance. The fields below sum up the tickets that this one has walked past.
 	pass int
-	// all is what holds back every sender, and crowd what holds back only commands beyond their own sender's share.
-	all, crowd earlier
-	// crowdNames has the first undeclared ticket of the crowd for each Name.
-	crowdNames map[string]*Ticket
+	// all holds back every later command. bursts has the undeclared commands that came
+	// beyond their sender's share, and holds back only later ones that did so too.
+	all, bursts earlier
+	// burstNames has the first ticket of bursts for each Name.
+	burstNames map[string]*Ticket
 }
 
 // New returns a queue that runs at most staffShare commands at once for one of the staff, and fewer for anyone else.
 func New(staffShare int) *Queue {
-	return &Queue{staffShare: staffShare, senders: map[int64]*sender{}, held: map[int64]*Ticket{}, crowdNames: map[string]*Ticket{}}
+	return &Queue{staffShare: staffShare, senders: map[int64]*sender{}, held: map[int64]*Ticket{}, burstNames: map[string]*Ticket{}}
 }
 
 // Job is a command to run, on a goroutine of its own, when there is room.
@@ -117,12 +118,12 @@ func (q *Queue) end(t *Ticket) {
 	t.leave()
 	s.active--
 	s.running = slices.DeleteFunc(s.running, func(other *Ticket) bool { return other == t })
-	s.moved = time.Now()
+	s.lastEnded = time.Now()
 	if s.urgent == t {
 		s.urgent = nil
 	}
 	if s.open--; s.open == 0 {
-		s.doubt.Stop()
+		s.graceTimer.Stop()
 		delete(q.senders, s.id)
 	}
 	q.advance()
@@ -132,9 +133,9 @@ func (q *Queue) end(t *Ticket) {
 func (q *Queue) advance() {
 	q.pass++
 	q.all.reset()
-	q.crowd.reset()
-	clear(q.crowdNames)
-	strangers := q.strangers()
+	q.bursts.reset()
+	clear(q.burstNames)
+	unread := q.unreadCommands()
 	var yielding []*Ticket
 	for _, t := range q.tickets {
 		s := t.sender
@@ -142,18 +143,18 @@ func (q *Queue) advance() {
 			s.pass = q.pass
 			s.own.reset()
 		}
-		sway := s.sway(strangers)
+		blocks := s.blocking(unread)
 		switch {
 		case !t.started && s.active < q.shareOf(s):
 			q.start(t)
 		case t.wait == nil || t.blockedBy(t.wait.blocker()):
-		case sway == overNobody:
+		case blocks == blocksNobody:
 			// Later commands do not wait for this one, so they must get a free target first.
 			yielding = append(yielding, t)
 		default:
 			q.wake(t)
 		}
-		q.note(t, sway)
+		q.addToEarlier(t, blocks)
 	}
 	for _, t := range yielding {
 		q.wake(t)
@@ -166,33 +167,33 @@ func (q *Queue) wake(t *Ticket) {
 	if t.blockedBy(q.holder(w.takes)) {
 		return
 	}
-	if w.cause = nil; s.active >= q.shareOf(s) && s.urgent != t {
+	if w.head = nil; s.active >= q.shareOf(s) && s.urgent != t {
 		return
 	}
 	q.take(t, w.takes)
 	t.wait = nil
 	s.active++
-	close(w.over)
+	close(w.done)
 }
 
-// note adds a ticket to what later ones must stay behind.
-func (q *Queue) note(t *Ticket, sway sway) {
+// addToEarlier adds a ticket to what later ones must stay behind.
+func (q *Queue) addToEarlier(t *Ticket, blocks blocking) {
 	s := t.sender
-	claim, known := t.reach()
+	claim, known := t.effectiveClaim()
 	s.own.add(t, claim, known)
 	withinShare := t.behind < q.shareOf(s)
 	switch {
 	case t.job.Place.ReadOnly:
-	case sway == overAll && !known && !withinShare:
+	case blocks == blocksAll && !known && !withinShare:
 		// Others do not wait for a whole burst to be looked up, but only for what seems to be about their target.
-		q.crowd.add(t, claim, false)
+		q.bursts.add(t, claim, false)
 		q.all.add(t, Claim{Targets: t.job.Place.Mentioned}, true)
-		if name := t.job.Place.Name; name != "" && q.crowdNames[name] == nil {
-			q.crowdNames[name] = t
+		if name := t.job.Place.Name; name != "" && q.burstNames[name] == nil {
+			q.burstNames[name] = t
 		}
-	case sway == overAll, sway == overDeclared && known:
+	case blocks == blocksAll, blocks == blocksDeclared && known:
 		q.all.add(t, claim, known)
-	case sway == overNobody && s.rated && withinShare && (!known || slices.Contains(claim.Targets, s.id)):
+	case blocks == blocksNobody && s.rated && withinShare && (!known || slices.Contains(claim.Targets, s.id)):
 		// A guest can still change their own account.
 		q.all.add(t, Claim{Targets: []int64{s.id}}, true)
 	}

@@ -20,45 +20,48 @@ type sender struct {
 	staff bool
 	// rated says that staff comes from a reading of the sender, and is no longer a guess.
 	rated bool
-	// doubt sets overdue when grace has passed.
-	doubt   *time.Timer
-	overdue bool
+	// graceTimer sets overdue when grace has passed without a rating.
+	graceTimer *time.Timer
+	overdue    bool
 
+	// Of the sender's commands, open are unfinished, queued have a place in the queue, and active run without waiting.
 	open, queued, active int
 	parked, running      []*Ticket
 	urgent               *Ticket   // the one that runs beyond the share
-	moved                time.Time // when a command last ended
-	throttled            stopwatch
+	lastEnded            time.Time // when a command last ended
+	throttled            stopwatch // time spent waiting for the pod's rate limit
 
+	// own sums up the sender's tickets that the queue has walked past in the pass of this number.
 	pass int
 	own  earlier
 }
 
-// sway is which commands of other senders must wait for a sender's earlier ones.
-type sway int
+// blocking says which later commands of other senders must wait for a sender's.
+type blocking int
 
 const (
-	overNobody   sway = iota
-	overDeclared      // those on the targets that have been declared
-	overAll           // those too, and all of them while one is undeclared
+	blocksNobody   blocking = iota
+	blocksDeclared          // those on the targets that have been declared
+	blocksAll               // those too, and all of them while one is undeclared
 )
 
-// sway is given the number of commands whose senders are neither rated nor thought to be staff.
-func (s *sender) sway(strangers int) sway {
+// blocking takes the queue's count of unreadCommands.
+func (s *sender) blocking(unread int) blocking {
 	switch {
 	case s.rated && s.staff:
-		return overAll
+		return blocksAll
 	case s.rated:
-		return overNobody
+		return blocksNobody
 	case !s.overdue, s.staff && s.open <= fewCommands:
-		return overAll
-	case !s.staff && strangers <= fewCommands:
-		return overDeclared
+		return blocksAll
+	case !s.staff && unread <= fewCommands:
+		return blocksDeclared
 	}
-	return overNobody
+	return blocksNobody
 }
 
-func (q *Queue) strangers() (commands int) {
+// unreadCommands counts the commands whose senders are neither rated nor thought to be staff.
+func (q *Queue) unreadCommands() (commands int) {
 	for _, s := range q.senders {
 		if !s.rated && !s.staff {
 			commands += s.open
@@ -71,18 +74,18 @@ func (q *Queue) senderOf(place Place) *sender {
 	s := q.senders[place.Sender]
 	if s == nil {
 		s = &sender{id: place.Sender, staff: place.Staff}
-		q.startDoubt(s)
+		q.startGrace(s)
 		q.senders[s.id] = s
 	}
 	return s
 }
 
-// startDoubt gives a sender time to be read. One of the staff gets it again if the rate limit took most of it.
-func (q *Queue) startDoubt(s *sender) {
+// startGrace gives a sender time to be read. One of the staff gets it again if the rate limit took most of it.
+func (q *Queue) startGrace(s *sender) {
 	before := s.throttled.read()
-	s.doubt = q.afterGrace(func() {
+	s.graceTimer = q.afterGrace(func() {
 		if s.staff && !s.rated && s.open > 0 && s.throttled.read()-before > grace/2 {
-			q.startDoubt(s)
+			q.startGrace(s)
 		} else {
 			s.overdue = true
 		}
@@ -124,7 +127,7 @@ func (t *Ticket) Rate(staff bool) {
 	defer q.mu.Unlock()
 	if !s.rated || s.staff != staff {
 		s.rated, s.staff = true, staff
-		s.doubt.Stop()
+		s.graceTimer.Stop()
 		q.unpark(s)
 		q.advance()
 	}
@@ -137,8 +140,8 @@ func (t *Ticket) Standing() (staff bool, others int) {
 	return t.sender.staff, t.sender.open - 1
 }
 
-// Behind is how many of the sender's commands should get the pod's attention before this one: those that
-// were unfinished when it came. It is none for an urgent one, and while every later command waits for its look-up.
+// Behind is how many of the sender's commands were unfinished when this one came, and so should reach the pod first.
+// It is 0 for an urgent command, and for one that holds back every later command until it has declared.
 func (t *Ticket) Behind() int {
 	t.queue.mu.Lock()
 	defer t.queue.mu.Unlock()

@@ -36,8 +36,9 @@ type Claim struct {
 // Arrived is when the command was added.
 func (t *Ticket) Arrived() time.Time { return t.arrived }
 
-// reach is what later tickets must stay behind. If it is not known, that is everything.
-func (t *Ticket) reach() (claim Claim, known bool) {
+// effectiveClaim is what later tickets must stay behind. If it is not known, that is everything.
+// A ticket that has long waited for others is taken to claim their targets.
+func (t *Ticket) effectiveClaim() (claim Claim, known bool) {
 	if !t.declared && t.wait != nil && t.wait.overdue {
 		return Claim{Targets: t.wait.likely, Renames: true}, true
 	}
@@ -83,9 +84,9 @@ func (t *Ticket) Claim(ctx context.Context, claim Claim) error {
 
 func (t *Ticket) undeclaredAhead() *Ticket {
 	q := t.queue
-	blocker := cmp.Or(q.all.undeclared, t.sender.own.undeclared, q.crowdNames[t.job.Place.Name])
+	blocker := cmp.Or(q.all.undeclared, t.sender.own.undeclared, q.burstNames[t.job.Place.Name])
 	if blocker == nil && t.behind >= q.shareOf(t.sender) {
-		return q.crowd.undeclared
+		return q.bursts.undeclared
 	}
 	return blocker
 }

@@ -11,7 +11,7 @@ import (
 // is a little longer than a read may take, so that a read that hangs fails only its own command.
 const Patience = 11 * time.Second
 
-// minCheckGap keeps a waiter whose patience has all but run out, and stands still, from looking without pause.
+// minCheckGap stops a busy loop when little patience is left and it is not running down.
 const minCheckGap = 250 * time.Millisecond
 
 // ErrStuck ends a wait that has run out of Patience.
@@ -23,17 +23,17 @@ type wait struct {
 	blocker func() *Ticket
 	// takes has the targets to hold when the wait ends.
 	takes []int64
-	over  chan struct{}
+	done  chan struct{}
 
-	// cause is the ticket at the head of the line that this one stands in, and since is when it got there.
-	cause *Ticket
+	// head is the ticket at the front of the line that this one stands in, and since is when it got there.
+	head  *Ticket
 	since time.Time
-	// throttled is what the stopwatch of the cause's sender showed then.
+	// throttled is what the stopwatch of the head's sender showed then.
 	throttled time.Duration
 
 	// likely has the targets of the commands waited for, which are the ones that the waiter may go on to claim.
 	likely  []int64
-	overdue bool
+	overdue bool // the wait has lasted longer than grace
 }
 
 func (w *wait) expect(targets ...int64) {
@@ -49,24 +49,24 @@ func (t *Ticket) blockedBy(blocker *Ticket) bool {
 	if blocker == nil {
 		return false
 	}
-	if blocker.wait != nil && blocker.wait.cause != nil {
-		blocker = blocker.wait.cause
+	if blocker.wait != nil && blocker.wait.head != nil {
+		blocker = blocker.wait.head
 	}
-	if w := t.wait; w.cause != blocker {
-		w.cause, w.since, w.throttled = blocker, time.Now(), blocker.throttled()
+	if w := t.wait; w.head != blocker {
+		w.head, w.since, w.throttled = blocker, time.Now(), blocker.throttled()
 	}
 	return true
 }
 
 // patienceLeft does not run down behind the sender's own commands, in a line that moves, or for the rate limit.
 func (t *Ticket) patienceLeft() time.Duration {
-	w, cause := t.wait, t.wait.cause
-	if cause == nil || cause.sender == t.sender {
+	w, head := t.wait, t.wait.head
+	if head == nil || head.sender == t.sender {
 		return Patience
 	}
-	waited := time.Since(w.since) - (cause.throttled() - w.throttled)
-	if waitsForShare := cause.sender != nil && (!cause.started || cause.wait != nil); waitsForShare {
-		waited = min(waited, time.Since(cause.sender.moved))
+	waited := time.Since(w.since) - (head.throttled() - w.throttled)
+	if waitsForShare := head.sender != nil && (!head.started || head.wait != nil); waitsForShare {
+		waited = min(waited, time.Since(head.sender.lastEnded))
 	}
 	return Patience - waited
 }
@@ -125,7 +125,7 @@ func (t *Ticket) await(ctx context.Context, w *wait) error {
 		q.enqueue(t)
 		t.left = false
 	}
-	w.over = make(chan struct{})
+	w.done = make(chan struct{})
 	t.wait = w
 	t.sender.active--
 	q.advance()
@@ -133,7 +133,7 @@ func (t *Ticket) await(ctx context.Context, w *wait) error {
 
 	for left := Patience; ; {
 		select {
-		case <-w.over:
+		case <-w.done:
 			return nil
 		case <-ctx.Done():
 		case <-time.After(max(left, minCheckGap)):
