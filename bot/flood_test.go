@@ -238,6 +238,20 @@ func TestEarlierDecisionOnASheetWinsHoweverSlowlyItsSenderReads(t *testing.T) {
 	}
 }
 
+func TestEarlierDecisionWinsWhenItsSlowSenderHasSentMore(t *testing.T) {
+	run(t, crowded, func(_ *testing.T, w world) {
+		w.Expect(w.Say(sandbox.Helpdesk, "/disable-user @jane"), "CHG-1")
+		w.Pod.Inject(sandbox.Fault{Path: accountReads(sandbox.Admin2), Hold: after(3 * time.Second), Times: sandbox.Forever})
+		for range 10 {
+			w.sendAs(sandbox.Admin2, "/pending")
+		}
+		w.sendAs(sandbox.Admin2, "/reject CHG-1")
+		w.send("/approve CHG-1")
+		w.Wait(time.Minute)
+		w.ExpectWrites(0)
+	})
+}
+
 func TestPanicInAReadCostsOnlyItsCommand(t *testing.T) {
 	for name, c := range map[string]struct{ text, path string }{
 		"the target": {retitle, janeReads}, "a name": {"/user jane", "/pod/v3/users"},

@@ -54,7 +54,7 @@ func (s *sender) blocking(unread int) blocking {
 		return blocksNobody
 	case !s.overdue, s.staff && s.open <= fewCommands:
 		return blocksAll
-	case !s.staff && unread <= fewCommands:
+	case s.staff, unread <= fewCommands:
 		return blocksDeclared
 	}
 	return blocksNobody
