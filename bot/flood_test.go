@@ -252,6 +252,28 @@ func TestEarlierDecisionWinsWhenItsSlowSenderHasSentMore(t *testing.T) {
 	})
 }
 
+func TestGuestsSlowLookUpDoesNotShieldTheirAccount(t *testing.T) {
+	run(t, crowded, func(_ *testing.T, w world) {
+		w.Say(sandbox.Jane, "/whoami")
+		w.Say(sandbox.Admin, "/whoami")
+		w.Pod.Inject(hanging("/pod/v3/users"))
+		w.sendAs(sandbox.Jane, "/update-user nobody mobilePhoneNumber=123")
+		w.expectSoon(sandbox.Admin, retitle, "CHG-1 applied")
+	})
+}
+
+func TestGuestsWriteToTheirOwnNameKeepsItsPlace(t *testing.T) {
+	run(t, crowded, func(t *testing.T, w world) {
+		w.Say(sandbox.Jane, "/whoami")
+		w.Say(sandbox.Admin, "/whoami")
+		w.Pod.Inject(sandbox.Fault{Path: "/pod/v3/users", Hold: after(time.Second)})
+		w.sendAs(sandbox.Jane, "/update-user jane mobilePhoneNumber=111")
+		w.send("/update-user @jane mobilePhoneNumber=222")
+		w.expectReplies(time.Minute, "CHG-1 applied", "CHG-2 applied")
+		expect(t, "the number", w.User(sandbox.Jane).MobilePhoneNumber, "222")
+	})
+}
+
 func TestPanicInAReadCostsOnlyItsCommand(t *testing.T) {
 	for name, c := range map[string]struct{ text, path string }{
 		"the target": {retitle, janeReads}, "a name": {"/user jane", "/pod/v3/users"},

@@ -107,6 +107,7 @@ func (q *Queue) start(t *Ticket) {
 	t.sender.running = append(t.sender.running, t)
 	go func() {
 		defer q.end(t)
+		defer q.after(guestLookUp, func() { t.slow = true }).Stop()
 		t.job.Run(t)
 	}()
 }
@@ -193,8 +194,8 @@ func (q *Queue) addToEarlier(t *Ticket, blocks blocking) {
 		}
 	case blocks == blocksAll, blocks == blocksDeclared && known:
 		q.all.add(t, claim, known)
-	case blocks == blocksNobody && s.rated && withinShare && (!known || slices.Contains(claim.Targets, s.id)):
-		// A guest can still change their own account.
+	case blocks == blocksNobody && s.rated && withinShare && (!known && !t.slow || slices.Contains(claim.Targets, s.id)):
+		// A guest can still change their own account. A slow look-up must not keep an admin from suspending it.
 		q.all.add(t, Claim{Targets: []int64{s.id}}, true)
 	}
 }

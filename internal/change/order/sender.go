@@ -10,6 +10,8 @@ const (
 	// grace is how long every later command may be held back by one whose
 	// sender has not been read, or that itself waits for an earlier one.
 	grace = 750 * time.Millisecond
+	// guestLookUp is how long a guest's undeclared command holds back later ones on the guest's own account.
+	guestLookUp = 1500 * time.Millisecond
 	// fewCommands is how many commands of unread senders still look like a slow pod, and not like a flood.
 	fewCommands = 4
 )
@@ -83,7 +85,7 @@ func (q *Queue) senderOf(place Place) *sender {
 // startGrace gives a sender time to be read. One of the staff gets it again if the rate limit took most of it.
 func (q *Queue) startGrace(s *sender) {
 	before := s.throttled.read()
-	s.graceTimer = q.afterGrace(func() {
+	s.graceTimer = q.after(grace, func() {
 		if s.staff && !s.rated && s.open > 0 && s.throttled.read()-before > grace/2 {
 			q.startGrace(s)
 		} else {
@@ -92,8 +94,9 @@ func (q *Queue) startGrace(s *sender) {
 	})
 }
 
-func (q *Queue) afterGrace(change func()) *time.Timer {
-	return time.AfterFunc(grace, func() {
+// after makes a change under the lock once d has passed, and lets the queue act on it.
+func (q *Queue) after(d time.Duration, change func()) *time.Timer {
+	return time.AfterFunc(d, func() {
 		q.mu.Lock()
 		defer q.mu.Unlock()
 		change()

@@ -19,6 +19,7 @@ type Ticket struct {
 	started  bool
 	declared bool
 	left     bool
+	slow     bool // it has run for longer than guestLookUp
 	claim    Claim
 	wait     *wait
 

@@ -111,7 +111,7 @@ func (s *stopwatch) read() time.Duration {
 
 // follow waits for earlier commands whose outcome decides what this one will claim.
 func (t *Ticket) follow(ctx context.Context, w *wait) error {
-	defer t.queue.afterGrace(func() { w.overdue = true }).Stop()
+	defer t.queue.after(grace, func() { w.overdue = true }).Stop()
 	return t.await(ctx, w)
 }
 
