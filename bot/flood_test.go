@@ -274,6 +274,17 @@ func TestGuestsWriteToTheirOwnNameKeepsItsPlace(t *testing.T) {
 	})
 }
 
+func TestFreezeOfAnUnreadAdminGoesBeforeTheCrowd(t *testing.T) {
+	run(t, crowded, func(_ *testing.T, w world) {
+		w.Say(sandbox.Admin, "/whoami")
+		w.Restart()
+		for _, guest := range w.newcomers(300) {
+			w.sendAs(guest, "/update-user @jane title=Mine")
+		}
+		w.expectSoon(sandbox.Admin, "/freeze", "Frozen")
+	})
+}
+
 func TestPanicInAReadCostsOnlyItsCommand(t *testing.T) {
 	for name, c := range map[string]struct{ text, path string }{
 		"the target": {retitle, janeReads}, "a name": {"/user jane", "/pod/v3/users"},

@@ -62,6 +62,9 @@ func priorityOf(event *record.Event, turn *order.Ticket) podapi.Priority {
 	if staff {
 		// A burst's earliest commands go first. If all went in step, each one's reads would be stale by its write.
 		backlog = turn.Behind()
+	} else if backlog == 0 && event.Action() == freezeCommand.name {
+		// The sender may be an admin who has not been read since the bot started.
+		backlog = -1
 	}
 	return podapi.Priority{Guest: !staff, Backlog: backlog, Order: event.Seq, Done: turn.Throttled()}
 }
