@@ -93,7 +93,7 @@ linters:
       - {linters: [forbidigo], path: ^internal/change/action/, text: only an action}
       - {linters: [forbidigo], path: '^internal/change/[^/]+$', text: only the gate}
       - {linters: [forbidigo], path-except: ^(commands|internal/change|internal/directory|internal/keys)/, text: use safely.Group}
-      # A job catches a panic in each row, and its other goroutines only keep time.
+      # A job outlives its command, so it catches its own panics with safely.Call.
       - {linters: [forbidigo], path: ^internal/change/job, text: use safely.Group}
 
 formatters:

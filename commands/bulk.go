@@ -87,6 +87,10 @@ func (r *request) planRows(ctx context.Context, draft *change.Draft, rows []shee
 	return nil
 }
 
+func notASheet() *record.Refusal {
+	return record.Refuse(record.Mistake, "that is plain text, not a sheet. Attach it as a .csv file, or paste cells copied from a spreadsheet")
+}
+
 // typedAsText reports whether rows came as lines of text in place of a sheet. A reason or a flag alone is not rows.
 func typedAsText(typed *record.Command, args grammar.Args, problem *grammar.Problem) bool {
 	return len(typed.Table) == 0 && len(typed.Attachments) == 0 &&

@@ -67,7 +67,7 @@ func changeEntitlement(ctx context.Context, r *request, on bool) error {
 		return r.misused("say which user and which entitlement")
 	}
 	return r.changeUsers(ctx, users, func(context.Context, *podapi.Account) (action.Wish, error) {
-		if r.doomed {
+		if r.willBeRefused {
 			return action.SetEntitlement(text.Truncate(profile.EntitlementNamed(typed).Name, 80), on), nil // the refusal needs no list of the pod's
 		}
 		name, err := findEntitlement(typed, list)

@@ -21,7 +21,7 @@ var unfreezeCommand = &command{
 		if err := r.screen(ctx, r.usableBy); err != nil {
 			return err
 		}
-		if r.doomed {
+		if r.willBeRefused {
 			return r.mayUse()
 		}
 		// An earlier /freeze declares no target, so this waits for it to finish.

@@ -142,12 +142,14 @@ func (r *request) dispatch(ctx context.Context) error {
 	switch {
 	case typed.Derived != "":
 		return record.Refuse(record.Mistake, "%s. Send it as a fresh message", whyNotFresh(typed.Derived))
+	case event.Passwords && len(typed.Table) == 0:
+		return notASheet()
 	case len(typed.Table) > 0 && !r.command.takesSheet:
 		return record.Refuse(record.Mistake, "/%s reads no pasted table; /bulk-update does. Send this command as plain text", typed.Name)
 	}
 	args, problem := grammar.Parse(grammar.Invocation{Name: typed.Name, Rest: restOf(typed)}, r.command.spec)
 	if r.command.needsSheet() && typedAsText(typed, args, problem) {
-		return record.Refuse(record.Mistake, "that is plain text, not a sheet. Attach it as a .csv file, or paste cells copied from a spreadsheet")
+		return notASheet()
 	}
 	if problem != nil {
 		return record.Refuse(record.Mistake, "%s", problem.Message).Suggest(r.corrected(ctx, r.command))

@@ -92,8 +92,8 @@ func (h *Handler) recogniseCommand(event *record.Event, e podapi.Event) bool {
 		in.Rest.Text = password.ReplaceAllString(in.Rest.Text, "${1}removed")
 	}
 	event.Passwords = sheet.DropPasswords(in.Rest.Table)
-	if header, found := passwordHeader(in.Rest.Text); found && meant.takesSheet {
-		in.Rest.Text, in.Rest.Mentions, event.Passwords = header, nil, true
+	if holdsPasswordRows(in, meant.spec) {
+		in.Rest, event.Passwords = messageml.Typed{}, true
 	}
 	if (command.Name != meant.name || !meant.takesSheet) && len(in.Rest.Table) > 0 {
 		in.Rest.Table = [][]string{{}}
@@ -119,17 +119,13 @@ func holdsPassword(in grammar.Invocation, spec grammar.Spec) bool {
 	return problem != nil || password.MatchString(joinWords(args.Words)+" "+args.Raw)
 }
 
-// passwordHeader finds a password column in rows that came as plain text, and returns the text up to the end of its header.
-func passwordHeader(typed string) (upToRows string, found bool) {
-	end := 0
-	for line := range strings.Lines(typed) {
-		end += len(line)
-		cells := strings.FieldsFunc(line, func(r rune) bool { return strings.ContainsRune(",;\t|", r) })
-		if len(cells) > 1 && end < len(typed) && !strings.Contains(line, "=") && slices.ContainsFunc(cells, sheet.IsPasswordTitle) {
-			return typed[:end], true
-		}
+// holdsPasswordRows tells rows that came as plain text from a well-formed reason or value that talks of passwords.
+func holdsPasswordRows(in grammar.Invocation, spec grammar.Spec) bool {
+	if !sheet.HasPasswordColumn(in.Rest.Text) {
+		return false
 	}
-	return typed, false
+	args, problem := grammar.Parse(in, spec)
+	return problem != nil || sheet.IsPasswordTitle(joinWords(args.Words)+args.Raw)
 }
 
 const exposedPasswords = "The sheet has a password column. I use and keep none of it, but it is now in the chat's history, so treat those passwords as exposed and have them changed"

@@ -52,7 +52,7 @@ func offboard(ctx context.Context, r *request) error {
 }
 
 func (r *request) successor(ctx context.Context) (action.Successor, error) {
-	if len(r.args.Pairs) == 0 || r.doomed {
+	if len(r.args.Pairs) == 0 || r.willBeRefused {
 		return action.Successor{}, nil
 	}
 	w, err := r.other(ctx, r.args.Pairs[0].Word())

@@ -51,8 +51,8 @@ type request struct {
 	caller   *directory.Caller // set by admit
 	// waited says that the command has had to take its turn, so that no earlier reading of the sender will do.
 	waited bool
-	// doomed says that the command can only be refused, and holds no target.
-	doomed bool
+	// willBeRefused says that the command can only be refused, and holds no target.
+	willBeRefused bool
 }
 
 func (h *Handler) newRequest(event *record.Event, turn *order.Ticket) *request {

@@ -41,7 +41,7 @@ func changeRole(ctx context.Context, r *request, wish func(podapi.Role) action.W
 		return r.misused("say which user and which role")
 	}
 	return r.changeUsers(ctx, users, func(_ context.Context, only *podapi.Account) (action.Wish, error) {
-		if r.doomed {
+		if r.willBeRefused {
 			return wish(podapi.Role{ID: strings.ToUpper(text.Truncate(typed, 80))}), nil // the refusal needs no list of the pod's
 		}
 		// An account can hold a role that the pod no longer lists, which only a reader may learn.

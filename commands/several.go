@@ -47,7 +47,7 @@ func (r *request) changeUsers(ctx context.Context, words []grammar.Word, wishFor
 	if err != nil {
 		return err
 	}
-	if r.command.plansLong && !r.doomed {
+	if r.command.plansLong && !r.willBeRefused {
 		var done func()
 		if ctx, done, err = r.enterLong(ctx); err != nil {
 			return err

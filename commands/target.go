@@ -98,7 +98,7 @@ func (r *request) targets(ctx context.Context, words []grammar.Word, renames boo
 		return nil, err
 	}
 	// No earlier rename can help someone who may see no other account.
-	patient := !r.doomed && (r.caller == nil || r.caller.ReadsOthers())
+	patient := !r.willBeRefused && (r.caller == nil || r.caller.ReadsOthers())
 	if err := r.lookUp(ctx, all, patient); err != nil {
 		return nil, err
 	}
@@ -134,9 +134,9 @@ func (r *request) mayBulk(ctx context.Context) error {
 	return nil
 }
 
-// spareTarget refuses a doomed command early, in a flood, whose refusals are mostly just counted and so need no target.
+// spareTarget ends a command that will be refused early, in a flood, whose refusals are mostly just counted and so need no target.
 func (r *request) spareTarget() error {
-	if r.doomed && r.flooding() {
+	if r.willBeRefused && r.flooding() {
 		return cmp.Or[error](r.mayUse(), record.Refuse(record.Denied, "your rights reach only your own account"))
 	}
 	return nil

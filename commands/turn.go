@@ -99,18 +99,18 @@ func (r *request) screen(ctx context.Context, mayPass func(*directory.Caller) bo
 		return err
 	}
 	if !mayPass(r.caller) {
-		r.doomed = true
+		r.willBeRefused = true
 		r.turn.Leave()
 	}
 	return nil
 }
 
 // awaitTurn waits until the command holds its claim, after which admit reads
-// the sender afresh. It does neither for a command that screen finds doomed.
+// the sender afresh. It does neither for a command that screen finds will be refused.
 func (r *request) awaitTurn(ctx context.Context, claim order.Claim, mayPass func(*directory.Caller) bool) error {
 	// The claim comes first, so that the command keeps its place however slowly its sender reads.
 	r.turn.Declare(claim)
-	if err := r.screen(ctx, mayPass); err != nil || r.doomed {
+	if err := r.screen(ctx, mayPass); err != nil || r.willBeRefused {
 		return err
 	}
 	if err := r.turn.Claim(ctx, claim); err != nil {

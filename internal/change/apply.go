@@ -16,7 +16,7 @@ import (
 // applyNow writes a Change to one user while its command waits.
 func (g *Gate) applyNow(ctx context.Context, event *record.Event, w *rowWriter) error {
 	c, begin := w.change, w.begin
-	w.rightsRead = readingSince(w.authority.asked())
+	w.rightsRead = w.authority.asked()
 	w.row.TraceID = TraceID(ctx)
 	w.begin = func(tx *store.Tx) error {
 		if err := begin(tx); err != nil {
@@ -43,7 +43,7 @@ func (g *Gate) writeAndAnswer(ctx context.Context, event *record.Event, w *rowWr
 		stop(row, record.Skipped, "all writes were frozen. Send it again after /unfreeze")
 	case err != nil:
 		return err
-	case w.begin != nil:
+	case !w.begun():
 		return blockedError(cmp.Or(row.Problem, "the account is already as asked"))
 	}
 	if c.Target.ID == 0 {

@@ -31,8 +31,7 @@ type attempts struct {
 func (t *attempts) add(returned *podapi.Account, err error) {
 	t.returned, t.err = returned, err
 	switch status := podapi.StatusOf(err); {
-	case errors.Is(err, errHeldUp):
-	case status == http.StatusTooManyRequests:
+	case status == http.StatusTooManyRequests, errors.Is(err, errHeldUp):
 		t.throttled++
 	case status == http.StatusUnauthorized:
 		t.unauthorized++
@@ -47,14 +46,14 @@ func (t *attempts) accepted() bool { return t.sends > 0 && t.err == nil }
 
 // postponed reports whether the last send was only put off, and how long to wait before the next.
 func (t *attempts) postponed(retry podapi.Retry) (pause time.Duration, ok bool) {
+	patient := retry.MaxAttempts < 0 || t.throttled < max(retry.MaxAttempts, minThrottledSends)
 	switch podapi.StatusOf(t.err) {
 	case http.StatusTooManyRequests:
-		pause = cmp.Or(podapi.RetryAfterOf(t.err), retry.Delay(t.throttled)) + freezeHeadStart
-		return pause, retry.MaxAttempts < 0 || t.throttled < max(retry.MaxAttempts, minThrottledSends)
+		return cmp.Or(podapi.RetryAfterOf(t.err), retry.Delay(t.throttled)) + freezeHeadStart, patient
 	case http.StatusUnauthorized:
 		return 0, t.unauthorized < maxUnauthorizedSends
 	}
-	return 0, errors.Is(t.err, errHeldUp)
+	return 0, errors.Is(t.err, errHeldUp) && patient
 }
 
 // mayRepeat reports whether a write that has not shown may be sent once more.
@@ -62,7 +61,7 @@ func (t *attempts) mayRepeat(retry podapi.Retry) bool {
 	switch status := podapi.StatusOf(t.err); {
 	case t.err == nil:
 		return t.sends == 0
-	case isFinal(t.err), status == http.StatusTooManyRequests, status == http.StatusUnauthorized:
+	case isFinal(t.err), errors.Is(t.err, errHeldUp), status == http.StatusTooManyRequests, status == http.StatusUnauthorized:
 		return false
 	}
 	return (retry.MaxAttempts < 0 || t.sends < retry.MaxAttempts) && (t.sends < minSends || time.Since(t.first) < resendWindow)

@@ -33,7 +33,7 @@ func (d *Draft) auditRows(tx *store.Tx) {
 		e.Count, e.Detail = d.denied, "the policy refused "+text.Count(d.denied, "row")+" of a sheet"
 		tx.Audit(e)
 	}
-	if !c.Job || c.State != record.Approving {
+	if !c.Job || d.header.DryRun {
 		return
 	}
 	var riskiest []*record.Row
@@ -42,6 +42,9 @@ func (d *Draft) auditRows(tx *store.Tx) {
 	}
 	for _, row := range riskiest {
 		e := entry(record.OutcomeRequested)
+		if c.ID == 0 {
+			e.Outcome = record.OutcomeRefused
+		}
 		e.Target, e.Edits, e.Detail = row.Target, row.Edits(), "needs approval: "+text.List(row.SecondPerson, "and")
 		tx.Audit(e)
 	}

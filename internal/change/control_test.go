@@ -54,6 +54,31 @@ func TestWhoeverSavedAKeyAndItsAccountAreOnePerson(t *testing.T) {
 	})
 }
 
+func TestControlOutlastsAKeyThatWasUsedToSaveAnother(t *testing.T) {
+	play(t, withApprovingBot, func(s scene) {
+		s.says(admin, "/save-key svc-reports "+sandbox.SampleKey("mine"))
+		s.says(admin2, "/approve CHG-1", "applied")
+		s.restartAfter(4)
+		s.decides(svcReports, "/save-key me "+sandbox.SampleKey("mine too"))
+		s.says(admin2, "/approve CHG-2", "applied")
+		s.restartAfter(4)
+		s.says(admin, "/update-user admin2 email=mine@acme.example", "CHG-3 needs approval")
+		s.decides(svcReports, "/approve CHG-3", "count as one person")
+	})
+}
+
+func TestAttemptsThatAreRefusedWholeAreAuditedToo(t *testing.T) {
+	play(t, tiered, func(s scene) {
+		s.says(helpdesk, "/update-user jane carlos zoe title=Mine", "Refused")
+		s.says(admin, "/history zoe", "refused", "Mine")
+		s.says(admin, "/freeze")
+		s.Expect(s.pastes(admin, []string{"username", "new email"}, []string{"admin2", "mine@acme.example"}), "frozen")
+		s.says(admin, "/history admin2", "refused", "mine@acme.example")
+		s.says(admin, "/update-user bob title=Frozen", "frozen")
+		s.says(admin, "/history bob", "→ Frozen")
+	})
+}
+
 func TestCardIsVoidOnceTheTargetsIdentityHasMoved(t *testing.T) {
 	for name, swap := range map[string]func(scene){
 		"through the bot": func(s scene) { s.says(admin, "/update-user jane email=mine@acme.example", "applied") },
@@ -167,6 +192,12 @@ func TestPastedPasswordsReachNoStore(t *testing.T) {
 		s.Expect(s.pastes(jane, table...), "Refused", "exposed")
 		s.Expect(s.pastes(admin, []string{"who", "pwd"}, []string{"jane", "hunter2secret"}), "Not run", "exposed")
 		s.says(admin, "/bulk-update\nusername,password\njane,hunter2secret", "plain text", "exposed")
+		s.says(admin, "/bulk-update reason=INC1 username,password\njane,hunter2secret", "exposed")
+		s.says(admin, "/update-user\nusername password\njane hunter2secret", "exposed")
+		for _, title := range []string{"Temporary pass", "Initial password (must be changed at the first login)"} {
+			s.Expect(s.pastes(admin, []string{"username", title, "title"}, []string{"jane", "hunter2secret", "VP"}), "exposed")
+		}
+		s.says(admin, "/update-user jane reason=\"email and password lost\"\ntitle=VP", "applied")
 		s.hides(s.pastes(admin, []string{"username", "title"}, []string{"jane", "Password Administrator"}), "exposed")
 		for _, suffix := range []string{"", "-wal"} {
 			content, err := os.ReadFile(s.StorePath() + suffix)

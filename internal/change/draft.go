@@ -53,6 +53,7 @@ func NewDraft(event *record.Event, caller *directory.Caller, h Header) *Draft {
 	return &Draft{event: event, caller: caller, header: h, change: &record.Change{
 		Command: h.Command, Requester: record.PersonOf(caller.Account), Stream: event.Stream, MessageID: event.MessageID,
 		Reason: h.Reason, Asked: event.Sent, Created: time.Now(), Undoes: h.undoes, Job: h.Job, RowByRow: h.RowByRow, Notes: h.Notes,
+		Behind: caller.ControllersOf(caller.Account),
 	}}
 }
 
@@ -78,6 +79,8 @@ func (d *Draft) Add(line int, named string, account *podapi.Account, wish action
 	case d.stopsAll(refusal):
 		if d.refusal == nil {
 			d.refusal, d.refusedFor = refusal, named
+		} else if refusal.Cause == record.Denied && len(d.denials) < maxRowsAudited {
+			d.denials = append(d.denials, refusal)
 		}
 	case refusal.Cause == record.Denied:
 		if d.denied++; d.denied <= maxRowsAudited {
@@ -138,7 +141,7 @@ func (d *Draft) plan(row *record.Row, account *podapi.Account, wish action.Wish)
 		// An approver reads this too, so it cannot say "you".
 		row.Warnings = append(row.Warnings, c.Requester.String()+" will no longer be able to see this user or undo this change. Someone with wider rights can.")
 	}
-	row.Protected, row.SecondPerson, row.Identity = decision.Protected, decision.SecondPerson, identityOf(account)
+	row.Protected, row.SecondPerson, row.Takeover, row.Identity = decision.Protected, decision.SecondPerson, decision.Takeover, identityOf(account)
 	if !d.caller.Allows(policy.Audit, account) {
 		row.Private = nil
 	}

@@ -42,6 +42,9 @@ func Unreadable(what string, err error) *record.Refusal {
 
 // podMessage gives the pod's own words for a failure.
 func podMessage(err error) string {
+	if errors.Is(err, errHeldUp) {
+		return "the pod kept the write waiting until my checks were out of date"
+	}
 	var refused *podapi.Error
 	if !errors.As(err, &refused) {
 		return "the pod did not answer: " + text.Truncate(err.Error(), 300)
@@ -61,7 +64,7 @@ func podError(err error) string {
 	switch status := podapi.StatusOf(err); {
 	case status == http.StatusForbidden || status == http.StatusUnauthorized:
 		return podMessage(err) + ". Ask an administrator to run symadmin check: my account needs the User Provisioning role"
-	case status/100 == 4 && status != http.StatusTooManyRequests:
+	case isFinal(err):
 		return podMessage(err) + ". Correct the command and send it again"
 	}
 	return podMessage(err) + ". Try again in a few minutes"

@@ -73,7 +73,7 @@ func (j *job) run(ctx context.Context, sent []inFlight) {
 func (j *job) writeAll(ctx context.Context, sent []inFlight) error {
 	var resumed errgroup.Group
 	for _, f := range sent {
-		resumed.Go(func() error { return j.writeRow(ctx, f.row, f.release) })
+		resumed.Go(func() error { return j.writeRowSafely(ctx, f.row, f.release) })
 	}
 
 	workers, healthy := errgroup.WithContext(j.signals.running)
@@ -90,7 +90,7 @@ func (j *job) writeAll(ctx context.Context, sent []inFlight) error {
 			}
 		case row.State == record.Planned,
 			row.State == record.Sending && !slices.ContainsFunc(sent, func(f inFlight) bool { return f.row.Position == row.Position }):
-			workers.Go(func() error { return j.writeRow(ctx, row, nil) })
+			workers.Go(func() error { return j.writeRowSafely(ctx, row, nil) })
 		}
 		return nil
 	})

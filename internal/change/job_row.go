@@ -17,6 +17,11 @@ import (
 // accountTimeout is how long one try at reading a row's account may take.
 const accountTimeout = time.Minute
 
+// writeRowSafely turns a panic into an error, after which the job tries the row again.
+func (j *job) writeRowSafely(ctx context.Context, row *record.Row, release func()) error {
+	return safely.Call(func() error { return j.writeRow(ctx, row, release) })
+}
+
 // writeRow brings a row to its end. It holds the target while it writes, but
 // not while a freeze lasts. release is set if the target is held already.
 func (j *job) writeRow(ctx context.Context, row *record.Row, release func()) error {
@@ -30,8 +35,10 @@ func (j *job) writeRow(ctx context.Context, row *record.Row, release func()) err
 				return j.conclude(ctx, row, context.Cause(j.signals.until(row)))
 			}
 		}
-		err := j.conclude(ctx, row, safely.Call(func() error { return j.attempt(row) }))
-		release()
+		err := func() error {
+			defer release()
+			return j.conclude(ctx, row, j.attempt(row))
+		}()
 		if !errors.Is(err, errFrozen) {
 			return err
 		}

@@ -38,6 +38,7 @@ func (l *ledger) identityMoved(row line) bool {
 
 type plan struct {
 	requester      int64
+	behind         []int64
 	lines          []line
 	several, sheet bool
 	second, waits  bool
@@ -52,6 +53,7 @@ const approvalTimeout = 2 * time.Hour
 // ask fills the plan in, and returns what is written at once. A plan that neither writes nor waits was refused or had nothing to do.
 func (l *ledger) ask(p *plan, targets []int64, wanted facts) []line {
 	person := l.accounts[p.requester]
+	p.behind = l.past.behind(person)
 	for _, id := range targets {
 		target, next := l.accounts[id], line{target: id, before: facts{}, after: facts{}}
 		next.phone, next.takeovers = target.facts["twoFactorAuthPhone"], l.past.takeovers[id]

@@ -23,7 +23,8 @@ func (g *Gate) saveMarks(tx *store.Tx, c *record.Change, row *record.Row) {
 	for i, a := range row.Actions {
 		for _, mark := range action.RulesOf(row.Actions[i : i+1]).Marks {
 			if kindMarks = true; a.State.MayHaveWritten() {
-				mark.Account, mark.By, mark.At, mark.Change = row.Target.ID, c.Requester, cmp.Or(a.Sent, c.Started), c.ID
+				mark.Account, mark.By, mark.Behind = row.Target.ID, c.Requester, c.Behind
+				mark.At, mark.Change = cmp.Or(a.Sent, c.Started), c.ID
 				marks = append(marks, mark)
 			}
 		}

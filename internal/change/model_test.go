@@ -57,19 +57,20 @@ type rules struct {
 // past is what has been done through the bot. No game lasts long enough for any of it to lapse.
 type past struct {
 	renamedBy map[int64][]int64
-	keySaver  int64
+	keySavers []int64
 	lostRole  map[int64]bool
 	takeovers map[int64]int
 }
 
-func (p *past) note(by, target int64, edits facts) {
+// note is given everyone who could have been signed in as the requester.
+func (p *past) note(by []int64, target int64, edits facts) {
 	for field, value := range edits {
 		switch {
 		case isIdentity(permissionFor(field)):
-			p.renamedBy[target] = append(p.renamedBy[target], by)
+			p.renamedBy[target] = append(p.renamedBy[target], by...)
 			p.takeovers[target]++
 		case value == savedKey:
-			p.keySaver = by
+			p.keySavers = by
 			p.takeovers[target]++
 		case isRole(field) && value == "":
 			p.lostRole[target] = true
@@ -81,7 +82,7 @@ func (p *past) note(by, target int64, edits facts) {
 func (p *past) behind(a account) []int64 {
 	all := []int64{a.id}
 	if a.facts["key"] == savedKey {
-		all = append(all, p.keySaver)
+		all = append(all, p.keySavers...)
 	}
 	for i := 0; i < len(all); i++ {
 		for _, by := range p.renamedBy[all[i]] {

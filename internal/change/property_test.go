@@ -313,7 +313,7 @@ func (g *game) asked(p *plan, want []line) []line {
 // ran notes a plan that has written, so that a later step can undo it.
 func (g *game) ran(p *plan, written []line) {
 	for _, row := range written {
-		g.past.note(p.requester, row.target, row.after)
+		g.past.note(p.behind, row.target, row.after)
 	}
 	if p.undoes != nil {
 		p.undoes.undone = true

@@ -10,44 +10,17 @@ import (
 	"symadmin/internal/change/action"
 	"symadmin/internal/directory"
 	"symadmin/internal/record"
-	"symadmin/internal/safely"
 	"symadmin/podapi"
 )
 
 const (
-	// maxReadingAge is how old a reading of the target or the rights may be when the gate
-	// judges it, and maxAgeAtSend how old when the write leaves.
-	maxReadingAge, maxAgeAtSend = 3 * time.Second, 5 * time.Second
-	// maxReadRounds bounds the tries at having both readings fresh at once.
-	maxReadRounds = 4
+	// maxAgeAtSend is how old a reading of the target or the rights may be when the write leaves.
+	maxAgeAtSend = directory.MaxReadingAge + 2*time.Second
 	// maxSilence is how long a read may take before the requester hears why they wait.
 	maxSilence = 10 * time.Second
 )
 
-var errTooSlow = errors.New("its answers are too slow to be current")
-
-// reading says when something was read from the pod. The zero value is stale.
-type reading struct {
-	at   time.Time
-	slow bool
-}
-
-func readingSince(began time.Time) reading {
-	return reading{at: began, slow: time.Since(began) > maxReadingAge}
-}
-
-// next dates the reading that follows r and has just ended. A reading counts from its start,
-// so a slow one is made again. If that is slow too it counts from its end, or a slow pod would stop every write.
-func (r reading) next(began time.Time) reading {
-	next := readingSince(began)
-	if r.slow && next.slow {
-		next.at = time.Now()
-	}
-	return next
-}
-
-func (r reading) age() time.Duration { return time.Since(r.at) }
-func (r reading) stale() bool        { return r.age() > maxReadingAge }
+func isStale(read time.Time) bool { return time.Since(read) > directory.MaxReadingAge }
 
 // readError says which of the gate's facts the pod would not give.
 type readError struct {
@@ -58,33 +31,27 @@ type readError struct {
 func (e *readError) Error() string { return e.err.Error() }
 func (e *readError) Unwrap() error { return e.err }
 
-// refresh reads the target and the rights until neither is stale.
+// refresh reads whichever of the target and the rights is stale. A reading counts from when its call left,
+// so a slow one is stale on arrival. Then both are read once more and count from now, or a slow pod would stop every write.
 func (w *rowWriter) refresh(ctx context.Context) error {
-	for round := 0; w.targetRead.stale() || w.rightsRead.stale(); round++ {
-		if round == maxReadRounds {
-			return &readError{"the account and the requester's rights", errTooSlow}
-		}
-		if w.targetRead.slow && w.rightsRead.slow {
-			// Either would go stale while the other is read.
-			w.expireReadings()
-			w.rightsAfter = time.Now()
-		}
-		reads, _ := safely.NewGroup(ctx)
-		if w.targetRead.stale() {
-			reads.Go(func() error { return w.readTarget(ctx) })
-		}
-		if w.rightsRead.stale() {
-			reads.Go(func() error { return w.readRights(ctx) })
-		}
-		if err := reads.Wait(); err != nil {
-			return err
-		}
+	var reads []func(context.Context) error
+	if isStale(w.targetRead) {
+		reads = append(reads, w.readTarget)
 	}
-	return nil
-}
-
-func (w *rowWriter) expireReadings() {
-	w.targetRead.at, w.rightsRead.at = time.Time{}, time.Time{}
+	if isStale(w.rightsRead) {
+		reads = append(reads, w.readRights)
+	}
+	if err := directory.ReadTogether(ctx, reads...); err != nil || !isStale(w.targetRead) && !isStale(w.rightsRead) {
+		return err
+	}
+	err := directory.ReadTogether(ctx, w.readTarget, func(ctx context.Context) error {
+		w.rightsAfter = time.Now()
+		return w.readRights(ctx)
+	})
+	if err == nil {
+		w.targetRead, w.rightsRead = time.Now(), time.Now()
+	}
+	return err
 }
 
 // readTarget reads the row's target afresh. One without an id does not exist yet, unless its action finds it.
@@ -100,7 +67,7 @@ func (w *rowWriter) readTarget(ctx context.Context) (err error) {
 	if err != nil {
 		return &readError{"the account", err}
 	}
-	w.targetRead = w.targetRead.next(began())
+	w.targetRead = began()
 	return nil
 }
 
@@ -128,17 +95,18 @@ func (w *rowWriter) readRights(ctx context.Context) error {
 	if rights.err != nil {
 		return &readError{"the requester's rights", rights.err}
 	}
-	w.authority, w.rightsRead = rights.authority, rights.reading
+	w.authority, w.rightsRead = rights.authority, rights.at
 	return nil
 }
 
 // retryRead repeats a read until the pod gives an answer, even if that is no.
 // Before a Change has begun it tries once, since the command can still be refused.
 func (w *rowWriter) retryRead(ctx context.Context, read func(context.Context) error) error {
-	if w.begin != nil {
+	if !w.begun() {
 		return read(ctx)
 	}
-	if w.stalled != nil {
+	inDoubt := w.stalled != nil && w.row.Remaining()[0].State == record.Sending
+	if inDoubt {
 		defer time.AfterFunc(maxSilence, w.stalled).Stop()
 	}
 	for failures := 1; ; failures++ {
@@ -147,7 +115,7 @@ func (w *rowWriter) retryRead(ctx context.Context, read func(context.Context) er
 			return err
 		}
 		w.log().Warn("cannot read from the pod; trying again", zap.Error(err))
-		if w.stalled != nil {
+		if inDoubt {
 			w.stalled()
 		}
 		if err := w.gate.pause(ctx, failures); err != nil {
@@ -160,7 +128,7 @@ func (w *rowWriter) retryRead(ctx context.Context, read func(context.Context) er
 func (w *rowWriter) stopUnread(err error) error {
 	unread, ok := errors.AsType[*readError](err)
 	switch {
-	case ok && w.begin != nil:
+	case ok && !w.begun():
 		return Unreadable(unread.what, unread.err).About(w.change)
 	case ok && isFinal(err):
 		stop(w.row, record.Failed, "I could not read "+unread.what+": "+podError(err))

@@ -2,8 +2,10 @@ package change_test
 
 import (
 	"fmt"
+	"net/http"
 	"slices"
 	"strings"
+	"sync/atomic"
 	"testing"
 	"time"
 
@@ -186,6 +188,36 @@ func TestBurstUnderALowRateLimitAllPassesTheGate(t *testing.T) {
 			if len(calls) > 5*commands {
 				s.t.Errorf("at %d a second, the burst took %d calls", rate, len(calls))
 			}
+		})
+	}
+}
+
+func TestUnevenlySlowReadsNeitherStopAJobNorGoStale(t *testing.T) {
+	const policy = `policy: {groups: {admins: {roomMembers: ["${REMINDERS}"], allow: ["*"]}}}`
+	for name, leaves := range map[string]bool{"1 applied": false, "no longer active": true} {
+		var slow atomic.Bool
+		var roomReads atomic.Int64
+		var leave func()
+		delay := func(pod http.Handler) http.Handler {
+			return http.HandlerFunc(func(w http.ResponseWriter, r *http.Request) {
+				if slow.Load() && r.URL.Path == janeReads {
+					time.Sleep(4 * time.Second)
+				} else if slow.Load() && strings.HasSuffix(r.URL.Path, "/membership/list") {
+					// The requester's own account has been read by the time that they leave.
+					if time.Sleep(time.Second); leaves && roomReads.Add(1) == 3 {
+						leave()
+					}
+					time.Sleep(7 * time.Second)
+				}
+				pod.ServeHTTP(w, r)
+			})
+		}
+		playWith(t, bottest.Options{Config: policy, Wrap: delay}, func(s scene) {
+			leave = func() { _ = s.Pod.EditUser(admin, disable) }
+			s.pastes(admin, []string{"username", "title"}, []string{"jane", "VP"})
+			slow.Store(true)
+			s.starts(admin, "/confirm CHG-1")
+			s.hears(2*time.Minute, name)
 		})
 	}
 }

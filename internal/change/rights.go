@@ -8,7 +8,6 @@ import (
 
 	"symadmin/internal/directory"
 	"symadmin/internal/record"
-	"symadmin/internal/safely"
 )
 
 // renewRightsAfter is when one of a job's workers reads the rights again, so that the others need not wait for stale ones.
@@ -33,18 +32,17 @@ func (a *authority) asked() time.Time {
 
 func (g *Gate) readAuthority(ctx context.Context, c *record.Change) (*authority, error) {
 	var a authority
-	reads, ctx := safely.NewGroup(ctx)
-	read := func(id int64, into **directory.Caller) {
-		reads.Go(func() (err error) {
+	reader := func(id int64, into **directory.Caller) func(context.Context) error {
+		return func(ctx context.Context) (err error) {
 			*into, err = g.activeCaller(ctx, id)
 			return err
-		})
+		}
 	}
-	read(c.Requester.ID, &a.requester)
+	reads := []func(context.Context) error{reader(c.Requester.ID, &a.requester)}
 	if c.Approver.ID != 0 {
-		read(c.Approver.ID, &a.approver)
+		reads = append(reads, reader(c.Approver.ID, &a.approver))
 	}
-	return &a, reads.Wait()
+	return &a, directory.ReadTogether(ctx, reads...)
 }
 
 func (g *Gate) activeCaller(ctx context.Context, id int64) (*directory.Caller, error) {
@@ -64,7 +62,7 @@ type rightsReader struct {
 }
 
 type rightsReading struct {
-	reading
+	at        time.Time
 	authority *authority
 	err       error
 }
@@ -75,11 +73,11 @@ func (g *Gate) newRightsReader(c *record.Change) *rightsReader {
 	return r
 }
 
-// get returns a recent reading that is no older than notBefore.
+// get returns a reading that began no earlier than notBefore. While one worker renews a reading, the others go on with it.
 func (r *rightsReader) get(ctx context.Context, notBefore time.Time) *rightsReading {
 	last := r.last.Load()
-	switch usable := !last.stale() && !last.at.Before(notBefore) && (last.err == nil || isFinal(last.err)); {
-	case usable && last.age() <= renewRightsAfter:
+	switch usable := !isStale(last.at) && !last.at.Before(notBefore) && (last.err == nil || isFinal(last.err)); {
+	case usable && time.Since(last.at) <= renewRightsAfter:
 		return last
 	case usable:
 		select {
@@ -95,13 +93,12 @@ func (r *rightsReader) get(ctx context.Context, notBefore time.Time) *rightsRead
 		}
 	}
 	defer func() { <-r.busy }()
-	newest := r.last.Load()
-	if newest != last && !newest.at.Before(notBefore) {
+	if newest := r.last.Load(); newest != last && !newest.at.Before(notBefore) {
 		return newest
 	}
 	ctx, began := directory.Departure(ctx)
 	a, err := r.gate.readAuthority(ctx, r.change)
-	fresh := &rightsReading{reading: newest.next(began()), authority: a, err: err}
+	fresh := &rightsReading{at: began(), authority: a, err: err}
 	r.last.Store(fresh)
 	return fresh
 }

@@ -1,6 +1,7 @@
 package change
 
 import (
+	"cmp"
 	"context"
 	"errors"
 	"slices"
@@ -19,6 +20,19 @@ const (
 // Submit takes a draft through the gate: it is refused, shown, left to wait or
 // applied. Unless it returns an error, the event has been answered.
 func (g *Gate) Submit(ctx context.Context, d *Draft) error {
+	err := g.submit(ctx, d)
+	refusal, refused := errors.AsType[*record.Refusal](err)
+	switch {
+	case refused && d.change.Job:
+		// What was tried is recorded, although none of it will run.
+		return cmp.Or(g.Store.Write(ctx, d.auditRows), err)
+	case refused && refusal.Edits == nil && len(d.rows) > 0:
+		refusal.Edits = d.rows[0].Edits()
+	}
+	return err
+}
+
+func (g *Gate) submit(ctx context.Context, d *Draft) error {
 	if err := g.readWishes(ctx, d); err != nil {
 		return err
 	}
@@ -55,7 +69,7 @@ func (g *Gate) runAtOnce(ctx context.Context, d *Draft) error {
 		return nil
 	}
 	w := &rowWriter{gate: g, change: c, row: row, authority: &authority{requester: d.caller}, begin: begin}
-	if read := readingSince(d.header.TargetRead); !read.stale() && w.setTarget(ctx, d.account) == nil {
+	if read := d.header.TargetRead; !isStale(read) && w.setTarget(ctx, d.account) == nil {
 		w.targetRead = read
 	}
 	err := g.applyNow(ctx, d.event, w)

@@ -45,8 +45,9 @@ func (g *Gate) Undo(ctx context.Context, event *record.Event, caller *directory.
 	err = g.Directory.EachWith(ctx, ids, fields, func(account *podapi.Account) error {
 		row := rows[account.System.ID]
 		delete(rows, account.System.ID)
-		draft.Add(row.Line, fmt.Sprintf("the user of row %d", row.Line), account, action.Reverse(row, original.Ref(), g.Config.Zone))
-		return nil
+		wish, err := g.reverse(ctx, original, row)
+		draft.Add(row.Line, fmt.Sprintf("the user of row %d", row.Line), account, wish)
+		return err
 	})
 	if err != nil {
 		return Unreadable("the users of "+original.Ref(), err).About(original)
@@ -58,6 +59,21 @@ func (g *Gate) Undo(ctx context.Context, event *record.Event, caller *directory.
 		draft.Reject(row.Line, "", "the account no longer exists")
 	}
 	return g.Submit(ctx, draft)
+}
+
+// reverse is action.Reverse, unless the row may never have landed and what the account shows is a later Change's doing.
+func (g *Gate) reverse(ctx context.Context, original *record.Change, row *record.Row) (action.Wish, error) {
+	wish := action.Reverse(row, original.Ref(), g.Config.Zone)
+	if row.State != record.Unconfirmed {
+		return wish, nil
+	}
+	later, err := g.Store.WrittenSince(ctx, row.Target.ID, original.Started)
+	for _, written := range later {
+		if written.Row.Overlaps(row) {
+			return action.Refused(fmt.Errorf("%s was unconfirmed, and %s has changed the same field since, so I left the account alone", original.Ref(), record.Ref(written.Change))), nil
+		}
+	}
+	return wish, err
 }
 
 func (g *Gate) checkUndoable(ctx context.Context, caller *directory.Caller, c *record.Change) error {

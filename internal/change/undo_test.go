@@ -70,3 +70,15 @@ func TestBareUndoDoesNotReachPastASheetThatIsBeingPlanned(t *testing.T) {
 		s.ExpectWrites(1)
 	})
 }
+
+func TestUndoOfAnUnconfirmedChangeLeavesALaterOneAlone(t *testing.T) {
+	play(t, "", func(s scene) {
+		s.Pod.Inject(sandbox.Fault{Path: updates, Status: 504, Times: sandbox.Forever})
+		s.starts(admin, retitle)
+		s.hears(time.Minute, "CHG-1 unconfirmed")
+		s.Pod.ClearFaults()
+		s.says(admin2, retitle, "CHG-2 applied")
+		s.says(admin, "/undo", "CHG-2 has changed the same field")
+		s.ExpectWrites(1)
+	})
+}

@@ -30,7 +30,7 @@ type rowWriter struct {
 
 	target                 *action.Snapshot
 	authority              *authority
-	targetRead, rightsRead reading
+	targetRead, rightsRead time.Time
 	// rightsAfter keeps a repeated send from using a shared reading that is older than the pause before it.
 	rightsAfter  time.Time
 	intentStored time.Time
@@ -46,6 +46,9 @@ type rowWriter struct {
 	stalled func()
 }
 
+// begun reports whether the Change is stored as running. Until then its command can still be refused.
+func (w *rowWriter) begun() bool { return w.begin == nil }
+
 // run brings the row to its final state, which the caller stores.
 func (w *rowWriter) run(ctx context.Context) error {
 	ctx = podapi.WithTraceID(ctx, w.row.TraceID)
@@ -60,7 +63,7 @@ func (w *rowWriter) run(ctx context.Context) error {
 			w.troubledSteps = 0
 		}
 		if next := w.row.Remaining(); len(next) > 0 && (action.Loads(a) || action.Loads(&next[0])) {
-			w.targetRead.at = time.Time{}
+			w.targetRead = time.Time{}
 		}
 	}
 	w.row.Conclude()
@@ -87,7 +90,7 @@ func (w *rowWriter) write(ctx context.Context, a *record.Action) error {
 		if sent.add(w.send(ctx, a)); podapi.NotApplied(sent.err) {
 			a.State = before
 		}
-		w.expireReadings()
+		w.targetRead, w.rightsRead = time.Time{}, time.Time{}
 	}
 }
 
@@ -106,8 +109,8 @@ func (w *rowWriter) check(ctx context.Context, a *record.Action) error {
 	// A joiner or leaver that has been begun is finished, however late.
 	c := w.change
 	switch age := time.Since(c.Started); {
-	case w.maxAge == 0 || age <= w.maxAge || a.Optional && w.begin == nil:
-	case w.begin != nil:
+	case w.maxAge == 0 || age <= w.maxAge || a.Optional && w.begun():
+	case !w.begun():
 		return record.Refuse(record.Late, "the pod took so long to answer that this is now %s old. Send it again if it is still wanted", text.Span(age)).About(c)
 	default:
 		stop(w.row, record.Skipped, "it had not taken effect when I was held up, and is now "+text.Span(age)+" old. Send it again if it is still wanted")
@@ -151,12 +154,12 @@ func (w *rowWriter) storeIntent(ctx context.Context, a *record.Action) error {
 // checkStore fails if the Change is cancelled or writes are frozen. Only the holder of the lock gets a transaction.
 func (w *rowWriter) checkStore(tx *store.Tx) error {
 	c := w.change
-	if w.begin == nil && tx.State(c.ID) != record.Running {
+	if w.begun() && tx.State(c.ID) != record.Running {
 		return errCancelled
 	}
 	switch freeze := tx.Freeze(); {
 	case w.authority.overridesFreeze(c, w.row):
-	case w.begin != nil && freeze.Stops(c.Started):
+	case !w.begun() && freeze.Stops(c.Started):
 		return w.gate.frozen(freeze, c)
 	case freeze.Active:
 		return errFrozen
@@ -176,7 +179,7 @@ func (w *rowWriter) send(ctx context.Context, a *record.Action) (*podapi.Account
 // confirmSend holds back a write that a login or the rate limit has kept waiting until its checks are old.
 func (w *rowWriter) confirmSend(ctx context.Context) error {
 	if time.Since(w.intentStored) > maxIntentAge && w.gate.Store.Do(ctx, w.checkStore) != nil ||
-		max(w.targetRead.age(), w.rightsRead.age()) > maxAgeAtSend {
+		max(time.Since(w.targetRead), time.Since(w.rightsRead)) > maxAgeAtSend {
 		return errHeldUp
 	}
 	return nil

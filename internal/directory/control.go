@@ -46,10 +46,11 @@ func (m *Marks) controllers(account *podapi.Account) []record.Person {
 	var found []record.Person
 	marks := slices.DeleteFunc(m.On(account.System.ID), func(mark record.Mark) bool { return mark.Key != "" && !mayHoldKey(account, mark.Key) })
 	for i := 0; i < len(marks); i++ {
-		by := marks[i].By
-		known := by.ID == account.System.ID || slices.ContainsFunc(found, func(p record.Person) bool { return p.ID == by.ID })
-		if marks[i].Effect.GivesControl() && !known {
-			found, marks = append(found, by), append(marks, m.On(by.ID)...)
+		for _, by := range append([]record.Person{marks[i].By}, marks[i].Behind...) {
+			known := by.ID == account.System.ID || slices.ContainsFunc(found, func(p record.Person) bool { return p.ID == by.ID })
+			if marks[i].Effect.GivesControl() && !known {
+				found, marks = append(found, by), append(marks, m.On(by.ID)...)
+			}
 		}
 	}
 	return found

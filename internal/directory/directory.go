@@ -11,7 +11,6 @@ import (
 
 	"symadmin/internal/policy"
 	"symadmin/internal/profile"
-	"symadmin/internal/safely"
 	"symadmin/podapi"
 )
 
@@ -68,20 +67,25 @@ func (c *Caller) Active() bool { return profile.IsActive(c.Account, time.Now()) 
 // Caller reads someone's status, roles and room memberships afresh, all at once.
 func (d *Directory) Caller(ctx context.Context, id int64) (*Caller, error) {
 	ctx, asked := Departure(ctx)
-	reads, _ := safely.NewGroup(ctx)
+	// Only a failed check for an outsider ends the other reads: the errors rank in the order below.
+	var account podapi.Account
+	var err error
+	reads := []func(context.Context) error{func(ctx context.Context) error {
+		account, err = d.readUser(ctx, id)
+		return nil
+	}}
 	members := make([][]podapi.Member, len(d.rooms))
 	failures := make([]error, len(d.rooms))
 	for i, room := range d.rooms {
-		reads.Go(func() error {
+		reads = append(reads, func(ctx context.Context) error {
 			members[i], failures[i] = d.pod.Membership(ctx, room)
 			return nil
 		})
 	}
 	if !d.locals.has(id) {
-		reads.Go(func() error { return d.checkLocal(ctx, id) })
+		reads = append(reads, func(ctx context.Context) error { return d.checkLocal(ctx, id) })
 	}
-	account, err := d.readUser(ctx, id)
-	localErr := reads.Wait()
+	localErr := ReadTogether(ctx, reads...)
 	switch {
 	case localErr != nil:
 		return nil, localErr

@@ -3,9 +3,14 @@ package directory
 import (
 	"context"
 	"sync"
+	"time"
 )
 
-const maxMemoSize = 10_000
+const (
+	maxMemoSize = 10_000
+	// maxSharedWait keeps a caller from waiting behind a shared read that has a lower priority than their own.
+	maxSharedWait = 500 * time.Millisecond
+)
 
 // memo keeps successful answers, and lets callers who ask at once share one read.
 type memo[K comparable, V any] struct {
@@ -53,6 +58,8 @@ func (m *memo[K, V]) get(ctx context.Context, key K, read func() (V, error)) (V,
 			return r.value, r.err
 		case <-ctx.Done():
 			return value, ctx.Err()
+		case <-time.After(maxSharedWait):
+			r = &reading[V]{done: make(chan struct{})}
 		}
 	}
 
@@ -71,6 +78,8 @@ func (m *memo[K, V]) finish(key K, r *reading[V]) {
 		}
 		m.known[key] = r.value
 	}
-	delete(m.reading, key)
+	if m.reading[key] == r {
+		delete(m.reading, key)
+	}
 	close(r.done)
 }

@@ -28,6 +28,7 @@ func (request Request) isNew() bool { return request.Before.System.ID == 0 }
 type Decision struct {
 	Refusal      string   // holds no profile data unless the requester may read the target
 	SecondPerson []string // why someone else must approve
+	Takeover     bool     // one of those reasons is that it could hand an account over
 	Protected    bool
 	Needs        []Permission // what an approver's own allow list must cover
 }
@@ -53,7 +54,7 @@ func (r *Rights) Decide(request Request) Decision {
 	if name := r.takenName(request); name != "" {
 		return Decision{Refusal: "the policy names " + name + ", so no other account may be given it: take it out of the config first"}
 	}
-	decision.SecondPerson = r.secondPerson(request, decision)
+	decision.SecondPerson, decision.Takeover = r.secondPerson(request, decision)
 	// To an approver, the requester's own account is someone else's.
 	if len(decision.SecondPerson) > 0 && own && protection != "" {
 		decision.Protected, decision.Needs = true, append(slices.Clip(decision.Needs), Privileged)

@@ -63,12 +63,14 @@ func (all *reasons) add(applies bool, reason string) {
 	}
 }
 
-func (r *Rights) secondPerson(request Request, decision Decision) []string {
+func (r *Rights) secondPerson(request Request, decision Decision) (all []string, takeover bool) {
 	var why reasons
 	r.addConfigured(&why, request, decision)
+	configured := len(why)
 	r.addTakeovers(&why, request, decision)
+	takeover = len(why) > configured
 	r.addGains(&why, request)
-	return why
+	return why, takeover
 }
 
 // addConfigured applies `request` and `alwaysApprove`.

@@ -51,6 +51,8 @@ type Change struct {
 	SecondPerson []string            `json:"secondPerson,omitzero"`
 	Approvers    []string            `json:"approvers,omitzero"` // group names
 	Notes        []string            `json:"notes,omitzero"`
+	// Behind is who controlled the requester's account when it was asked for.
+	Behind []Person `json:"behind,omitzero"`
 	// Does words a job, such as "disable 3 users".
 	Does string `json:"does,omitzero"`
 	// Of a job that waits: how many rows need approval, and the hash of all its rows.

@@ -16,8 +16,10 @@ type Mark struct {
 	Key     string        `json:"key,omitzero"` // the fingerprint of a saved key
 	Account int64         `json:"account,string"`
 	By      Person        `json:"by"`
-	At      time.Time     `json:"at"`
-	Change  int64         `json:"change"`
+	// Behind is who controlled By then. They keep this control when that ends.
+	Behind []Person  `json:"behind,omitzero"`
+	At     time.Time `json:"at"`
+	Change int64     `json:"change"`
 }
 
 // Lapsed reports whether the mark is too old to count.

@@ -80,6 +80,7 @@ type Row struct {
 
 	// The rest is as it was when a Change that waits was planned.
 	SecondPerson []string `json:"secondPerson,omitzero"`
+	Takeover     bool     `json:"takeover,omitzero"`
 	ControlledBy []Person `json:"controlledBy,omitzero"`
 	Identity     string   `json:"identity,omitzero"`
 
@@ -89,13 +90,16 @@ type Row struct {
 	Idle []Edit `json:"-"`
 }
 
-// KeepRiskiest adds the row to a list of up to limit rows that need approval. Those of
-// protected users and those with most reasons come first, so that harmless rows cannot hide them.
+// KeepRiskiest adds the row to a list of up to limit rows that need approval. Takeovers come first, then
+// protected users, then those with most reasons, so that harmless rows cannot hide them.
 func KeepRiskiest(rows []*Row, row *Row, limit int) []*Row {
 	if row.State != Planned || len(row.SecondPerson) == 0 {
 		return rows
 	}
 	at := slices.IndexFunc(rows, func(other *Row) bool {
+		if row.Takeover != other.Takeover {
+			return row.Takeover
+		}
 		if row.Protected != other.Protected {
 			return row.Protected
 		}
