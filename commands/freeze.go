@@ -10,7 +10,7 @@ import (
 
 var freezeCommand = &command{
 	name: "freeze", args: "[reason=TEXT]", summary: "Stop all writes and approvals", example: `/freeze reason="Incident 4711"`,
-	detail: "Running jobs pause. Commands refused meanwhile do not run later. Holders of freeze can still suspend, disable and revoke.",
+	detail: "Running jobs pause. Commands refused meanwhile do not run later. Holders of freeze can still suspend, disable, sign out and revoke.",
 	family: policy.Freeze, spec: reasonOnly,
 	run: func(ctx context.Context, r *request) error { return setFreeze(ctx, r, true) },
 }

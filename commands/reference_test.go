@@ -160,8 +160,8 @@ refused, with the corrected command where there is one.
 | Opens with | Means |
 |---|---|
 | ´CHG-n applied´ | Written. The reply shows what the pod now holds |
-| ´CHG-n partly applied´, ´not applied´ | The pod accepted the request and kept some or all of the old values |
-| ´CHG-n failed´ | The pod refused or was down. The reply has its message |
+| ´CHG-n partly applied´, ´not applied´ | The pod kept some or all of the old values, or a step of a joiner or leaver failed |
+| ´CHG-n failed´ | The pod refused it, or it never reached the pod. The reply has its message |
 | ´CHG-n skipped´ | The account or someone's rights changed before the write, so it was not sent |
 | ´CHG-n unconfirmed´ | Sent, and the account does not show whether it took effect. Look before sending it again |
 | ´CHG-n waits for you to confirm´, ´needs approval´ | Nothing is written yet |
@@ -183,8 +183,8 @@ Names ignore case, ´-´ and ´_´. Listed values ignore case; any other value g
 the fields that change are sent.
 
 ´update:identity´ covers the fields marked *identity*, and ´update:profile´ the others. A *masked* field shows in
-full only on an approval card. Symphony's API ignores an empty ´industries´ or ´assetClasses´, so neither a command
-nor an undo can clear them. Keys, roles and status have commands of their own; passwords and ´userMetadata´ cannot be set.
+full only to approvers. Symphony's API ignores an empty ´industries´ or ´assetClasses´, so neither a command
+nor an undo can clear them. Keys, roles, entitlements and status have commands of their own; passwords and ´userMetadata´ cannot be set.
 
 `
 )

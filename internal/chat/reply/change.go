@@ -222,7 +222,7 @@ func (w Writer) Freeze(was record.Freeze, active bool) record.Message {
 	case was.Active:
 		return Say(Note, "Writes are already frozen, since %s. /unfreeze lifts it.", w.Moment(was.Since))
 	}
-	return Say("🧊", "Frozen: no writes or approvals until /unfreeze, and running jobs pause. Holders of freeze can still suspend, disable and revoke.")
+	return Say("🧊", "Frozen: no writes or approvals until /unfreeze, and running jobs pause. Holders of freeze can still suspend, disable, sign out and revoke.")
 }
 
 // AuditLine is the audit room's line for an entry, with the chain's head. It holds no profile values.
