@@ -64,7 +64,7 @@ linters:
         facts:
           files: ["**/internal/store/*.go", "**/internal/directory/*.go", "**/internal/record/*.go", "**/internal/config/*.go", "!$test"]
           list-mode: lax
-          allow: [symadmin/internal/connect/apihttp, symadmin/internal/record,
+          allow: [symadmin/internal/config, symadmin/internal/connect/apihttp, symadmin/internal/record,
             symadmin/internal/clock, symadmin/internal/keys/rsakey, symadmin/internal/policy, symadmin/internal/profile,
             symadmin/internal/safely, symadmin/internal/text, symadmin/podapi]
           deny: [{pkg: symadmin, desc: "imports run downwards"}]

@@ -4,6 +4,7 @@ import (
 	"context"
 	"errors"
 	"fmt"
+	"slices"
 	"strings"
 
 	"symadmin/internal/change"
@@ -68,7 +69,7 @@ func (r *request) planJoiners(ctx context.Context, draft *change.Draft, rows []s
 
 func joinerOf(row *sheet.Row) joinerRequest {
 	var asked joinerRequest
-	cells := append(row.Cells,
+	cells := append(slices.Clip(row.Cells),
 		sheet.Cell{Field: profile.Named(profile.Username), Text: strings.TrimPrefix(row.Username, "@")}, sheet.Cell{Field: profile.Named(profile.Email), Text: row.Email})
 	for _, cell := range cells {
 		asked.fields = append(asked.fields, profile.Assignment{Field: cell.Field, Operator: profile.Set, Value: valueOf(cell)})

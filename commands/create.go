@@ -41,7 +41,7 @@ func joinerPairName(typed string) (string, error) {
 		return name, nil
 	}
 	if sheet.IsPasswordTitle(typed) {
-		return "", errors.New("I set no password: the person chooses their own. One that you have typed is now in the chat's history, so treat it as exposed")
+		return "", errors.New("a new account gets no password from me: the person chooses their own. One that you have typed is now in the chat's history, so treat it as exposed")
 	}
 	return fieldName(typed)
 }

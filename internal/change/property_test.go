@@ -252,11 +252,12 @@ func (g *game) command() []line {
 	p, targets := &plan{requester: pick(g, people)}, some(g, everyone, 1)
 	wanted, text := g.wish()
 	field := slices.Sorted(maps.Keys(wanted))[0]
-	if wanted["key"] == savedKey {
+	switch {
+	case wanted["key"] == savedKey:
 		targets[0] = sandbox.SvcReports
-	} else if field == "key" {
+	case field == "key":
 		targets[0] = pick(g, []int64{sandbox.SvcReports, sandbox.SvcReports, sandbox.Bot})
-	} else if g.IntN(5) == 0 {
+	case g.IntN(5) == 0:
 		targets[0] = p.requester
 	}
 	oneField := len(wanted) == 1 && strings.HasPrefix(text, "/update-user")

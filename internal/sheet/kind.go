@@ -13,7 +13,11 @@ const (
 )
 
 // The columns that a sheet of joiners may have besides fields.
-const Like, Roles, Entitlements = "like", "roles", "entitlements"
+const (
+	Like         = "like"
+	Roles        = "roles"
+	Entitlements = "entitlements"
+)
 
 // JoinerColumn returns which of those a title names, or is empty.
 func JoinerColumn(title string) string {

@@ -23,7 +23,7 @@ func DropPasswords(rows [][]string) (dropped bool) {
 		isHeader := slices.ContainsFunc(row, titlesIdentifier)
 		for i, cell := range row {
 			switch isTitle := (isHeader || !inData) && IsPasswordTitle(cell); {
-			case slices.Contains(columns, i) && !(isHeader && isTitle):
+			case slices.Contains(columns, i) && (!isHeader || !isTitle):
 				row[i], dropped = "", dropped || strings.TrimSpace(cell) != ""
 			case isTitle && (isHeader || len(row) > 1 && !slices.ContainsFunc(row, isUserKey) && strings.Count(cell, " ") <= maxTitleSpaces):
 				columns = append(columns, i)

@@ -96,7 +96,7 @@ func checkRequired(account *podapi.Account) error {
 		required = append(required, profile.FirstName, profile.LastName)
 	case podapi.AccountSystem:
 	default:
-		return fmt.Errorf("I cannot create an account of the type “%s”: use NORMAL for a person, or SYSTEM for a service account", accountType)
+		return fmt.Errorf("an account of the type “%s” cannot be created: use NORMAL for a person, or SYSTEM for a service account", accountType)
 	}
 	if missing := slices.DeleteFunc(required, func(field string) bool { return profile.Read(account, field) != "" }); len(missing) > 0 {
 		return fmt.Errorf("a new account also needs %s", text.List(missing, "and"))

@@ -82,7 +82,7 @@ func (s *roomSurvey) list(ctx context.Context) (rooms []podapi.UserRoom, _ error
 			return rooms, errors.New("the pod's list of them repeats itself")
 		}
 	}
-	return rooms, fmt.Errorf("I look at no more than %s", text.Count(maxRooms, "room"))
+	return rooms, fmt.Errorf("there are more than my limit of %s", text.Count(maxRooms, "room"))
 }
 
 func (s *roomSurvey) fateOf(ctx context.Context, room string) fate {
