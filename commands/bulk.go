@@ -58,6 +58,9 @@ func (r *request) withSheet(ctx context.Context, kind sheet.Kind, plan func(cont
 	if err != nil {
 		return err
 	}
+	if r.command.plansLong && slices.ContainsFunc(parsed.Ignored, func(title string) bool { return text.Key(title) == successorPair }) {
+		return record.Refuse(record.Mistake, "I read no successor column, and rooms do not return. Send one sheet for each successor, with successor=, and remove the column")
+	}
 	h := r.header()
 	h.Job, h.RowByRow, h.Notes = true, true, parsed.Notes
 	if r.event.Passwords = r.event.Passwords || slices.ContainsFunc(parsed.Ignored, sheet.IsPasswordTitle); r.event.Passwords {

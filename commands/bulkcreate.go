@@ -45,7 +45,7 @@ func (r *request) planJoiners(ctx context.Context, draft *change.Draft, rows []s
 		}
 		joiner, err := planner.resolve(ctx, joinerOf(row))
 		if refusal, refused := errors.AsType[*record.Refusal](err); refused && refusal.Cause != record.Unavailable {
-			draft.Reject(row.Line, named(row), refusal.Message)
+			draft.Reject(row.Line, named(row), strings.Replace(refusal.Message, listsRoles, "A job title goes in a column named title", 1))
 			continue
 		} else if err != nil {
 			return err

@@ -30,7 +30,7 @@ var createCommand = &command{
 	example: "/create-user first=Ana last=Ruiz username=ana email=ana@acme.example like=@jane",
 	detail: "A person needs a first and last name, a username and an email address; accountType=SYSTEM makes a service account. " +
 		"like= copies a colleague's company, division, department, location, title, business lists and entitlements, and what you type wins; " +
-		`entitlements="" leaves theirs out. No password is set. Waits for your /confirm.`,
+		`entitlements=none leaves theirs out. No password is set. Waits for your /confirm.`,
 	family: policy.Create, who: "`create`, and each role's and entitlement's own",
 	spec: grammar.Spec{Writes: true, Pairs: joinerPairName, People: []string{likePair}},
 	run:  createUser,
@@ -43,12 +43,18 @@ func joinerPairName(typed string) (string, error) {
 	if sheet.IsPasswordTitle(typed) {
 		return "", errors.New("a new account gets no password from me: the person chooses their own. One that you have typed is now in the chat's history, so treat it as exposed")
 	}
+	if text.Key(typed) == "type" {
+		return profile.AccountType, nil
+	}
 	return fieldName(typed)
 }
 
 func createUser(ctx context.Context, r *request) error {
 	if err := r.noWords(); err != nil {
 		return err
+	}
+	if len(r.args.Pairs) == 0 && r.hasSheet() {
+		return record.Refuse(record.Mistake, "/create-user reads no file: send the sheet with /bulk-create")
 	}
 	if len(r.args.Pairs) == 0 {
 		return openJoinerForm(ctx, r)
@@ -108,9 +114,7 @@ func openJoinerForm(ctx context.Context, r *request) error {
 	if r.caller.CanUse(policy.RoleAny) {
 		inputs = append(inputs, ml.TextField(rolesPair, "Roles, separated by commas", "", oneLine))
 	}
-	if r.caller.CanUse(policy.EntitlementAny) {
-		inputs = append(inputs, ml.TextField(entitlementsPair, "Entitlements, such as external-chat, separated by commas", "", oneLine))
-	}
+	inputs = append(inputs, ml.TextField(entitlementsPair, "Entitlements, such as external-chat; none leaves out the colleague's", "", oneLine))
 	return r.postForm(ctx, r.newForm(0), "New account", createName, inputs)
 }
 

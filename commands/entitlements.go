@@ -56,15 +56,19 @@ func showEntitlements(ctx context.Context, r *request) error {
 
 func changeEntitlement(ctx context.Context, r *request, on bool) error {
 	list := r.entitlementList(ctx)
-	users, typed, err := r.splitName(ctx, func(name string) error {
-		_, err := findEntitlement(name, list)
-		return err
+	users, typed, err := r.splitName(ctx, func() (names []string, _ error) {
+		listed, err := list()
+		for _, name := range listed {
+			e := profile.EntitlementNamed(name)
+			names = append(names, name, e.Alias, e.Label)
+		}
+		return names, err
 	})
 	if err != nil {
 		return err
 	}
 	if typed == "" {
-		return r.misused("say which user and which entitlement")
+		return r.misused("say which user, and then which entitlement")
 	}
 	return r.changeUsers(ctx, users, func(context.Context, *podapi.Account) (action.Wish, error) {
 		if r.willBeRefused {

@@ -36,7 +36,7 @@ func (j *joinerRequest) set(name string, value grammar.Word) {
 	case rolesPair:
 		j.roles = profile.SplitList(value.Text)
 	case entitlementsPair:
-		j.entitlements = profile.SplitList(value.Text)
+		j.entitlements = slices.DeleteFunc(profile.SplitList(value.Text), func(name string) bool { return strings.EqualFold(name, "none") })
 		j.noEntitlements = len(j.entitlements) == 0
 	}
 }
@@ -80,6 +80,9 @@ func (p *joinerPlanner) resolve(ctx context.Context, asked joinerRequest) (actio
 		if !asked.noEntitlements {
 			j.Entitlements = slices.Clone(model.entitlements)
 		}
+		if err := p.mayCopy(j.Entitlements); err != nil {
+			return j, err
+		}
 	}
 	for _, typed := range asked.roles {
 		role, err := findRole(typed, p.roles, nil)
@@ -96,6 +99,20 @@ func (p *joinerPlanner) resolve(ctx context.Context, asked joinerRequest) (actio
 		j.Entitlements = policy.Union(j.Entitlements, []string{name})
 	}
 	return j, nil
+}
+
+// mayCopy gives the way round when the colleague has entitlements that the caller could give to nobody.
+func (p *joinerPlanner) mayCopy(entitlements []string) error {
+	var missing []policy.Permission
+	for _, name := range entitlements {
+		if need := policy.Entitlement(name); !p.r.caller.CanUse(need) {
+			missing = append(missing, need)
+		}
+	}
+	if len(missing) == 0 {
+		return nil
+	}
+	return record.Refuse(record.Denied, "like= copies the colleague's entitlements too, and %s. With entitlements=none it copies only the job's details", policy.Lacks(missing...))
 }
 
 func copied(model *podapi.Account, forService bool) []profile.Assignment {

@@ -102,7 +102,7 @@ func (r *request) pendingRow(ctx context.Context, c *record.Change) ([]ml.Node, 
 			return nil, err
 		}
 		if row != nil {
-			what = c.Target.String() + ": " + text.Truncate(r.say.Edits(row.Edits()), 600)
+			what = "/" + c.Command + " " + c.Target.String() + ": " + text.Truncate(r.say.Edits(row.Edits()), 600)
 		}
 	}
 	waits, action := "approval until "+r.say.Moment(c.Expires), "/approve "

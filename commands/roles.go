@@ -16,6 +16,8 @@ import (
 
 const roleDetail = "ROLE is an id or a name from the pod's own list, in any case. " + severalDetail
 
+const listsRoles = "The pod has these:"
+
 var addRoleCommand = &command{
 	name: "add-role", args: "WHO… ROLE", summary: "Give a role", example: "/add-role @jane L1_SUPPORT", detail: roleDetail,
 	family: policy.RoleAny, who: "`role:ROLE`", spec: writes, takesSheet: true,
@@ -30,15 +32,18 @@ var removeRoleCommand = &command{
 
 func changeRole(ctx context.Context, r *request, wish func(podapi.Role) action.Wish) error {
 	list := r.roleList(ctx)
-	users, typed, err := r.splitName(ctx, func(name string) error {
-		_, err := findRole(name, list, nil)
-		return err
+	users, typed, err := r.splitName(ctx, func() (names []string, _ error) {
+		roles, err := list()
+		for _, role := range roles {
+			names = append(names, role.ID, role.Name)
+		}
+		return names, err
 	})
 	if err != nil {
 		return err
 	}
 	if typed == "" {
-		return r.misused("say which user and which role")
+		return r.misused("say which user, and then which role")
 	}
 	return r.changeUsers(ctx, users, func(_ context.Context, only *podapi.Account) (action.Wish, error) {
 		if r.willBeRefused {
@@ -92,7 +97,7 @@ func findRole(typed string, list func() ([]podapi.Role, error), held []string) (
 	if at := slices.IndexFunc(held, func(id string) bool { return text.Key(id) == key }); at >= 0 {
 		return podapi.Role{ID: held[at]}, nil
 	}
-	refusal := record.Refuse(record.Mistake, "I cannot tell which role “%s” is. The pod has these:", text.Truncate(typed, 80))
+	refusal := record.Refuse(record.Mistake, "I cannot tell which role “%s” is. %s", text.Truncate(typed, 80), listsRoles)
 	var ids []string
 	for _, role := range roles {
 		if ids = append(ids, role.ID); role.Name != "" {

@@ -14,9 +14,6 @@ import (
 
 const severalDetail = "Name several users, or attach or paste a sheet of them in place of WHO; that needs `bulk`, and waits for your /confirm."
 
-// maxWordsInName is more than the name of any role or entitlement has.
-const maxWordsInName = 12
-
 // wisher makes a command's wish, once its sender is admitted. only is the one target, or nil if there are several.
 type wisher func(ctx context.Context, only *podapi.Account) (action.Wish, error)
 
@@ -41,7 +38,7 @@ func (r *request) changeUsers(ctx context.Context, words []grammar.Word, wishFor
 		})
 	}
 	targets, err := r.targets(ctx, words, false)
-	if refusal, refused := errors.AsType[*record.Refusal](err); refused && len(words) > 1 && !words[len(words)-1].Mention {
+	if refusal, refused := errors.AsType[*record.Refusal](err); refused && refusal.Cause == record.Mistake && len(words) > 1 && !words[len(words)-1].Mention {
 		refusal.Choices = append(refusal.Choices, `I read each word as a user. A reason goes in reason="…"`)
 	}
 	if err != nil {
@@ -69,40 +66,14 @@ func (r *request) changeUsers(ctx context.Context, words []grammar.Word, wishFor
 func (r *request) submitAll(ctx context.Context, targets []who, wish action.Wish) error {
 	h := r.header()
 	h.Job = len(targets) > 1
+	if r.command.takesSheet && r.hasSheet() {
+		h.Notes = []string{"I did not read the attachment, since the command names its users. For a sheet, leave the names out."}
+	}
 	draft := change.NewDraft(r.event, r.caller, h)
 	for i, target := range targets {
 		draft.Add(i+1, target.shown, target.account, wish)
 	}
 	return r.gate.Submit(ctx, draft)
-}
-
-// splitName cuts the words into the users and the longest run of last words that find accepts as a name.
-// If it accepts none, the name is all that follows the first user, or the last mention.
-func (r *request) splitName(ctx context.Context, find func(name string) error) (users []grammar.Word, name string, err error) {
-	words, first := r.args.Words, 1
-	if r.hasSheet() {
-		first = 0
-	}
-	for i, word := range words {
-		if word.Mention {
-			first = i + 1
-		}
-	}
-	if first = min(first, len(words)); len(words)-first > 1 {
-		// find reads the pod's list, which is more than someone who may not run the command should cost.
-		if err := r.admit(ctx); err != nil {
-			return nil, "", err
-		}
-		if err := r.mayUse(); err != nil {
-			return nil, "", err
-		}
-		for at := max(first, len(words)-maxWordsInName); at < len(words); at++ {
-			if find(r.phrase(at)) == nil {
-				return words[:at], r.phrase(at), nil
-			}
-		}
-	}
-	return words[:first], r.phrase(first), nil
 }
 
 // other finds a user whom the command names and does not change.

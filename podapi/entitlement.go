@@ -34,12 +34,12 @@ func (c *Client) UserEntitlements(ctx context.Context, id int64) (map[string]boo
 		return nil, err
 	}
 	// An empty answer must not pass for a user with everything off.
-	if features == nil || slices.ContainsFunc(features, func(f feature) bool { return f.Name == "" || f.Enabled == nil }) {
+	if features == nil || slices.ContainsFunc(features, func(f feature) bool { return f.Name == "" }) {
 		return nil, fmt.Errorf("the pod's answer does not list the entitlements of user %d", id)
 	}
 	entitlements := make(map[string]bool, len(features))
 	for _, f := range features {
-		entitlements[f.Name] = *f.Enabled
+		entitlements[f.Name] = f.Enabled != nil && *f.Enabled
 	}
 	return entitlements, nil
 }

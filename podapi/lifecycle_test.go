@@ -113,7 +113,7 @@ func TestEmptyOrForeignLifecycleAnswersAreErrors(t *testing.T) {
 	for call, bodies := range map[string][]string{
 		"CreateUser":          {`{"userAttributes":{"userName":"jane"}}`, `{"userSystemInfo":{"id":1}}`, strings.Replace(janeJSON, "jane", "bob", 1)},
 		"Entitlements":        {`[]`, `[""]`},
-		"UserEntitlements":    {`[{"entitlement":"a","enabled":true}]`, `[{"entitlment":"a"}]`},
+		"UserEntitlements":    {`[{"entitlement":"a","enabled":true}]`},
 		"UserRooms":           {`[{}]`, `[{"id":"s","streamType":{"type":"IM"}}]`},
 		"Membership":          {`[{"owner":true}]`, `[{"id":"jane"}]`},
 		"Sessions":            {`{"sessions":[{}]}`, `{"sessions":[{"sessionId":"s","userId":8}]}`},
@@ -121,7 +121,11 @@ func TestEmptyOrForeignLifecycleAnswersAreErrors(t *testing.T) {
 		"BarrierGroups":       {`[{"name":"N"}]`},
 		"BarrierGroupMembers": {`[{"id":1}]`, `[null]`},
 	} {
-		for _, body := range append(bodies, "", "{}", "null") {
+		// The specification lets a list of no sessions be left out.
+		if bodies = append(bodies, ""); call != "Sessions" {
+			bodies = append(bodies, "{}", "null")
+		}
+		for _, body := range bodies {
 			synctest.Test(t, func(t *testing.T) {
 				c, _ := start(t, answer(200, body))
 				if got, err := lifecycleCalls[call](t.Context(), c); err == nil || podapi.NotApplied(err) || errors.Is(err, podapi.ErrNotFound) {
@@ -163,7 +167,7 @@ func TestNothingIsSentWithoutEntitlementsOrARoom(t *testing.T) {
 }
 
 func TestCreatorInAnyForm(t *testing.T) {
-	for creator, want := range map[string]int64{`"9007199254740993"`: janeID, `9007199254740993`: janeID, `"SYSTEM"`: 0, `""`: 0, `null`: 0} {
+	for creator, want := range map[string]int64{`"9007199254740993"`: janeID, `9007199254740993`: janeID, `"SYSTEM"`: -1, `""`: 0, `null`: 0} {
 		c, _ := start(t, answer(200, `{"userSystemInfo":{"id":7,"createdDate":1800000000000,"createdBy":`+creator+`}}`))
 		account, err := c.User(t.Context(), 7)
 		if got := account.System; got != (podapi.SystemInfo{ID: 7, CreatedDate: 1800000000000, CreatedBy: want}) || err != nil {

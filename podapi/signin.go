@@ -42,8 +42,6 @@ func (c *Client) Sessions(ctx context.Context, id int64) ([]Session, error) {
 		return nil, err
 	case unknown:
 		return nil, fmt.Errorf("user %d: %w", id, ErrNotFound)
-	case answer.Sessions == nil: // must not pass for a user who is signed out
-		return nil, fmt.Errorf("the pod's answer does not list the sessions of user %d", id)
 	}
 	sessions := make([]Session, len(answer.Sessions))
 	for i, session := range answer.Sessions {

@@ -68,7 +68,7 @@ type SystemInfo struct {
 	SuspensionReason string `json:"suspensionReason"`
 	LastLoginDate    Time   `json:"lastLoginDate"`
 	CreatedDate      Time   `json:"createdDate"`
-	// CreatedBy is 0 unless the pod gives a user id.
+	// CreatedBy is 0 if the pod does not say, and -1 if it names something other than a user id.
 	CreatedBy int64 `json:"createdBy"`
 }
 
@@ -81,7 +81,9 @@ func (s *SystemInfo) UnmarshalJSON(data []byte) error {
 		CreatedBy apihttp.Scalar `json:"createdBy"`
 	}{plain: (*plain)(s)}
 	err := json.Unmarshal(data, &wire)
-	s.CreatedBy = wire.CreatedBy.Int64()
+	if s.CreatedBy = wire.CreatedBy.Int64(); s.CreatedBy == 0 && wire.CreatedBy != "" {
+		s.CreatedBy = -1
+	}
 	return err
 }
 

@@ -190,7 +190,7 @@ func (d *Draft) seal(zone *time.Location) error {
 		c.Tally[row.State]++
 	}
 	if !c.Job {
-		c.Target = d.rows[0].Target
+		c.Target, d.rows[0].Warnings = d.rows[0].Target, append(d.rows[0].Warnings, c.Notes...)
 	} else {
 		c.Does = action.DescribeAll(d.rows, text.Count(c.Tally[record.Planned], "user"), zone)
 	}

@@ -23,6 +23,9 @@ func (e blockedError) Error() string { return string(e) }
 
 // isFinal reports whether asking the pod again would get the same no.
 func isFinal(err error) bool {
+	if isUnserved(err) {
+		return true
+	}
 	switch status := podapi.StatusOf(err); status {
 	case http.StatusUnauthorized, http.StatusRequestTimeout, http.StatusTooManyRequests:
 		return false
@@ -30,6 +33,14 @@ func isFinal(err error) bool {
 		return status/100 == 4 && podapi.RetryAfterOf(err) == 0 || errors.Is(err, podapi.ErrNotFound)
 	}
 }
+
+func isUnserved(err error) bool {
+	_, ok := errors.AsType[*action.UnservedError](err)
+	return ok
+}
+
+// notApplied reports whether a failed write certainly changed nothing.
+func notApplied(err error) bool { return podapi.NotApplied(err) || isUnserved(err) }
 
 // Unreadable is the refusal for a command whose facts the pod would not give.
 func Unreadable(what string, err error) *record.Refusal {

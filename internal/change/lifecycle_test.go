@@ -2,6 +2,7 @@ package change_test
 
 import (
 	"fmt"
+	"strings"
 	"testing"
 	"time"
 
@@ -27,7 +28,7 @@ func TestJoinerIsCreatedOnceWhateverBecomesOfTheAnswer(t *testing.T) {
 		"answer lost":           {fault: sandbox.Fault{Drop: true, AfterApplying: true}},
 		"request lost":          {fault: sandbox.Fault{Status: 502}},
 		"throttled":             {fault: sandbox.Fault{Status: 429}},
-		"look-ups lag":          {sandbox.Fault{Status: 504, AfterApplying: true}, sandbox.Quirks{LookupDelay: 3 * time.Second}},
+		"look-ups lag":          {sandbox.Fault{Status: 504, AfterApplying: true}, sandbox.Quirks{LookupDelay: 20 * time.Second}},
 		"answer without a body": {fault: sandbox.Fault{Status: 200, Body: "{}", AfterApplying: true}},
 	} {
 		t.Run(name, func(t *testing.T) {
@@ -112,7 +113,9 @@ func TestSheetOfUsers(t *testing.T) {
 			"disable 1 user", "1 change, 2 unchanged, 1 error")
 		s.Expect(s.attaches(admin, "/add-role L1 Support", "Username;Title\nzoe;VP\nmax;VP\n"), "give 2 users the role L1_SUPPORT", "Ignored")
 		s.Expect(s.attaches(admin, "/offboard", "jane\nbob\n"), "needs a header row")
-		s.Expect(s.attaches(admin, "/add-role zoe L1_SUPPORT", "a ticket, not a sheet"), "CHG-3 applied")
+		s.Expect(s.attaches(admin, "/add-role zoe L1_SUPPORT", "a ticket, not a sheet"), "CHG-3 applied", "did not read the attachment")
+		s.Expect(s.attaches(admin, "/offboard", "User,Successor\nbob,jane\n"), "no successor column")
+		s.Expect(s.attaches(admin, "/disable-user --dry-run", "User\nbob\njane@acme.example\n"), "disable 2 users")
 		s.Expect(s.One(s.Post(sandbox.Post{From: admin, Stream: desk, Text: "/enable-user", Table: [][]string{{"id"}, {"1010"}}}), desk), "enable 1 user")
 		s.Expect(s.attaches(helpdesk, "/disable-user", "username\njane\n"), "Refused", "bulk")
 		s.ExpectWrites(1)
@@ -162,13 +165,17 @@ func TestFailingHandoversDoNotKeepTheLeaverIn(t *testing.T) {
 	for name, fault := range map[string]sandbox.Fault{
 		"refused":    {Path: "/promoteOwner", Status: 400},
 		"failing":    {Path: "/promoteOwner", Status: 500},
+		"throttled":  {Path: "/promoteOwner", Status: 429, RetryAfter: 2 * time.Second},
+		"hanging":    {Path: "/promoteOwner"},
 		"unreadable": {Path: "/membership/list", Status: 503},
 	} {
 		t.Run(name, func(t *testing.T) {
 			play(t, "", func(s scene) {
 				s.bobsRooms(200, 1)
 				s.says(admin, "/offboard bob successor=jane", "201, to Jane Doe")
-				fault.Times = sandbox.Forever
+				if fault.Times = sandbox.Forever; fault.Status == 0 {
+					fault.Hold = make(chan struct{})
+				}
 				s.Pod.Inject(fault)
 				said := s.Post(sandbox.Post{From: admin, Stream: desk, Text: "/confirm CHG-1"})
 				s.holds(bottest.Text(append(said, s.Wait(time.Minute)...)), "CHG-1 partly applied", "an owner of", "ENABLED")
@@ -206,5 +213,75 @@ func TestOnlyOwnerOfAPolicyRoomTakesASecondPerson(t *testing.T) {
 		s.says(admin, "/disable-user bob", "needs approval", "the only owner of a room")
 		s.says(admin, "/offboard bob successor=jane", "needs approval", "the only owner of a room")
 		s.says(admin, "/disable-user priya", "waits for you to confirm")
+	})
+	shared := sandbox.Stream{ID: "SharedRoom", Type: sandbox.Room, Name: "Shared", Members: []int64{kenji, fiona, admin}, Owners: []int64{kenji, fiona}}
+	playWith(t, bottest.Options{Config: strings.Replace(policy, sandbox.PipelineRoom, shared.ID, 1), Stopped: true}, func(s scene) {
+		s.Pod.AddStream(shared)
+		s.Start()
+		s.says(admin, "/offboard kenji fiona successor=admin2", "needs approval", "the only owner", "Not handed over")
+		s.says(admin, "/disable-user kenji", "CHG-2 waits for you to confirm")
+		s.edit(fiona, disable)
+		s.says(admin, "/confirm CHG-2", "void", "the only owner")
+		s.says(admin, "/disable-user kenji", "needs approval")
+	})
+}
+
+func TestCreationThatStaysUnconfirmedStillGivesControl(t *testing.T) {
+	play(t, "", func(s scene) {
+		s.Pod.SetQuirks(sandbox.Quirks{LookupDelay: 5 * time.Minute})
+		s.says(admin, joiner)
+		s.Pod.Inject(sandbox.Fault{Path: creates, Status: 504, AfterApplying: true})
+		s.starts(admin, "/confirm CHG-1")
+		s.hears(10*time.Minute, "CHG-1 unconfirmed", "create no other")
+		s.Restart()
+		s.says(admin, "/add-role ana L1_SUPPORT", "needs approval", "controls")
+	})
+}
+
+func TestNewAccountThatReadsLateGetsItsEntitlements(t *testing.T) {
+	play(t, "", func(s scene) {
+		s.says(admin, joiner)
+		s.Pod.Inject(sandbox.Fault{Method: "GET", Path: "/pod/v2/admin/user/100001", Status: 400, Times: 40})
+		s.starts(admin, "/confirm CHG-1")
+		s.hears(time.Minute, "CHG-1 applied")
+		s.ExpectWrites(2)
+	})
+}
+
+func TestSignOutEndsWhateverThePodSaysOfSessions(t *testing.T) {
+	for outcome, fault := range map[string]sandbox.Fault{
+		"CHG-1 applied":     {Method: "GET", Path: "/sessions", Status: 200, Body: "{}"},
+		"CHG-1 applied: en": {Method: "GET", Path: "/sessions", Status: 500},
+		"/suspend-user":     {Path: "/sessions", Status: 501},
+		"CHG-1 unconfirmed": {Path: "/logout", Status: 502},
+	} {
+		play(t, "", func(s scene) {
+			s.edit(bob, func(u *sandbox.User) { u.Sessions = nil; u.SignIn(time.Now().Add(time.Minute)) }) // by the pod's clock
+			fault.Times = sandbox.Forever
+			s.Pod.Inject(fault)
+			said := s.Post(sandbox.Post{From: admin, Stream: desk, Text: "/sign-out bob"})
+			s.holds(bottest.Text(append(said, s.Wait(time.Minute)...)), outcome)
+			s.says(admin, "/suspend-user bob until=1d reason=Stolen", "applied")
+		})
+	}
+}
+
+func TestEntitlementsThatCannotBeReadBackFreeTheirUser(t *testing.T) {
+	play(t, "", func(s scene) {
+		s.Pod.AfterWrite(func(sandbox.Write) {
+			s.Pod.Inject(sandbox.Fault{Method: "GET", Path: "/features", Status: 500, Times: sandbox.Forever})
+		})
+		s.starts(admin, "/add-entitlement jane external-chat")
+		s.hears(2*time.Minute, "CHG-1 unconfirmed", "/entitlements jane")
+	})
+}
+
+func TestOffboardingSaysWhatIsLeft(t *testing.T) {
+	play(t, "", func(s scene) {
+		s.edit(bob, func(u *sandbox.User) { u.Roles = append(u.Roles, "L1_SUPPORT") })
+		s.says(admin, "/offboard bob")
+		s.edit(bob, func(u *sandbox.User) { u.Roles = append(u.Roles, "L2_SUPPORT") })
+		s.Pod.Inject(sandbox.Fault{Path: "/status/update", Status: 403})
+		s.says(admin, "/confirm CHG-1", "Still to do: disable bob.", "may still be in use", "has gained L2_SUPPORT")
 	})
 }

@@ -23,16 +23,16 @@ func (g *Gate) saveMarks(tx *store.Tx, c *record.Change, row *record.Row) {
 	for i, a := range row.Actions {
 		for _, mark := range action.RulesOf(row.Actions[i : i+1]).Marks {
 			if kindMarks = true; a.State.MayHaveWritten() {
-				mark.Account, mark.By, mark.Behind = row.Target.ID, c.Requester, c.Behind
+				mark.Account, mark.By, mark.Behind = row.Target.Subject(), c.Requester, c.Behind
 				mark.At, mark.Change = cmp.Or(a.Sent, c.Started), c.ID
 				marks = append(marks, mark)
 			}
 		}
 	}
-	if kindMarks && row.Target.ID != 0 {
+	if kindMarks {
 		tx.SaveMarks(c.ID, row.Position, marks)
-		// The pod is as the row says whether or not this commits, so memory need not wait for that.
-		g.Directory.Marks.Replace(row.Target.ID, c.ID, marks...)
+		target, id := row.Target.Subject(), c.ID
+		tx.AfterCommit(func() { g.Directory.Marks.Replace(target, id, marks...) })
 	}
 }
 

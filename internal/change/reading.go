@@ -3,12 +3,14 @@ package change
 import (
 	"context"
 	"errors"
+	"slices"
 	"time"
 
 	"go.uber.org/zap"
 
 	"symadmin/internal/change/action"
 	"symadmin/internal/directory"
+	"symadmin/internal/policy"
 	"symadmin/internal/record"
 	"symadmin/podapi"
 )
@@ -17,7 +19,8 @@ const (
 	// maxAgeAtSend is how old a reading of the target or the rights may be when the write leaves.
 	maxAgeAtSend = directory.MaxReadingAge + 2*time.Second
 	// maxSilence is how long a read may take before the requester hears why they wait.
-	maxSilence = 10 * time.Second
+	maxSilence      = 10 * time.Second
+	maxLoadFailures = 3
 )
 
 func isStale(read time.Time) bool { return time.Since(read) > directory.MaxReadingAge }
@@ -72,21 +75,27 @@ func (w *rowWriter) readTarget(ctx context.Context) (err error) {
 }
 
 // setTarget takes the account as the target, with whatever else the present action needs to read.
-// An optional action does not wait for that, so that it cannot hold up the rest of its row.
+// If only that keeps failing, it becomes the action's obstacle, since waiting would hold the target for ever.
 func (w *rowWriter) setTarget(ctx context.Context, account *podapi.Account) error {
 	a := &w.row.Remaining()[0]
-	if a.Optional {
-		ctx = podapi.WithReadTimeout(ctx, maxSilence)
-	}
-	target, err := action.Load(ctx, w.gate.Pod, account, a)
-	if w.stepUnread = err != nil && a.Optional && ctx.Err() == nil; w.stepUnread {
+	target, err := action.Load(podapi.WithReadTimeout(ctx, maxSilence), w.gate.Pod, account, a)
+	if w.loadFailures++; err == nil {
+		w.loadFailures = 0
+	} else if ctx.Err() == nil && account.System.ID != 0 && (a.Optional || w.loadFailures >= maxLoadFailures) {
 		target.Obstacle = "I could not read what this step needs: " + podMessage(err)
-	} else if err != nil {
+	} else {
 		return err
 	}
-	if w.target = target; w.row.Target.ID == 0 && target.Account.System.ID != 0 {
-		w.row.Target = record.PersonOf(target.Account)
+	w.target = target
+	id := target.Account.System.ID
+	if w.row.Target.ID != 0 || id == 0 {
+		return nil
 	}
+	if slices.ContainsFunc(w.gate.Directory.Marks.On(id), func(m record.Mark) bool { return m.Effect == policy.Created }) {
+		w.target = &action.Snapshot{Account: &podapi.Account{}, Obstacle: "another Change has created an account of that name since this was planned"}
+		return nil
+	}
+	w.row.Target = record.PersonOf(target.Account)
 	return nil
 }
 

@@ -17,6 +17,8 @@ const (
 	// A pod's reads may lag its writes. One that it accepted is looked for after
 	// firstLagPause, and then after twice as long each time, up to maxLagPause.
 	firstLagPause, maxLagPause = 250 * time.Millisecond, 2 * time.Second
+	// maxSearchPause is the same for a new account, which only a look-up by name can find.
+	maxSearchPause = 32 * time.Second
 )
 
 // settle learns what became of the last send of an action. It leaves the action open if it should be sent again.
@@ -28,10 +30,10 @@ func (w *rowWriter) settle(ctx context.Context, a *record.Action, sent attempts)
 	if pause, postponed := sent.postponed(retry); postponed {
 		return clock.Sleep(ctx, pause)
 	}
-	unrepeatable, once := action.KindOf(a).(action.Unrepeatable)
+	_, once := action.KindOf(a).(action.Unrepeatable)
 	if a.State == record.Planned {
 		if once || !sent.mayRepeat(retry) {
-			w.giveUp(a, record.Failed, podError(sent.err))
+			w.giveUp(a, record.Failed, w.refusalOf(a, sent.err))
 			return nil
 		}
 		return clock.Sleep(ctx, sent.pause(retry))
@@ -48,19 +50,20 @@ func (w *rowWriter) settle(ctx context.Context, a *record.Action, sent attempts)
 	} else if err != nil {
 		return err
 	}
-	switch who, moved := w.row.Target.Handle(), w.target.Moved(a) != nil; {
+	look := "Look at /user " + w.row.Target.Handle()
+	switch moved := w.target.Moved(a) != nil; {
 	case w.target.Blind && sent.accepted():
 		a.State = record.Applied
 	case w.target.Landed(a), sent.accepted() && !once && (moved || sent.returned != nil):
 		takeResults(a, w.target)
-	case once && w.target.Blind:
-		w.giveUp(a, record.Unconfirmed, sent.whyUnknown()+". "+unrepeatable.HowToCheck(who))
-	case once:
-		w.giveUp(a, record.Unconfirmed, sent.whyUnknown()+", and the account does not show it. "+unrepeatable.HowToCheck(who))
-	case moved:
-		w.giveUp(a, record.Unconfirmed, sent.whyUnknown()+", and the account now shows neither the old value nor the new one, so I left it alone. Look at /user "+who)
-	case !sent.mayRepeat(retry):
-		w.giveUp(a, record.Unconfirmed, sent.whyUnknown()+", and the account does not show it so far. Look at /user "+who+" in a minute, and send the command again if it is still needed")
+	case moved && !once:
+		w.giveUp(a, record.Unconfirmed, sent.whyUnknown()+", and the account now shows neither the old value nor the new one, so I left it alone. "+look)
+	case once || !sent.mayRepeat(retry):
+		shows := ", and the account does not show it. "
+		if w.target.Blind {
+			shows = ". "
+		}
+		w.giveUp(a, record.Unconfirmed, sent.whyUnknown()+shows+w.advice(a, look+" in a minute, and send the command again if it is still needed"))
 	}
 	return nil
 }
@@ -84,10 +87,14 @@ func (w *rowWriter) readBackAccepted(ctx context.Context, a *record.Action, sent
 			return nil
 		}
 	}
+	longest := maxLagPause
+	if w.row.Target.ID == 0 {
+		longest = maxSearchPause
+	}
 	for pause := firstLagPause; ; pause *= 2 {
 		err := w.retryRead(ctx, w.readTarget)
 		switch {
-		case err == nil && (w.target.Landed(a) || w.target.Moved(a) != nil || w.target.Blind || w.stepUnread):
+		case err == nil && (w.target.Landed(a) || w.target.Moved(a) != nil || w.target.Blind || w.loadFailures > 0):
 			return nil
 		case (err == nil || isFinal(err)) && returned != nil && returned.Moved(a) != nil:
 			w.target = returned // the read is behind the answer
@@ -96,7 +103,7 @@ func (w *rowWriter) readBackAccepted(ctx context.Context, a *record.Action, sent
 			return err
 		}
 		// An answer that shows the old values is believed as soon as a later read agrees.
-		if pause > maxLagPause || returned != nil && pause > 2*firstLagPause {
+		if pause > longest || returned != nil && pause > 2*firstLagPause {
 			return nil
 		}
 		if err := clock.Sleep(ctx, pause); err != nil {

@@ -1,12 +1,11 @@
 package change
 
 import (
+	"cmp"
+
 	"symadmin/internal/change/action"
 	"symadmin/internal/record"
 )
-
-// maxTroubledSteps is how many optional actions in a row may wait out a failing pod before the rest of their kind are skipped.
-const maxTroubledSteps = 3
 
 // stop ends a row at its present action, which gets the state. The later ones are skipped.
 func stop(row *record.Row, state record.RowState, problem string) {
@@ -37,34 +36,45 @@ func truthful(a *record.Action, state record.RowState, problem string) (record.R
 
 // giveUp ends the present action, and with it the row unless the action is optional.
 func (w *rowWriter) giveUp(a *record.Action, state record.RowState, problem string) {
-	if !a.Optional {
+	if a.Optional {
+		a.State, a.Problem = truthful(a, state, problem)
+	} else {
 		stop(w.row, state, problem)
-		return
-	}
-	a.State, a.Problem = truthful(a, state, problem)
-	if a.State != record.Unconfirmed && !w.stepUnread {
-		return
-	}
-	if w.troubledSteps++; w.troubledSteps < maxTroubledSteps {
-		return
-	}
-	w.troubledSteps = 0
-	for remaining := w.row.Remaining(); len(remaining) > 0 && remaining[0].Kind == a.Kind; remaining = w.row.Remaining() {
-		remaining[0].State, remaining[0].Problem = record.Skipped, "the pod kept failing on these, so I went on to the next step"
 	}
 }
 
-// passOverDone ends the optional actions that have nothing left to do. Before the row
-// has written anything that is someone else's doing; afterwards the pod's, as when it drops a disabled user's roles.
+// advice is the kind's own for an action that went wrong, or else the usual one.
+func (w *rowWriter) advice(a *record.Action, usual string) string {
+	if kind, ok := action.KindOf(a).(action.Adviser); ok {
+		return cmp.Or(kind.Advice(a, w.row.Target.Handle()), usual)
+	}
+	return usual
+}
+
+// refusalOf words the pod's refusal of an action. Sending the whole command again is no cure for one step of it.
+func (w *rowWriter) refusalOf(a *record.Action, err error) string {
+	if advice := w.advice(a, ""); a.Optional && advice != "" && !isUnserved(err) {
+		return podMessage(err) + ". " + advice
+	}
+	return podError(err)
+}
+
+// passOverDone ends the present action if it is optional and has nothing left to do.
 func (w *rowWriter) passOverDone() {
-	remaining, begun := w.row.Remaining(), w.row.HasWritten()
-	for i := range remaining {
-		switch a := &remaining[i]; {
-		case !a.Optional || a.State != record.Planned || i > 0 && (begun || action.Loads(a)) || !w.target.Holds(a):
-		case begun && !action.Loads(a):
-			a.State = record.Applied
-		default:
-			a.State = record.Unchanged
+	remaining := w.row.Remaining()
+	isDone := func(a *record.Action) bool { return a.Optional && a.State == record.Planned && w.target.Holds(a) }
+	switch present := &remaining[0]; {
+	case !w.row.HasWritten():
+		// What is done before the row has written anything is someone else's doing, and not for an undo to reverse.
+		for i := range remaining {
+			if a := &remaining[i]; (i == 0 || !action.Loads(a)) && isDone(a) {
+				a.State = record.Unchanged
+			}
 		}
+	case !isDone(present):
+	case action.Loads(present):
+		present.State = record.Unchanged
+	default:
+		present.State = record.Applied // by an earlier step, as when the pod drops a disabled user's roles
 	}
 }

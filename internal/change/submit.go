@@ -39,6 +39,9 @@ func (g *Gate) submit(ctx context.Context, d *Draft) error {
 	if err := d.seal(g.Config.Zone); err != nil {
 		return err
 	}
+	if err := g.markLastOwners(ctx, d); err != nil {
+		return err
+	}
 	if err := g.checkOrder(ctx, d); err != nil {
 		return err
 	}

@@ -24,12 +24,16 @@ func (g *Gate) readWishes(ctx context.Context, d *Draft) error {
 	if len(d.unread) == 0 {
 		return nil
 	}
+	together := map[int64]bool{}
+	for _, u := range d.unread {
+		together[u.account.System.ID] = true
+	}
 	reads, _ := safely.NewGroup(ctx)
 	reads.SetLimit(parallelWishes)
 	for i := range d.unread {
 		reads.Go(func() error {
 			u := &d.unread[i]
-			wish, err := u.wish.Read(ctx, g.Pod, u.account)
+			wish, err := u.wish.Read(ctx, g.Pod, u.account, together)
 			if u.wish = wish; err != nil {
 				u.wish = action.Refused(Unreadable("all that I need to know of this user", err))
 			}

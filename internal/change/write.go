@@ -34,9 +34,9 @@ type rowWriter struct {
 	// rightsAfter keeps a repeated send from using a shared reading that is older than the pause before it.
 	rightsAfter  time.Time
 	intentStored time.Time
-	// stepUnread says that the present action is optional, and that what it needs could not be read.
-	stepUnread    bool
-	troubledSteps int
+	// loadFailures counts the reads in a row that got the account, and not what else the present action needs.
+	loadFailures int
+	timeSpent    time.Duration // of the expendable actions' stock
 
 	// begin runs in the transaction of a Change's first intent, and is nil after that.
 	begin func(*store.Tx) error
@@ -55,18 +55,24 @@ func (w *rowWriter) run(ctx context.Context) error {
 	ctx = podapi.SendOnce(ctx, func() error { return w.confirmSend(ctx) })
 	for len(w.row.Remaining()) > 0 {
 		a := &w.row.Remaining()[0]
-		if err := w.write(ctx, a); err != nil {
+		write := w.write
+		if action.KindOf(a).Rules(a).Expendable {
+			write = w.writeExpendable
+		}
+		w.loadFailures = 0
+		if err := write(ctx, a); err != nil {
 			return err
 		}
 		if a.State.Wrote() {
 			w.gate.Directory.NoteWrite(w.row.Target.ID, action.ShowsBefore(a.Edits))
-			w.troubledSteps = 0
 		}
 		if next := w.row.Remaining(); len(next) > 0 && (action.Loads(a) || action.Loads(&next[0])) {
 			w.targetRead = time.Time{}
 		}
 	}
-	w.row.Conclude()
+	if w.row.Conclude(); w.row.State.Wrote() && w.target != nil {
+		w.row.Warnings = append(w.row.Warnings, action.LeftOver(w.row, w.target.Account)...)
+	}
 	return nil
 }
 
@@ -87,7 +93,7 @@ func (w *rowWriter) write(ctx context.Context, a *record.Action) error {
 		if err := w.storeIntent(ctx, a); err != nil {
 			return err
 		}
-		if sent.add(w.send(ctx, a)); podapi.NotApplied(sent.err) {
+		if sent.add(w.send(ctx, a)); notApplied(sent.err) {
 			a.State = before
 		}
 		w.targetRead, w.rightsRead = time.Time{}, time.Time{}
@@ -119,6 +125,13 @@ func (w *rowWriter) check(ctx context.Context, a *record.Action) error {
 	if why := w.gate.whyNotWrite(c, w.row, w.target, w.authority); why != "" {
 		stop(w.row, record.Skipped, why)
 		return nil
+	}
+	if why := w.whyLastOwner(ctx); why != "" {
+		stop(w.row, record.Skipped, why)
+		return nil
+	}
+	if kind, ok := action.KindOf(a).(action.Preparer); ok && a.State == record.Planned && w.target.Obstacle == "" {
+		kind.Prepare(a, w.target)
 	}
 	w.passOverDone()
 	if why := cmp.Or(w.target.Obstacle, w.gate.whyMoved(w.target, a)); why != "" && a.State.Open() {

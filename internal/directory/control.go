@@ -8,6 +8,7 @@ import (
 
 	"symadmin/internal/keys/rsakey"
 	"symadmin/internal/policy"
+	"symadmin/internal/profile"
 	"symadmin/internal/record"
 	"symadmin/podapi"
 )
@@ -44,7 +45,9 @@ func (c *Caller) ControllersOf(account *podapi.Account) []record.Person {
 
 func (m *Marks) controllers(account *podapi.Account) []record.Person {
 	var found []record.Person
-	marks := slices.DeleteFunc(m.On(account.System.ID), func(mark record.Mark) bool { return mark.Key != "" && !mayHoldKey(account, mark.Key) })
+	// A creation that was never confirmed has marked only the username.
+	unconfirmed := m.On(record.Person{Username: profile.Read(account, profile.Username)}.Subject())
+	marks := slices.DeleteFunc(append(m.On(account.System.ID), unconfirmed...), func(mark record.Mark) bool { return mark.Key != "" && !mayHoldKey(account, mark.Key) })
 	for i := 0; i < len(marks); i++ {
 		for _, by := range append([]record.Person{marks[i].By}, marks[i].Behind...) {
 			known := by.ID == account.System.ID || slices.ContainsFunc(found, func(p record.Person) bool { return p.ID == by.ID })
@@ -74,7 +77,6 @@ func (m *Marks) past(account *podapi.Account) policy.Past {
 	}
 	for _, mark := range m.On(account.System.ID) {
 		past.LostRole = past.LostRole || mark.Effect == policy.RoleLost
-		past.Disabled = past.Disabled || mark.Effect == policy.Disabled
 		if mark.Effect == policy.IdentityChanged {
 			past.IdentityChangedBy = append(past.IdentityChangedBy, mark.By.ID)
 		}

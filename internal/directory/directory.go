@@ -55,7 +55,9 @@ type Caller struct {
 	*policy.Rights
 	// Asked is when the first of its calls left. Retries can make that long ago.
 	Asked time.Time
-	marks *Marks
+	// Owners has the owners of each of the policy's rooms, disabled or not.
+	Owners map[string][]int64
+	marks  *Marks
 }
 
 // ID is the caller's user id.
@@ -94,19 +96,20 @@ func (d *Directory) Caller(ctx context.Context, id int64) (*Caller, error) {
 	case err != nil:
 		return nil, err
 	}
-	facts := policy.Facts{Now: time.Now(), Bot: d.bot, Pins: d.pins, Past: d.Marks.past, Members: map[string][]int64{}, Owners: map[string][]int64{}}
+	facts := policy.Facts{Now: time.Now(), Bot: d.bot, Pins: d.pins, Past: d.Marks.past, Members: map[string][]int64{}}
+	owners := map[string][]int64{}
 	for i, room := range d.rooms {
 		if failures[i] != nil {
 			return nil, fmt.Errorf("the members of room %s: %w", room, failures[i])
 		}
 		for _, member := range members[i] {
 			if facts.Members[room] = append(facts.Members[room], member.ID); member.Owner {
-				facts.Owners[room] = append(facts.Owners[room], member.ID)
+				owners[room] = append(owners[room], member.ID)
 			}
 		}
 	}
 	d.noteStaff(facts.Members, account)
-	return &Caller{Account: &account, Rights: d.policy.RightsOf(&account, facts), Asked: asked(), marks: &d.Marks}, nil
+	return &Caller{Account: &account, Rights: d.policy.RightsOf(&account, facts), Asked: asked(), Owners: owners, marks: &d.Marks}, nil
 }
 
 func (d *Directory) checkLocal(ctx context.Context, id int64) error {

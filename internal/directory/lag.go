@@ -13,8 +13,10 @@ import (
 
 const (
 	// maxLag is how long after a write a read that still shows the old values is taken to be behind.
-	maxLag   = time.Second
-	lagPause = 100 * time.Millisecond
+	maxLag = time.Second
+	// maxCreationLag is the same for a read that does not find the account at all.
+	maxCreationLag = 15 * time.Second
+	lagPause       = 100 * time.Millisecond
 )
 
 // NoteWrite says that the account has just been written. For a moment, Account
@@ -23,7 +25,7 @@ func (d *Directory) NoteWrite(id int64, isOld func(*podapi.Account) bool) {
 	d.recent.add(id, isOld)
 }
 
-// recentWrites holds the latest write to each account, for maxLag.
+// recentWrites holds the latest write to each account, for a few seconds.
 type recentWrites struct {
 	mu     sync.Mutex
 	writes map[int64]recentWrite
@@ -42,7 +44,7 @@ func (r *recentWrites) add(id int64, isOld func(*podapi.Account) bool) {
 		r.writes = map[int64]recentWrite{}
 	}
 	if time.Since(r.swept) > maxLag {
-		maps.DeleteFunc(r.writes, func(_ int64, w recentWrite) bool { return time.Since(w.at) > maxLag })
+		maps.DeleteFunc(r.writes, func(_ int64, w recentWrite) bool { return time.Since(w.at) > maxCreationLag })
 		r.swept = time.Now()
 	}
 	r.writes[id] = recentWrite{time.Now(), isOld}
@@ -53,7 +55,10 @@ func (r *recentWrites) lags(id int64, account *podapi.Account) bool {
 	r.mu.Lock()
 	write, ok := r.writes[id]
 	r.mu.Unlock()
-	return ok && time.Since(write.at) < maxLag && (account.System.ID == 0 || write.isOld(account))
+	if account.System.ID == 0 {
+		return ok && time.Since(write.at) < maxCreationLag
+	}
+	return ok && time.Since(write.at) < maxLag && write.isOld(account)
 }
 
 // readUser reads an account, and again while the pod's reads are behind the bot's own write.

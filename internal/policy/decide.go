@@ -1,6 +1,7 @@
 package policy
 
 import (
+	"cmp"
 	"slices"
 	"strings"
 
@@ -74,10 +75,23 @@ func (r *Rights) Refusal(needs []Permission, target *podapi.Account) string {
 	switch {
 	case !slices.ContainsFunc(missing, r.CanUse):
 		return Lacks(missing...)
+	case target.System.ID == 0:
+		return Lacks(missing...) + " for a new account like this one. " + r.reachOf(missing[0])
 	case target.System.ID == r.holder:
 		return Lacks(missing...) + " for your own account"
 	}
 	return Lacks(missing...) + " for that user"
+}
+
+// reachOf says whom the person's groups with that permission reach.
+func (r *Rights) reachOf(need Permission) string {
+	var scopes []string
+	for _, g := range r.groups {
+		if anyCovers(g.Allow, need) || anyCovers(g.Request, need) {
+			scopes = Union(scopes, []string{g.Scope()})
+		}
+	}
+	return "You have " + string(need) + " over " + cmp.Or(strings.Join(scopes, "; and over "), "nobody") + ": give the account those values"
 }
 
 // Lacks words a refusal for missing permissions.

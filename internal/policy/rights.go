@@ -20,11 +20,11 @@ func PinKey(name string) string {
 
 // Facts is what a decision depends on besides the accounts involved.
 type Facts struct {
-	Now             time.Time
-	Bot             int64
-	Pins            Pins
-	Members, Owners map[string][]int64         // of each of the policy's rooms
-	Past            func(*podapi.Account) Past // nil if nothing has been done to anyone
+	Now     time.Time
+	Bot     int64
+	Pins    Pins
+	Members map[string][]int64         // of each of the policy's rooms
+	Past    func(*podapi.Account) Past // nil if nothing has been done to anyone
 }
 
 // Rights is what one person may do at one moment.

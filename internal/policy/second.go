@@ -18,19 +18,18 @@ const (
 	KeySaved        Effect = "key"
 	Created         Effect = "created"
 	PasswordReset   Effect = "password"
-	Disabled        Effect = "disabled"
 	RoleLost        Effect = "role lost"
 )
 
 // GivesControl reports whether whoever had this effect on an account may now be able to sign in as it.
-func (e Effect) GivesControl() bool { return e != RoleLost && e != Disabled }
+func (e Effect) GivesControl() bool { return e != RoleLost }
 
 // Past is what has lately been done to an account through the bot.
 type Past struct {
 	// Controllers may be able to sign in as the account, directly or through another.
-	Controllers        []int64
-	IdentityChangedBy  []int64
-	LostRole, Disabled bool
+	Controllers       []int64
+	IdentityChangedBy []int64
+	LostRole          bool
 }
 
 func (f Facts) pastOf(account *podapi.Account) Past {
@@ -116,19 +115,7 @@ func (r *Rights) addGains(why *reasons, request Request) {
 	why.add(slices.ContainsFunc(request.EntitlementsOn, profile.IsPodWideFeed), "it opens a feed of the whole pod")
 	why.add(profile.Value(request.EntitlementsOff).Has(profile.MustBeRecorded), "it stops meetings from being recorded")
 	why.add(r.samePersonAs(request.Successor), "it hands a room to the requester")
-	why.add(slices.Contains(request.Effects, Disabled) && r.isOnlyOwner(request.Before.System.ID), "it disables the only owner of a room whose members have rights in this bot")
 	why.add(r.widens(request), "it would give the requester more rights over this user")
-}
-
-// isOnlyOwner reports whether one of the policy's rooms would pass to someone else if the user were disabled.
-func (r *Rights) isOnlyOwner(id int64) bool {
-	stays := func(owner int64) bool { return owner != id && !r.facts.pastOf(Unread(owner)).Disabled }
-	for _, owners := range r.facts.Owners {
-		if slices.Contains(owners, id) && !slices.ContainsFunc(owners, stays) {
-			return true
-		}
-	}
-	return false
 }
 
 // worthTakingOver words, as a possessive, an account that nobody may take over alone. It is empty for any other.

@@ -122,7 +122,8 @@ type Action struct {
 	Edits []Edit   `json:"edits,omitzero"`
 	// Input is what the write needs besides its edits, such as a public key.
 	Input string `json:"input,omitzero"`
-	// Optional lets the row go on if this action fails, and Problem then says why it did.
+	// Optional makes the action a step that stands by itself: the row goes on if it fails,
+	// and Problem then says why it did.
 	Optional bool   `json:"optional,omitzero"`
 	Problem  string `json:"problem,omitzero"`
 	// Under is the permission, if any, that covers the action in place of its own.
@@ -162,8 +163,10 @@ func (r *Row) Conclude() {
 		count[a.State]++
 	}
 	first := max(slices.IndexFunc(r.Actions, func(a Action) bool { return a.State != Unchanged }), 0)
+	// A row of optional steps is told step by step, so one that is unconfirmed leaves it partly applied.
+	inSteps := r.Actions[len(r.Actions)-1].Optional
 	switch wrote := count.Written() > 0; {
-	case count[Unconfirmed] > 0 && (!wrote || !r.Actions[len(r.Actions)-1].Optional):
+	case count[Unconfirmed] > 0 && (!wrote || !inSteps):
 		r.State = Unconfirmed
 	case wrote && count[Applied]+count[Unchanged] < len(r.Actions):
 		r.State = Partial

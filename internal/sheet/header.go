@@ -21,11 +21,12 @@ const (
 	byID
 	byUsername
 	byEmail
+	byName // a username or an address
 	fieldValue
 	extra
 )
 
-func (r role) identifies() bool { return r == byID || r == byUsername || r == byEmail }
+func (r role) identifies() bool { return r == byID || r == byUsername || r == byEmail || r == byName }
 
 type column struct {
 	index int

@@ -1,6 +1,10 @@
 package sheet
 
-import "symadmin/internal/profile"
+import (
+	"slices"
+
+	"symadmin/internal/profile"
+)
 
 // Kind is what a sheet is for, which decides what its columns mean.
 type Kind int
@@ -35,6 +39,8 @@ func (k Kind) classify(title string) (role, *profile.Field) {
 	switch {
 	case k == Users && role == fieldValue, k == Joiners && role == byID:
 		return ignored, nil
+	case k == Users && slices.Contains([]string{"user", "users", "who"}, titleKey(title)):
+		return byName, nil
 	case k == Joiners && JoinerColumn(title) != "":
 		return extra, nil
 	case k == Joiners && field != nil && field.Name == profile.Username:

@@ -8,6 +8,7 @@ import (
 	"strconv"
 	"strings"
 
+	"symadmin/internal/profile"
 	"symadmin/internal/text"
 )
 
@@ -151,8 +152,11 @@ func (r *Row) setExtra(name, value string) {
 }
 
 func (r *Row) identify(by role, value string) (fault string) {
+	if by == byName && profile.IsEmail(value) {
+		by = byEmail
+	}
 	switch by {
-	case byUsername:
+	case byUsername, byName:
 		r.Username = value
 	case byEmail:
 		r.Email = value

@@ -25,6 +25,7 @@ type Tx struct {
 	ctx    context.Context
 	tail   tail
 	queued []record.Message
+	after  []func()
 	writes int
 	err    error
 }
@@ -158,6 +159,9 @@ func (l *Leader) commit(group []*operation) error {
 		return err
 	}
 	l.tail = tx.tail
+	for _, fn := range tx.after {
+		fn()
+	}
 	for _, message := range tx.queued {
 		if l.hooks.Queued != nil {
 			l.hooks.Queued(message)
@@ -197,6 +201,9 @@ func (l *Leader) tell(statement string) error {
 	_, err := l.conn.ExecContext(ctx, statement)
 	return err
 }
+
+// AfterCommit calls fn once the transaction is durable, and before any of its messages is handed on.
+func (tx *Tx) AfterCommit(fn func()) { tx.after = append(tx.after, fn) }
 
 func (tx *Tx) fail(err error) {
 	if tx.err == nil && err != nil {

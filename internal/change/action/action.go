@@ -54,8 +54,18 @@ type Validator interface {
 // the values that it results in, so they are not compared with the plan.
 type Unrepeatable interface {
 	Landed(a *record.Action, now *Snapshot) bool
-	// HowToCheck tells the requester what to do about an action that was sent and does not show.
-	HowToCheck(who string) string
+	Adviser
+}
+
+// Preparer is a kind that notes something of its target just before it is first sent.
+type Preparer interface {
+	Prepare(a *record.Action, now *Snapshot)
+}
+
+// Adviser is a kind with its own advice for an action that is unconfirmed, or that failed as one step of several.
+type Adviser interface {
+	// Advice is empty where the usual advice holds.
+	Advice(a *record.Action, who string) string
 }
 
 // Irreversible is a kind that has no undo.
@@ -108,6 +118,9 @@ type Rules struct {
 	RemovesAccess bool
 	// Incident means that a freeze need not stop it.
 	Incident bool
+	// Expendable means that it is dropped if the pod is slow with it, so that the rest of its row can go on.
+	Expendable bool
+	Disables   bool
 }
 
 // RulesOf adds up the rules of several actions.
@@ -125,6 +138,7 @@ func RulesOf(actions []record.Action) Rules {
 		all.Needs = policy.Union(all.Needs, rules.Needs)
 		all.Marks = append(all.Marks, rules.Marks...)
 		all.Incident = all.Incident && rules.Incident
+		all.Expendable, all.Disables = all.Expendable || rules.Expendable, all.Disables || rules.Disables
 		all.Confirm = all.Confirm || rules.Confirm
 		all.RemovesAccess = all.RemovesAccess && rules.RemovesAccess
 		all.AllowedOnBot = all.AllowedOnBot && rules.AllowedOnBot
@@ -152,7 +166,8 @@ type Wish struct {
 	Plan func(*podapi.Account, *record.Row) error
 	// Read, if set, reads what the account record lacks, and returns the wish to plan with.
 	// It runs only for a requester who may ask; for any other, Plan shows the audit log what was tried.
-	Read func(context.Context, *podapi.Client, *podapi.Account) (Wish, error)
+	// together has the ids of all the targets of the Change.
+	Read func(ctx context.Context, pod *podapi.Client, account *podapi.Account, together map[int64]bool) (Wish, error)
 }
 
 // Refused is a wish that cannot be planned. Like any other, it gives its error only to a requester who may read its user.

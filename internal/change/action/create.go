@@ -46,6 +46,7 @@ func (j Joiner) Account() *podapi.Account {
 		}
 	}
 	attributes.AccountType = new(cmp.Or(profile.Read(account, profile.AccountType), podapi.AccountNormal))
+	attributes.UserName = new(strings.TrimLeft(profile.Read(account, profile.Username), "@＠"))
 	name := strings.TrimSpace(profile.Read(account, profile.FirstName) + " " + profile.Read(account, profile.LastName))
 	attributes.DisplayName = new(cmp.Or(profile.Read(account, profile.DisplayName), name, profile.Read(account, profile.Username)))
 	return account
@@ -143,7 +144,8 @@ func (createUser) Load(ctx context.Context, pod *podapi.Client, target *Snapshot
 	}
 	self, err := pod.Self(ctx)
 	system := account.System
-	if err == nil && strings.EqualFold(profile.Read(&account, profile.Username), username) && strings.EqualFold(profile.Read(&account, profile.Email), email) &&
+	differs := func(field string) bool { return !strings.EqualFold(profile.Read(&account, field), wanted(a, field)) }
+	if err == nil && !slices.ContainsFunc([]string{profile.Username, profile.Email, profile.DisplayName}, differs) &&
 		cmp.Or(system.CreatedBy, self.ID) == self.ID && (system.CreatedDate == 0 || system.CreatedDate.Time().After(a.Sent.Add(-maxClockSkew))) {
 		target.Account, target.Obstacle = &account, ""
 	}
@@ -172,8 +174,12 @@ func (createUser) Caveats(a *record.Action) []string {
 	case a.Input == withoutSSO:
 		signIn = "The person first signs in by setting a password with the reset link on the sign-in page; /reset-password asks the pod to mail one."
 	}
-	return []string{"I set no password and send no mail. " + signIn, "Symphony cannot delete an account, so an undo can only disable it."}
+	return []string{"I set no password and send no mail. " + signIn, "The company's default entitlements for new users apply too. Symphony cannot delete an account, so an undo can only disable it."}
 }
 
 // UndoRow disables the account, whatever else the row gave it.
 func (createUser) UndoRow() Wish { return SetStatus(podapi.StatusDisabled) }
+
+func (createUser) Advice(_ *record.Action, who string) string {
+	return "The account may exist: look at /user " + who + " in a few minutes. If it does, create no other, and give it its roles and entitlements with /add-role and /add-entitlement"
+}

@@ -34,7 +34,7 @@ func SetEntitlement(name string, on bool) Wish {
 		}}
 	}
 	wish := planFrom(!on)
-	wish.Read = func(ctx context.Context, pod *podapi.Client, account *podapi.Account) (Wish, error) {
+	wish.Read = func(ctx context.Context, pod *podapi.Client, account *podapi.Account, _ map[int64]bool) (Wish, error) {
 		held, err := pod.UserEntitlements(ctx, account.System.ID)
 		return planFrom(held[name]), err
 	}
@@ -86,29 +86,30 @@ func (setEntitlements) Rules(a *record.Action) (rules Rules) {
 	return rules
 }
 
-func (setEntitlements) Load(ctx context.Context, pod *podapi.Client, target *Snapshot, a *record.Action) error {
+func (setEntitlements) Load(ctx context.Context, pod *podapi.Client, target *Snapshot, _ *record.Action) error {
 	held, err := pod.UserEntitlements(ctx, target.Account.System.ID)
 	if err != nil {
 		return err
 	}
-	var on []string
-	for _, e := range a.Edits {
-		target.loaded[e.Field] = nil // the pod may leave out those that are off
-	}
-	for _, name := range slices.Sorted(maps.Keys(held)) {
-		if target.loaded[entitlementPrefix+name] = switchValue(held[name]); held[name] {
-			on = append(on, name)
+	clear(target.loaded) // the pod may leave out those that are off
+	for name, on := range held {
+		if on {
+			target.loaded[entitlementPrefix+name] = switchValue(true)
 		}
 	}
-	if a.State != record.Planned {
-		return nil
-	}
-	a.Input = strings.Join(on, ",")
+	return nil
+}
+
+func (setEntitlements) Prepare(a *record.Action, now *Snapshot) {
+	a.Input = strings.ReplaceAll(strings.Join(slices.Sorted(maps.Keys(now.loaded)), ","), entitlementPrefix, "")
 	// A new account comes with the company's defaults, which no plan can know.
 	for i := 0; a.Optional && i < len(a.Edits); i++ {
-		a.Edits[i].Before = target.loaded[a.Edits[i].Field]
+		a.Edits[i].Before = now.loaded[a.Edits[i].Field]
 	}
-	return nil
+}
+
+func (setEntitlements) Advice(_ *record.Action, who string) string {
+	return "Look at /entitlements " + who + "; /add-entitlement or /remove-entitlement tries again. One that is off for the whole company cannot be switched on"
 }
 
 func (setEntitlements) Send(ctx context.Context, pod *podapi.Client, target int64, a *record.Action) (*podapi.Account, error) {

@@ -31,7 +31,7 @@ type keyAction struct{}
 
 func (keyAction) Field(name string) *Field { return keyFields[name] }
 
-func (keyAction) HowToCheck(who string) string {
+func (keyAction) Advice(_ *record.Action, who string) string {
 	return "A key action is never sent twice: look at /keys " + who + " in a minute, and send the command again only if it still has not happened"
 }
 

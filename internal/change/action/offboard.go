@@ -33,12 +33,16 @@ type Successor struct {
 // looseEnds adds what else the preview should say of a leaver.
 func Offboard(successor Successor, looseEnds func(*podapi.Account) []string) Wish {
 	needs, barrierGroups := []policy.Permission{policy.Offboard}, &barriers{}
-	read := func(ctx context.Context, pod *podapi.Client, account *podapi.Account) (Wish, error) {
+	read := func(ctx context.Context, pod *podapi.Client, account *podapi.Account, together map[int64]bool) (Wish, error) {
 		l := leaver{successor: successor, looseEnds: looseEnds(account)}
 		// Nothing that cannot be read here may keep the leaver in, so the preview says what is missing.
 		if id := account.System.ID; account.System.Status != podapi.StatusDisabled && id != successor.ID {
-			l.rooms, l.roomsErr = (&roomSurvey{pod: pod, leaver: id, successor: successor.ID}).run(ctx)
+			l.rooms, l.roomsErr = (&roomSurvey{pod: pod, leaver: id, successor: successor.ID, leaving: together}).run(ctx)
 			l.barriers, l.barriersErr = barrierGroups.of(ctx, pod, id)
+		}
+		if account.System.Status == podapi.StatusDisabled {
+			sessions, _ := pod.Sessions(podapi.WithReadTimeout(ctx, sessionsTimeout), account.System.ID)
+			l.signedIn = len(sessions) > 0
 		}
 		return Wish{Needs: needs, Plan: l.plan}, ctx.Err()
 	}
@@ -51,6 +55,7 @@ type leaver struct {
 	rooms                 map[fate][]podapi.UserRoom
 	barriers, looseEnds   []string
 	roomsErr, barriersErr error
+	signedIn              bool // although disabled
 }
 
 func (l leaver) plan(account *podapi.Account, row *record.Row) error {
@@ -72,7 +77,7 @@ func (l leaver) plan(account *podapi.Account, row *record.Row) error {
 			step(roleAction(account, role, nil))
 		}
 	}
-	if len(row.Actions) == 0 {
+	if len(row.Actions) == 0 && !l.signedIn {
 		row.Problem = "is already disabled, and has no role to take"
 		return nil
 	}
@@ -110,13 +115,30 @@ func (l leaver) explain(row *record.Row) {
 	rooms(l.rooms[inherited], "Not handed over, as "+why+": %s that this user alone owns. "+inherits, "To the longest-standing member")
 	rooms(l.rooms[deactivated], "Symphony deactivates %s that this user alone owns, as no other active user of the company is a member.", "Deactivated")
 	rooms(l.rooms[unread], "I could not read the members of %s. If this user alone owns one, "+inherits, "Not read")
-	note(l.barriers, "information-barrier group", "This user is in %s, which a disabled account cannot be taken out of. If that matters, do it first, in the Admin Portal.", "Barrier groups")
+	note(l.barriers, "information-barrier group", "This user is in %s, which a disabled account cannot be taken out of. The Admin Portal can do that only while the account is enabled.", "Barrier groups")
+	if l.successor.ID != 0 && len(handed) == 0 {
+		row.Warnings = append(row.Warnings, "No room is handed to "+l.successor.Name+", who is in none that this user alone owns.")
+	}
 	if l.roomsErr != nil {
 		row.Warnings = append(row.Warnings, "I could not list all of this user's rooms ("+briefly(l.roomsErr)+"). For any that they alone own, "+inherits)
 	}
 	if l.barriersErr != nil {
 		row.Warnings = append(row.Warnings, "I could not read the information-barrier groups ("+briefly(l.barriersErr)+"). A disabled account cannot be taken out of one.")
 	}
+}
+
+// LeftOver warns of roles that an offboarded account gained after its plan was made.
+func LeftOver(row *record.Row, account *podapi.Account) []string {
+	if row.Actions[0].Under != policy.Offboard {
+		return nil
+	}
+	roles := slices.DeleteFunc(slices.Clone(account.Roles), func(role string) bool {
+		return strings.EqualFold(role, profile.Individual) || slices.ContainsFunc(row.Actions, func(a record.Action) bool { return a.Edits[0].Field == rolePrefix+role })
+	})
+	if len(roles) == 0 {
+		return nil
+	}
+	return []string{"The account has gained " + text.List(roles, "and") + " since the preview, which I left: /offboard again takes it."}
 }
 
 func briefly(err error) string {

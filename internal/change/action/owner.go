@@ -43,7 +43,7 @@ func (promoteOwner) Field(name string) *Field {
 
 func (promoteOwner) Rules(a *record.Action) Rules {
 	_, successor := handover(a)
-	return Rules{Needs: []policy.Permission{policy.Offboard}, Successor: successor, RemovesAccess: true}
+	return Rules{Needs: []policy.Permission{policy.Offboard}, Successor: successor, RemovesAccess: true, Expendable: true}
 }
 
 func (promoteOwner) Load(ctx context.Context, pod *podapi.Client, target *Snapshot, a *record.Action) error {
@@ -81,4 +81,8 @@ func (promoteOwner) Describe(actions []record.Action, _ string, _ *time.Location
 
 func (promoteOwner) InsteadOfUndo(string) (advice, command string) {
 	return "a room that was handed over does not return: its new owner can give it back", ""
+}
+
+func (promoteOwner) Advice(*record.Action, string) string {
+	return "Whoever now owns the room can make the successor an owner"
 }

@@ -52,7 +52,7 @@ func (resetPassword) Send(ctx context.Context, pod *podapi.Client, target int64,
 
 func (resetPassword) Landed(*record.Action, *Snapshot) bool { return false }
 
-func (resetPassword) HowToCheck(string) string {
+func (resetPassword) Advice(*record.Action, string) string {
 	return "A reset mail is never asked for twice: ask the user whether it came, and send the command again only if it did not"
 }
 

@@ -50,7 +50,7 @@ func Reverse(done *record.Row, ref string, zone *time.Location) Wish {
 	}
 	wish := r.wish(nil)
 	if slices.ContainsFunc(r.actions, func(a record.Action) bool { return Loads(&a) }) {
-		wish.Read = func(ctx context.Context, pod *podapi.Client, account *podapi.Account) (Wish, error) {
+		wish.Read = func(ctx context.Context, pod *podapi.Client, account *podapi.Account, _ map[int64]bool) (Wish, error) {
 			loaded := map[string]profile.Value{}
 			for i := range r.actions {
 				now, err := Load(ctx, pod, account, &r.actions[i])

@@ -124,3 +124,14 @@ func (setRole) Reverse(back *record.Action, account *podapi.Account, ref string)
 	}
 	return nil, nil
 }
+
+func (setRole) Advice(a *record.Action, who string) string {
+	switch role, gives := roleOf(a); {
+	case !a.Optional:
+		return ""
+	case gives:
+		return "/add-role " + who + " " + role + " tries again"
+	default:
+		return "/remove-role " + who + " " + role + " tries again"
+	}
+}

@@ -4,6 +4,7 @@ import (
 	"context"
 	"errors"
 	"fmt"
+	"net/http"
 	"slices"
 	"sync"
 	"sync/atomic"
@@ -40,7 +41,8 @@ const (
 type roomSurvey struct {
 	pod               *podapi.Client
 	leaver, successor int64
-	enabled           sync.Map // by user id
+	leaving           map[int64]bool // with the leaver
+	enabled           sync.Map       // by user id
 	failures          atomic.Int64
 }
 
@@ -99,25 +101,55 @@ func (s *roomSurvey) fateOf(ctx context.Context, room string) fate {
 	if !owns(members, s.leaver) {
 		return notTheirs
 	}
-	others := slices.DeleteFunc(members, func(m podapi.Member) bool { return m.ID == s.leaver })
-	switch {
-	case slices.ContainsFunc(others, func(m podapi.Member) bool { return m.Owner && s.isEnabled(ctx, m.ID) }):
+	var owners, heirs []int64
+	for _, m := range members {
+		switch {
+		case m.Owner && s.leaving[m.ID] && m.ID < s.leaver:
+			return notTheirs // of owners who leave together, the first speaks for the room
+		case m.ID == s.leaver || s.leaving[m.ID]:
+		case m.Owner:
+			owners = append(owners, m.ID)
+		default:
+			heirs = append(heirs, m.ID)
+		}
+	}
+	switch shared, err := s.anyEnabled(ctx, owners); {
+	case err != nil:
+		return unread
+	case shared:
 		return notTheirs
-	case isMember(others, s.successor):
+	case slices.Contains(heirs, s.successor):
 		return handedOver
-	case len(others) > maxHeirsRead, slices.ContainsFunc(others, func(m podapi.Member) bool { return s.isEnabled(ctx, m.ID) }):
+	case len(heirs) > maxHeirsRead:
+		return inherited
+	}
+	switch found, err := s.anyEnabled(ctx, heirs); {
+	case err != nil:
+		return unread
+	case found:
 		return inherited
 	}
 	return deactivated
 }
 
-// isEnabled reports whether the user is known to be an enabled one of this company.
-func (s *roomSurvey) isEnabled(ctx context.Context, id int64) bool {
-	enabled, known := s.enabled.Load(id)
-	if !known {
-		account, err := s.pod.User(ctx, id)
-		enabled = err == nil && account.System.Status == podapi.StatusEnabled
-		s.enabled.Store(id, enabled)
+// anyEnabled reports whether one of the users is an enabled one of this company.
+func (s *roomSurvey) anyEnabled(ctx context.Context, ids []int64) (_ bool, err error) {
+	for _, id := range ids {
+		enabled, known := s.enabled.Load(id)
+		if !known {
+			// A pod may answer 403 for another company's user.
+			account, readErr := s.pod.User(ctx, id)
+			if readErr != nil && podapi.StatusOf(readErr) != http.StatusForbidden && !errors.Is(readErr, podapi.ErrNotFound) {
+				s.failures.Add(1)
+				err = readErr
+				continue
+			}
+			enabled = account.System.Status == podapi.StatusEnabled
+			s.enabled.Store(id, enabled)
+		}
+		if enabled == true {
+			return true, nil
+		}
 	}
-	return enabled == true
+	return false, err
 }

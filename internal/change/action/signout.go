@@ -2,8 +2,10 @@ package action
 
 import (
 	"context"
-	"errors"
+	"crypto/sha256"
+	"fmt"
 	"slices"
+	"strings"
 	"time"
 
 	"symadmin/internal/policy"
@@ -12,11 +14,15 @@ import (
 	"symadmin/podapi"
 )
 
-const signOutKind, sessionsField = "sign-out", "sessions"
+const (
+	signOutKind, sessionsField, openSessions = "sign-out", "sessions", "openSessions"
+	// sessionsTimeout is short, since a sign-out goes ahead without the list.
+	sessionsTimeout = 2 * time.Second
+)
 
 var sessionsFields = map[string]*Field{sessionsField: {Label: "Sessions"}}
 
-// signOut ends all of a user's sessions.
+// signOut ends all of a user's sessions. Its Input has hashes of the ids of those that were open before.
 type signOut struct{}
 
 // SignOut wishes for a user to be signed out everywhere.
@@ -38,21 +44,30 @@ func (signOut) Rules(*record.Action) Rules {
 	return Rules{Needs: []policy.Permission{policy.Sessions}, RemovesAccess: true, Incident: true}
 }
 
-// Load looks for a session from before the write. The user may have signed in again since.
+// Load looks for the sessions that were open before the write. The user may have signed in again since.
 func (signOut) Load(ctx context.Context, pod *podapi.Client, target *Snapshot, a *record.Action) error {
-	if a.State == record.Planned {
-		return nil
+	sessions, err := pod.Sessions(podapi.WithReadTimeout(ctx, sessionsTimeout), target.Account.System.ID)
+	var open profile.Value
+	for _, session := range sessions {
+		open = append(open, fmt.Sprintf("%.8x", sha256.Sum256([]byte(session.ID))))
 	}
-	sessions, err := pod.Sessions(ctx, target.Account.System.ID)
 	switch {
-	case isUnserved(err), errors.Is(err, podapi.ErrNotFound):
-		target.Blind = true
-	case err != nil:
-		return err
-	case !slices.ContainsFunc(sessions, func(s podapi.Session) bool { return !s.Created.Time().After(a.Sent) }):
+	case a.State == record.Planned:
+		target.loaded[openSessions] = open
+	case err == nil && (len(open) == 0 || a.Input != "" && !slices.ContainsFunc(strings.Fields(a.Input), open.Has)):
 		target.loaded[sessionsField] = a.Edits[0].After
+	case err != nil || a.Input == "":
+		target.Blind = true
 	}
 	return nil
+}
+
+func (signOut) Prepare(a *record.Action, now *Snapshot) {
+	a.Input = strings.Join(now.loaded[openSessions], " ")
+}
+
+func (signOut) Advice(_ *record.Action, who string) string {
+	return "/sign-out " + who + " tries again"
 }
 
 func (signOut) Send(ctx context.Context, pod *podapi.Client, target int64, _ *record.Action) (*podapi.Account, error) {

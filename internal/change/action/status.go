@@ -49,7 +49,7 @@ func (setStatus) Rules(a *record.Action) Rules {
 	if !disables(a) {
 		return Rules{Needs: needsStatus}
 	}
-	return Rules{Needs: needsStatus, Confirm: true, RemovesAccess: true, Incident: true, Marks: []record.Mark{{Effect: policy.Disabled}}}
+	return Rules{Needs: needsStatus, Confirm: true, RemovesAccess: true, Incident: true, Disables: true}
 }
 
 func (setStatus) Send(ctx context.Context, pod *podapi.Client, target int64, a *record.Action) (*podapi.Account, error) {
@@ -78,4 +78,11 @@ func (setStatus) Reverse(back *record.Action, _ *podapi.Account, _ string) (left
 		leftOut = []string{"rooms that changed hands when the account was disabled do not return. Their present owners can give them back"}
 	}
 	return leftOut, nil
+}
+
+func (setStatus) Advice(a *record.Action, who string) string {
+	if !a.Optional || !disables(a) {
+		return ""
+	}
+	return "The account may still be in use: /disable-user " + who + " tries again"
 }

@@ -18,7 +18,7 @@ func (e *UnservedError) Error() string { return e.Err.Error() }
 func (e *UnservedError) Unwrap() error { return e.Err }
 
 func isUnserved(err error) bool {
-	return slices.Contains([]int{http.StatusForbidden, http.StatusNotFound, http.StatusMethodNotAllowed}, podapi.StatusOf(err))
+	return slices.Contains([]int{http.StatusForbidden, http.StatusNotFound, http.StatusMethodNotAllowed, http.StatusNotImplemented}, podapi.StatusOf(err))
 }
 
 func adviseIfUnserved(err error, advice string) error {

@@ -137,7 +137,7 @@ func (w Writer) Outcome(c *record.Change, row *record.Row, account *podapi.Accou
 	case record.Applied:
 		headline = Headline(Good, verdict+":", " "+words.Done+undoing(c)+".")
 	case record.Partial:
-		headline = Headline(Warning, verdict+":", " the pod did only part of this change to "+c.Target.String()+".")
+		headline = Headline(Warning, verdict+":", " the pod did only part of this change to "+c.Target.String()+"."+w.notDone(row))
 	case record.Kept:
 		headline = Headline(Warning, verdict+":", " the pod accepted the request, but "+c.Target.String()+" did not change. Use the Admin Portal for this one.")
 	default:

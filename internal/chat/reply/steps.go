@@ -55,3 +55,17 @@ func (Writer) Private(c *record.Change, rows []*record.Row) (record.Message, boo
 	return New("The agent would not take the names of the rooms and groups.",
 		Headline(Note, title+":", " these are the names behind its counts, for you alone."), ml.Group(nodes...)), users > 0
 }
+
+// notDone names the steps that are not known to be done, so that a headline hides none.
+func (w Writer) notDone(row *record.Row) string {
+	var steps []string
+	for _, step := range action.Steps(row, w.Zone) {
+		if step.State != record.Applied && step.State != record.Unchanged {
+			steps = append(steps, step.Do)
+		}
+	}
+	if len(steps) == 0 {
+		return ""
+	}
+	return " Still to do: " + text.List(steps, "and") + "."
+}

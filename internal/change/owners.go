@@ -1,0 +1,73 @@
+package change
+
+import (
+	"context"
+	"slices"
+
+	"symadmin/internal/change/action"
+	"symadmin/internal/directory"
+	"symadmin/internal/policy"
+	"symadmin/internal/record"
+	"symadmin/podapi"
+)
+
+const lastOwnerReason = "it disables the only owner of a room whose members have rights in this bot"
+
+// isLastOwner reports whether one of the policy's rooms would pass to another member if the user and those leaving with them were disabled.
+func (g *Gate) isLastOwner(ctx context.Context, caller *directory.Caller, id int64, leaving func(int64) bool) (bool, error) {
+	for _, owners := range caller.Owners {
+		if !slices.Contains(owners, id) {
+			continue
+		}
+		others, err := g.Directory.Accounts(ctx, slices.DeleteFunc(slices.Clone(owners), leaving))
+		if err != nil {
+			return false, err
+		}
+		if !slices.ContainsFunc(others, func(a *podapi.Account) bool { return a != nil && a.System.Status == podapi.StatusEnabled }) {
+			return true, nil
+		}
+	}
+	return false, nil
+}
+
+// markLastOwners asks for a second person where a draft disables a room's last owner. The policy cannot tell that without more reads.
+func (g *Gate) markLastOwners(ctx context.Context, d *Draft) error {
+	if len(d.caller.Owners) == 0 {
+		return nil
+	}
+	disabled := map[int64]bool{}
+	for _, row := range d.rows {
+		disabled[row.Target.ID] = disabled[row.Target.ID] || action.RulesOf(row.Actions).Disables
+	}
+	for _, row := range d.rows {
+		if row.State != record.Planned || !disabled[row.Target.ID] {
+			continue
+		}
+		last, err := g.isLastOwner(ctx, d.caller, row.Target.ID, func(id int64) bool { return disabled[id] })
+		if err != nil {
+			return Unreadable("the owners of a room in the policy", err)
+		}
+		if last {
+			if row.SecondPerson = append(row.SecondPerson, lastOwnerReason); len(row.SecondPerson) == 1 {
+				d.change.RowsToApprove++
+			}
+			d.change.SecondPerson = policy.Union(d.change.SecondPerson, []string{lastOwnerReason})
+		}
+	}
+	return nil
+}
+
+// whyLastOwner stops a row that nobody approved, if its target has become such an owner since.
+func (w *rowWriter) whyLastOwner(ctx context.Context) string {
+	if w.change.Approver.ID != 0 || len(w.authority.requester.Owners) == 0 || !action.RulesOf(w.row.Remaining()).Disables {
+		return ""
+	}
+	id := w.row.Target.ID
+	switch last, err := w.gate.isLastOwner(ctx, w.authority.requester, id, func(owner int64) bool { return owner == id }); {
+	case err != nil:
+		return "I could not read the owners of a room in the policy: " + podMessage(err)
+	case last:
+		return "it now needs approval: " + lastOwnerReason
+	}
+	return ""
+}
