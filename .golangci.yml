@@ -83,7 +83,7 @@ linters:
       forbid:
         - pattern: ^podapi\.Client\.(CreateUser|UpdateUser|SetStatus|Suspend|Unsuspend|AddRole|RemoveRole|SetEntitlements|PromoteOwner|EndSessions|RequestPasswordReset)$
           msg: only an action writes to the pod
-        - pattern: ^store\.Tx\.(SaveChange|SaveRow|SaveMarks|SaveFreeze|Bind)$
+        - pattern: ^store\.Tx\.(SaveChange|SaveRow|SaveMarks|SaveLease|DropLease|SaveFreeze|Bind)$
           msg: only the gate stores a Change
         - pattern: ^(sync\.WaitGroup|errgroup\.Group)\.Go$
           msg: a panic there would end the process, so use safely.Group
@@ -93,8 +93,8 @@ linters:
       - {linters: [forbidigo], path: ^internal/change/action/, text: only an action}
       - {linters: [forbidigo], path: '^internal/change/[^/]+$', text: only the gate}
       - {linters: [forbidigo], path-except: ^(commands|internal/change|internal/directory|internal/keys)/, text: use safely.Group}
-      # A job outlives its command, so it catches its own panics with safely.Call.
-      - {linters: [forbidigo], path: ^internal/change/job, text: use safely.Group}
+      # Jobs and the scheduler outlive any command, so they catch their own panics with safely.Call.
+      - {linters: [forbidigo], path: ^internal/change/(job|scheduler), text: use safely.Group}
 
 formatters:
   enable: [gofmt]

@@ -84,6 +84,7 @@ func (t *term) run(ctx context.Context) error {
 		f := &feed{config: t.config, log: t.log, metrics: t.metrics, pod: t.pod, leader: t.leader, inbox: t.inbox, outbox: t.outbox}
 		loops.Go(func() { f.run(intake, working) })
 		loops.Go(func() { t.runHousekeeping(intake) })
+		loops.Go(func() { t.gate.RunSchedule(working) })
 		loops.Go(func() { keys.Run(intake) })
 		loops.Go(func() { t.publishManifest(intake) })
 		loops.Wait()
@@ -110,7 +111,7 @@ func (t *term) assemble(intake context.Context) (*keywatch.Watch, error) {
 	say := reply.Writer{Zone: t.config.Zone, Log: t.log, FileTypes: people.FileTypes}
 	t.gate = &change.Gate{
 		Config: t.config, Store: t.leader, Pod: t.pod, Directory: people, Queue: order.New(parallelCommands),
-		Say: say, Log: t.log, Observe: t.metrics.Write, Stopping: intake.Done(),
+		Say: say, Log: t.log, Observe: t.metrics.Write, Overdue: t.metrics.OverdueRights.Add, Stopping: intake.Done(),
 	}
 	keys := &keywatch.Watch{Config: t.config, Store: t.leader, Directory: people, Say: say, Log: t.log, Nearest: t.metrics.KeyDeadline}
 	handler := commands.NewHandler(t.gate, &commands.Options{Config: t.config, Store: t.leader, Directory: people, Keys: keys, Say: say, Log: t.log})

@@ -37,7 +37,7 @@ var confirmCommand = &command{
 
 var cancelCommand = &command{
 	name: "cancel", args: "CHG-n", summary: "Withdraw a Change of yours, or stop its job", example: "/cancel CHG-12",
-	who: "the requester", decides: true, spec: reasonOnly, run: deciding(gate.Cancel),
+	who: "the requester; if it is scheduled, also whoever could approve it", decides: true, spec: reasonOnly, run: deciding(gate.Cancel),
 }
 
 var approveCommand = &command{

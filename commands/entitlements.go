@@ -8,7 +8,6 @@ import (
 
 	"symadmin/internal/change"
 	"symadmin/internal/change/action"
-	"symadmin/internal/chat/reply"
 	"symadmin/internal/policy"
 	"symadmin/internal/profile"
 	"symadmin/internal/record"
@@ -24,8 +23,8 @@ var entitlementsCommand = &command{
 }
 
 var addEntitlementCommand = &command{
-	name: "add-entitlement", args: "WHO… NAME", summary: "Switch an entitlement on", example: "/add-entitlement @jane external-chat", detail: entitlementDetail,
-	family: policy.EntitlementAny, who: "`entitlement:NAME`", spec: writes, takesSheet: true,
+	name: "add-entitlement", args: "WHO… NAME [until=WHEN]", summary: "Switch an entitlement on", example: "/add-entitlement @jane external-chat", detail: grantDetail + entitlementDetail,
+	family: policy.EntitlementAny, who: "`entitlement:NAME`", spec: grantSpec, takesSheet: true,
 	run: func(ctx context.Context, r *request) error { return changeEntitlement(ctx, r, true) },
 }
 
@@ -51,10 +50,14 @@ func showEntitlements(ctx context.Context, r *request) error {
 			held[name] = false
 		}
 	}
-	return r.answer(ctx, reply.Entitlements(record.PersonOf(account), held))
+	return r.answer(ctx, r.say.Entitlements(record.PersonOf(account), held, r.caller.LeasesOf(account.System.ID)))
 }
 
 func changeEntitlement(ctx context.Context, r *request, on bool) error {
+	term, err := r.term()
+	if err != nil {
+		return err
+	}
 	list := r.entitlementList(ctx)
 	users, typed, err := r.splitName(ctx, func() (names []string, _ error) {
 		listed, err := list()
@@ -72,10 +75,10 @@ func changeEntitlement(ctx context.Context, r *request, on bool) error {
 	}
 	return r.changeUsers(ctx, users, func(context.Context, *podapi.Account) (action.Wish, error) {
 		if r.willBeRefused {
-			return action.SetEntitlement(text.Truncate(profile.EntitlementNamed(typed).Name, 80), on), nil // the refusal needs no list of the pod's
+			return action.SetEntitlement(text.Truncate(profile.EntitlementNamed(typed).Name, 80), on, term), nil // the refusal needs no list of the pod's
 		}
 		name, err := findEntitlement(typed, list)
-		return action.SetEntitlement(name, on), err
+		return action.SetEntitlement(name, on, term), err
 	})
 }
 

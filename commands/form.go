@@ -30,7 +30,7 @@ func isFormField(name string) bool {
 func (r *request) newForm(target int64) *record.Form {
 	return &record.Form{
 		ID: "edit-" + strings.ToLower(rand.Text()), Requester: r.caller.ID(), Target: target, Expires: time.Now().Add(change.OpenFor),
-		Shown: map[string]profile.Value{}, Reason: r.args.Reason, DryRun: r.args.DryRun,
+		Shown: map[string]profile.Value{}, Reason: r.args.Reason, DryRun: r.args.DryRun, Due: r.due,
 	}
 }
 
@@ -61,7 +61,7 @@ func saveForm(ctx context.Context, r *request) error {
 
 // formHeader is the header of the Change that a saved form makes.
 func (r *request) formHeader(form *record.Form, command string) change.Header {
-	h := change.Header{Command: command, Reason: form.Reason, DryRun: form.DryRun, Form: form.ID, TargetRead: r.targetRead}
+	h := change.Header{Command: command, Reason: form.Reason, DryRun: form.DryRun, Due: form.Due, Form: form.ID, TargetRead: r.targetRead}
 	if reason, given := r.event.Press.Values[reasonField]; given {
 		h.Reason = text.Truncate(text.Line(strings.Join(reason, " ")), maxReasonLength)
 	}

@@ -155,6 +155,9 @@ func (r *request) dispatch(ctx context.Context) error {
 		return record.Refuse(record.Mistake, "%s", problem.Message).Suggest(r.corrected(ctx, r.command))
 	}
 	r.args = args
+	if err := r.readDue(); err != nil {
+		return err
+	}
 	return r.command.run(ctx, r)
 }
 

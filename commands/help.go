@@ -17,7 +17,7 @@ import (
 
 const (
 	whoHelp    = "WHO is a mention, @username, a username, an email address, a user id or me."
-	writesHelp = `Any write takes reason="…" and --dry-run.`
+	writesHelp = `Any write takes reason="…" and --dry-run, and any but a key action at=WHEN.`
 	helpLine   = "The agent would not take my help text. The commands are in symadmin's manual."
 )
 

@@ -1,6 +1,7 @@
 package commands
 
 import (
+	"cmp"
 	"context"
 	"errors"
 	"slices"
@@ -98,7 +99,9 @@ func (r *request) isUserID(ctx context.Context, typed string) (bool, error) {
 }
 
 func (r *request) visibleHistory(ctx context.Context, filter store.HistoryFilter) (shown []*record.Entry, more bool, err error) {
-	view := historyView{caller: r.caller, directory: r.directory, readable: map[int64]bool{}, ended: map[string]bool{}}
+	view := historyView{caller: r.caller, directory: r.directory, readable: map[int64]bool{}, ended: map[string]bool{}, hides: func(entry *record.Entry) bool {
+		return !entry.Due.IsZero() && r.reaches(ctx, entry.Target.ID, cmp.Or(entry.Requester, entry.Actor.ID), entry.Stream)
+	}}
 	for searched := 0; searched < maxHistorySearched && len(shown) <= maxHistoryShown; searched += historyPage {
 		page, err := r.store.History(ctx, filter, historyPage)
 		if err != nil {
@@ -139,6 +142,8 @@ type historyView struct {
 	directory *directory.Directory
 	readable  map[int64]bool
 	ended     map[string]bool
+	// hides keeps what is for later from its target.
+	hides func(*record.Entry) bool
 }
 
 func (v historyView) keep(ctx context.Context, entries []*record.Entry) ([]*record.Entry, error) {
@@ -164,7 +169,7 @@ func (v historyView) keep(ctx context.Context, entries []*record.Entry) ([]*reco
 		superseded := entry.Outcome == record.OutcomeStarted && v.ended[entry.Change]
 		v.ended[entry.Change] = v.ended[entry.Change] || entry.Outcome != record.OutcomeRefused
 		own := entry.Target.ID == 0 && entry.Actor.ID == v.caller.ID()
-		return superseded || !seesAll && !own && !v.readable[entry.Target.ID]
+		return superseded || v.hides(entry) || !seesAll && !own && !v.readable[entry.Target.ID]
 	}), nil
 }
 
@@ -174,6 +179,9 @@ func (r *request) historyRow(entry *record.Entry) []ml.Node {
 		who += ", approved by " + entry.Approver.Handle()
 	}
 	what := "/" + entry.Action + " " + entry.Outcome
+	if !entry.Due.IsZero() {
+		what += " for " + r.say.Moment(entry.Due)
+	}
 	if entry.Count > 0 {
 		what += " ×" + text.Number(entry.Count)
 	}

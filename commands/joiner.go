@@ -148,7 +148,7 @@ func (p *joinerPlanner) readColleague(ctx context.Context, word grammar.Word) (a
 		return nil, nil, change.Unreadable("the entitlements of “"+w.shown+"”", err)
 	}
 	for _, name := range slices.Sorted(maps.Keys(held)) {
-		if held[name] {
+		if _, leased := r.caller.LeasesOf(w.id)[action.EntitlementField(name)]; held[name] && !leased {
 			entitlements = append(entitlements, name)
 		}
 	}

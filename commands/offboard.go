@@ -32,7 +32,7 @@ var offboardCommand = &command{
 
 func successorName(typed string) (string, error) {
 	if text.Key(typed) != successorPair {
-		return "", fmt.Errorf("/offboard takes successor= and reason=, not %s=", text.Truncate(typed, 60))
+		return "", fmt.Errorf("/offboard takes successor=, at= and reason=, not %s=", text.Truncate(typed, 60))
 	}
 	return successorPair, nil
 }
@@ -47,24 +47,28 @@ func offboard(ctx context.Context, r *request) error {
 			return action.Wish{}, err
 		}
 		open, err := r.store.OpenChanges(ctx)
-		return action.Offboard(successor, func(account *podapi.Account) []string { return r.looseEnds(account, open) }), err
+		return action.Offboard(successor, func(account *podapi.Account) []string {
+			// The preview is a courtesy here: the requester is warned of each of these once the account is disabled.
+			scheduled, _ := r.store.ScheduledBy(ctx, account.System.ID, maxScheduledSearched)
+			return r.looseEnds(account, slices.Concat(open, scheduled))
+		}), err
 	})
 }
 
-func (r *request) successor(ctx context.Context) (action.Successor, error) {
+func (r *request) successor(ctx context.Context) (record.Person, error) {
 	if len(r.args.Pairs) == 0 || r.willBeRefused {
-		return action.Successor{}, nil
+		return record.Person{}, nil
 	}
 	w, err := r.other(ctx, r.args.Pairs[0].Word())
 	switch {
 	case err != nil:
-		return action.Successor{}, err
+		return record.Person{}, err
 	case w.account.System.Status != podapi.StatusEnabled || w.id == r.directory.Bot():
-		return action.Successor{}, record.Refuse(record.Mistake, "“%s” cannot take over rooms: name a colleague whose account is in use", w.shown)
+		return record.Person{}, record.Refuse(record.Mistake, "“%s” cannot take over rooms: name a colleague whose account is in use", w.shown)
 	case r.caller.Allows(policy.Read, w.account):
 		w.shown = record.PersonOf(w.account).String()
 	}
-	return action.Successor{ID: w.id, Name: w.shown}, nil
+	return record.Person{ID: w.id, Name: w.shown}, nil
 }
 
 // looseEnds says what hangs on a leaver here, and is not theirs to take along.

@@ -17,8 +17,8 @@ import (
 const maxPendingShown = 30
 
 var pendingCommand = &command{
-	name: "pending", args: "[CHG-n]", summary: "List what waits for you, or for your approver", example: "/pending",
-	detail: "With a number, shows that Change's card again.", who: "anyone, for the Changes that they asked for or may approve",
+	name: "pending", args: "[CHG-n]", summary: "List what waits for you, your approver or its time", example: "/pending",
+	detail: "With a number, shows that Change's card again.", who: "anyone, for the Changes that they asked for or may approve; `audit`, for scheduled ones",
 	decides: true, readOnly: true, run: listPending,
 }
 
@@ -34,9 +34,13 @@ func listPending(ctx context.Context, r *request) error {
 	if err != nil {
 		return err
 	}
+	scheduled, err := r.scheduled(ctx)
+	if err != nil {
+		return err
+	}
 	var rows [][]ml.Node
 	var footer ml.Node
-	for _, c := range open {
+	for _, c := range append(open, scheduled...) {
 		concerned, err := r.concernedBy(ctx, c)
 		if err != nil {
 			return err
@@ -45,7 +49,7 @@ func listPending(ctx context.Context, r *request) error {
 			continue
 		}
 		if len(rows) == maxPendingShown {
-			footer = ml.P(ml.Text("More are waiting. They show here once these are decided."))
+			footer = ml.P(ml.Text("More are waiting. They show here once these are decided, or have run."))
 			break
 		}
 		cells, err := r.pendingRow(ctx, c)
@@ -65,6 +69,14 @@ func listPending(ctx context.Context, r *request) error {
 // concernedBy reports whether the Change is open, and the caller's own or theirs to approve.
 func (r *request) concernedBy(ctx context.Context, c *record.Change) (bool, error) {
 	own := c.Requester.ID == r.caller.ID()
+	if c.Undisclosed() {
+		if reaches, err := r.reachesAny(ctx, c); err != nil || reaches {
+			return false, err
+		}
+	}
+	if c.State == record.Scheduled {
+		return r.seesScheduled(ctx, c, nil)
+	}
 	if !c.State.Waits() || time.Now().After(c.Expires) {
 		return own && c.Job && c.State == record.Running, nil
 	}
@@ -106,7 +118,12 @@ func (r *request) pendingRow(ctx context.Context, c *record.Change) ([]ml.Node, 
 		}
 	}
 	waits, action := "approval until "+r.say.Moment(c.Expires), "/approve "
+	if c.Undisclosed() {
+		what += ", on " + r.say.Moment(c.Due)
+	}
 	switch {
+	case c.State == record.Scheduled:
+		waits, action = "its time", "/cancel "
 	case c.State == record.Running:
 		waits, action = "its job to end", "/cancel "
 	case c.State == record.Confirming:
@@ -122,15 +139,18 @@ func showPending(ctx context.Context, r *request) error {
 	if err != nil {
 		return err
 	}
-	hidden := record.Refuse(record.Denied, "%s is not waiting, or is not yours to see", c.Ref()).About(c)
+	hidden := record.Refuse(record.Denied, "%s is not waiting, or is not yours to see here", c.Ref()).About(c)
 	if concerned, err := r.concernedBy(ctx, c); err != nil {
 		return err
-	} else if !concerned || !c.State.Waits() {
+	} else if !concerned || c.State == record.Running {
 		return hidden
 	}
 	// Anywhere else, the requester could read an approver's card too.
 	stream, err := r.directory.Stream(ctx, r.event.Stream)
 	forApprovers := r.event.Stream == r.config.Rooms.Approvals || err == nil && stream.Type == oneToOne && c.Requester.ID != r.caller.ID()
+	if c.Job && c.State == record.Scheduled {
+		return r.answer(ctx, r.say.Scheduled(c, nil))
+	}
 	if c.Job {
 		if c.Requester.ID == r.caller.ID() && !r.caller.HoldsOverAll(policy.Read) {
 			return record.Refuse(record.Mistake, "the plan of %s is attached to its card, in the chat where you asked", c.Ref()).About(c)
@@ -143,6 +163,9 @@ func showPending(ctx context.Context, r *request) error {
 	}
 	if row == nil {
 		return hidden
+	}
+	if c.State == record.Scheduled {
+		return r.answer(ctx, r.say.Scheduled(c, row))
 	}
 	return r.answer(ctx, r.say.Card(ctx, c, func(visit func(*record.Row) error) error { return visit(row) }, forApprovers))
 }

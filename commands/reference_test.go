@@ -150,6 +150,7 @@ nothing. A username that is all digits, or is "me", needs the ´@´.
 | Set a list | ´marketCoverage=EMEA,NA´ |
 | Add to a list, or take from it | ´marketCoverage+=APAC marketCoverage-=NA´ |
 | Say why, on any write | ´reason="Ticket 4711"´ |
+| Run it [later](later.md), on any write but a key action | ´at="friday 17:00"´ |
 | See what any change to an account would do | ´--dry-run´ |
 
 Users come before fields. Arguments may go on separate lines, but a value stays on one. What reads two ways is
@@ -165,6 +166,8 @@ refused, with the corrected command where there is one.
 | ´CHG-n skipped´ | The account or someone's rights changed before the write, so it was not sent |
 | ´CHG-n unconfirmed´ | Sent, and the account does not show whether it took effect. Look before sending it again |
 | ´CHG-n waits for you to confirm´, ´needs approval´ | Nothing is written yet |
+| ´CHG-n is scheduled´ | It will run at the time that the reply gives |
+| ´CHG-n missed´ | It was scheduled, and could not start in time, so nothing was written |
 | ´CHG-n cancelled´, ´rejected´ | It was withdrawn, or an approver turned it down. A job that is cancelled keeps the rows already written |
 | ´CHG-n expired´ | Nobody confirmed or approved it in time, so nothing was written |
 | ´CHG-n void´ | It could no longer run as it was asked for, so nothing was written. The reply says why |

@@ -1,6 +1,7 @@
 package commands
 
 import (
+	"cmp"
 	"context"
 	"errors"
 	"regexp"
@@ -62,6 +63,9 @@ func (h *Handler) refuse(ctx context.Context, r *request, refusal *record.Refusa
 	}
 	if r.caller != nil {
 		entry.Actor = record.PersonOf(r.caller.Account)
+	}
+	if due := cmp.Or(refusal.Due, r.due); !due.IsZero() {
+		entry.Due = due.UTC()
 	}
 	if refusal.Change != 0 {
 		entry.Change = record.Ref(refusal.Change)

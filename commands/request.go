@@ -40,6 +40,9 @@ type request struct {
 	command *command // nil for a press
 	args    grammar.Args
 
+	due time.Time // from at=
+	// audience reads who is in the event's stream.
+	audience func() ([]int64, error)
 	// needs narrows the command's family to what this request asks for.
 	needs []policy.Permission
 	// aimedAt is the one target, once it is known.
@@ -181,7 +184,7 @@ func (r *request) noWords() error {
 }
 
 func (r *request) header() change.Header {
-	return change.Header{Reason: r.args.Reason, DryRun: r.args.DryRun, TargetRead: r.targetRead}
+	return change.Header{Reason: r.args.Reason, DryRun: r.args.DryRun, Due: r.due, TargetRead: r.targetRead}
 }
 
 // submit plans a Change to one account and takes it through the gate.

@@ -19,9 +19,15 @@ const roleDetail = "ROLE is an id or a name from the pod's own list, in any case
 const listsRoles = "The pod has these:"
 
 var addRoleCommand = &command{
-	name: "add-role", args: "WHO… ROLE", summary: "Give a role", example: "/add-role @jane L1_SUPPORT", detail: roleDetail,
-	family: policy.RoleAny, who: "`role:ROLE`", spec: writes, takesSheet: true,
-	run: func(ctx context.Context, r *request) error { return changeRole(ctx, r, action.AddRole) },
+	name: "add-role", args: "WHO… ROLE [until=WHEN]", summary: "Give a role", example: "/add-role @jane L1_SUPPORT", detail: grantDetail + roleDetail,
+	family: policy.RoleAny, who: "`role:ROLE`", spec: grantSpec, takesSheet: true,
+	run: func(ctx context.Context, r *request) error {
+		term, err := r.term()
+		if err != nil {
+			return err
+		}
+		return changeRole(ctx, r, func(role podapi.Role) action.Wish { return action.AddRole(role, term) })
+	},
 }
 
 var removeRoleCommand = &command{

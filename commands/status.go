@@ -3,13 +3,11 @@ package commands
 import (
 	"context"
 	"fmt"
-	"time"
 
 	"symadmin/internal/change/action"
 	"symadmin/internal/chat/grammar"
 	"symadmin/internal/policy"
 	"symadmin/internal/profile"
-	"symadmin/internal/record"
 	"symadmin/internal/text"
 	"symadmin/podapi"
 )
@@ -19,7 +17,7 @@ const untilPair = "until"
 var suspendCommand = &command{
 	name: "suspend-user", args: "WHO… until=WHEN reason=TEXT", summary: "Suspend an account until a date",
 	example: `/suspend-user @jane until=3d reason="Block leave"`,
-	detail:  "WHEN is like 3d, 12h, 30min, 2027-01-04, 2027-01-04 09:00 or 4 Jan 2027, in the configured time zone. A date alone is the start of that day. " + severalDetail,
+	detail:  "WHEN is like 3d, 12h, 30min, friday 17:00, 2027-01-04, 2027-01-04 09:00 or 4 Jan 2027, in the configured time zone. A date alone is the start of that day. " + severalDetail,
 	family:  policy.Status, takesSheet: true,
 	spec: grammar.Spec{Writes: true, Pairs: untilName, Phrases: []string{untilPair}},
 	run:  suspendUser,
@@ -27,7 +25,7 @@ var suspendCommand = &command{
 
 func untilName(typed string) (string, error) {
 	if text.Key(typed) != untilPair {
-		return "", fmt.Errorf("/suspend-user takes until= and reason=, not %s=", text.Truncate(typed, 60))
+		return "", fmt.Errorf("this command takes until=, at= and reason=, not %s=", text.Truncate(typed, 60))
 	}
 	return untilPair, nil
 }
@@ -39,11 +37,11 @@ func suspendUser(ctx context.Context, r *request) error {
 	case r.args.Reason == "":
 		return r.misused("Symphony needs a reason for a suspension: add reason=")
 	}
-	until, err := grammar.ParseUntil(r.args.Pairs[0].Value, time.Now(), r.config.Zone)
+	until, _, err := r.until(r.args.Pairs[0].Value)
 	if err != nil {
-		return record.Refuse(record.Mistake, "%s", err)
+		return err
 	}
-	return r.changeUsers(ctx, r.args.Words, always(action.Suspend(until, r.args.Reason)))
+	return r.changeUsers(ctx, r.args.Words, always(action.Suspend(r.due, until, r.args.Reason)))
 }
 
 var unsuspendCommand = &command{

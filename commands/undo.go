@@ -4,7 +4,6 @@ import (
 	"context"
 	"errors"
 
-	"symadmin/internal/change"
 	"symadmin/internal/record"
 	"symadmin/internal/store"
 	"symadmin/podapi"
@@ -34,7 +33,7 @@ func undo(ctx context.Context, r *request) error {
 		r.turn.Leave()
 		ctx = podapi.Background(ctx)
 	}
-	return r.gate.Undo(ctx, r.event, r.caller, original, change.Header{Reason: r.args.Reason, DryRun: r.args.DryRun})
+	return r.gate.Undo(ctx, r.event, r.caller, original, r.header())
 }
 
 func (r *request) lastChange(ctx context.Context) (*record.Change, error) {

@@ -22,7 +22,11 @@ var userCommand = &command{
 		if err != nil {
 			return err
 		}
-		return r.answer(ctx, r.say.Profile(account))
+		outlook, err := r.outlook(ctx, account)
+		if err != nil {
+			return err
+		}
+		return r.answer(ctx, r.say.Profile(account, outlook))
 	},
 }
 

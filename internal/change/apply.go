@@ -13,7 +13,7 @@ import (
 	"symadmin/podapi"
 )
 
-// applyNow writes a Change to one user while its command waits.
+// applyNow writes a Change to one user while its command waits. The event is nil for one that was scheduled.
 func (g *Gate) applyNow(ctx context.Context, event *record.Event, w *rowWriter) error {
 	c, begin := w.change, w.begin
 	w.rightsRead = w.authority.asked()
@@ -22,8 +22,9 @@ func (g *Gate) applyNow(ctx context.Context, event *record.Event, w *rowWriter) 
 		if err := begin(tx); err != nil {
 			return err
 		}
-		tx.SaveChange(c)
-		tx.Bind(event, c.ID)
+		if tx.SaveChange(c); event != nil {
+			tx.Bind(event, c.ID)
+		}
 		return nil
 	}
 	return g.writeAndAnswer(ctx, event, w)
@@ -32,6 +33,11 @@ func (g *Gate) applyNow(ctx context.Context, event *record.Event, w *rowWriter) 
 func (g *Gate) writeAndAnswer(ctx context.Context, event *record.Event, w *rowWriter) error {
 	c, row := w.change, w.row
 	w.rights, w.maxAge = g.newRightsReader(c), g.Config.Limits.CommandMaxAge
+	if c.RemovesAccess {
+		w.maxAge = 0
+	} else if !c.Due.IsZero() {
+		w.maxAge = max(w.maxAge, c.Due.Add(g.Config.Limits.ScheduleGrace).Sub(c.Started))
+	}
 	var notice sync.Once
 	w.stalled = func() {
 		notice.Do(func() { _ = g.Store.Write(ctx, func(tx *store.Tx) { tx.Send(tell(c, g.Say.Unknown(c))...) }) })
@@ -39,7 +45,7 @@ func (g *Gate) writeAndAnswer(ctx context.Context, event *record.Event, w *rowWr
 	err := w.run(ctx)
 	notice.Do(func() {}) // so that none follows the outcome
 	switch {
-	case errors.Is(err, errFrozen):
+	case errors.Is(err, errFrozen) && c.Due.IsZero():
 		stop(row, record.Skipped, "all writes were frozen. Send it again after /unfreeze")
 	case err != nil:
 		return err
@@ -57,12 +63,16 @@ func (g *Gate) writeAndAnswer(ctx context.Context, event *record.Event, w *rowWr
 	return g.finish(ctx, event, c, row, g.Say.Outcome(c, row, account))
 }
 
-func (g *Gate) finish(ctx context.Context, event *record.Event, c *record.Change, row *record.Row, answer record.Message) error {
+func (g *Gate) finish(ctx context.Context, event *record.Event, c *record.Change, row *record.Row, outcome record.Message) error {
 	c.State, c.Tally = record.Done, record.Tally{row.State: 1}
+	messages := g.report(c, outcome, string(row.State))
+	if !c.Due.IsZero() && row.State != record.Applied {
+		messages = append(tell(c, outcome), g.toApprovals(c, func(named bool) record.Message { return g.Say.NotRun(c, string(row.State), row.Problem, named) })...)
+	}
 	err := g.persist(ctx, func(tx *store.Tx) {
 		tx.SaveChange(c)
 		g.saveRow(tx, c, row)
-		tx.Answer(event, g.report(c, answer, string(row.State))...)
+		answer(tx, event, messages...)
 		g.anchor(tx, rowEntry(c, row))
 	})
 	if err == nil {

@@ -80,6 +80,8 @@ func (g *Gate) WhyNotApprover(ctx context.Context, caller *directory.Caller, c *
 	switch {
 	case err != nil:
 		return "", err
+	case ownRow != "" && c.Undisclosed():
+		return "it takes someone else", nil
 	case ownRow != "" && (!c.RowByRow || others == 0):
 		return ownRow, nil
 	case len(missing) > 0:

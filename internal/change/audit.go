@@ -21,6 +21,9 @@ func (d *Draft) auditRows(tx *store.Tx) {
 		if e.Actor, e.Reason = c.Requester, c.Reason; c.ID != 0 {
 			e.Change = c.Ref()
 		}
+		if !c.Due.IsZero() {
+			e.Due, e.Requester = c.Due.UTC(), c.Requester.ID
+		}
 		return e
 	}
 	for _, refusal := range d.denials {

@@ -1,9 +1,11 @@
 package change
 
 import (
+	"cmp"
 	"fmt"
 	"slices"
 	"strings"
+	"time"
 
 	"symadmin/internal/change/action"
 	"symadmin/internal/policy"
@@ -27,10 +29,10 @@ func (g *Gate) whyNotWrite(c *record.Change, row *record.Row, target *action.Sna
 			return why
 		}
 	}
-	if err := action.Validate(row.Remaining()); err != nil {
+	if err := cmp.Or(action.Validate(row.Remaining()), action.CheckTerms(row.Remaining(), time.Now())); err != nil {
 		return err.Error()
 	}
-	return g.whyNotSameUser(c, row, target.Account)
+	return cmp.Or(g.whyNotRenewable(row), g.whyNotSameUser(c, row, target.Account))
 }
 
 // whyMoved says which of the action's fields no longer holds the value that was shown, or is empty.
@@ -43,6 +45,14 @@ func (g *Gate) whyMoved(target *action.Snapshot, a *record.Action) string {
 		action.Show(edit.Field, target.Value(edit.Field), g.Config.Zone), action.Show(edit.Field, edit.Before, g.Config.Zone))
 }
 
+// startOf is the earliest that the Change can write.
+func startOf(c *record.Change) time.Time {
+	if now := time.Now(); c.Due.Before(now) {
+		return now
+	}
+	return c.Due
+}
+
 // needs adds to a row's permissions the one that a job takes.
 func needs(c *record.Change, ofRow []policy.Permission) []policy.Permission {
 	if c.Job {
@@ -53,13 +63,17 @@ func needs(c *record.Change, ofRow []policy.Permission) []policy.Permission {
 
 // request puts the row to the policy, with the account as it would be afterwards.
 func request(c *record.Change, row *record.Row, account *podapi.Account) policy.Request {
-	rules := action.RulesOf(row.Actions)
+	actions := slices.DeleteFunc(slices.Clone(row.Actions), func(a record.Action) bool { return a.State == record.Skipped })
+	rules := action.RulesOf(actions)
 	r := policy.Request{
-		Before: account, After: action.After(account, row.Actions), Needs: needs(c, rules.Needs), Implied: rules.Implied,
+		Before: account, After: action.After(account, actions), Needs: needs(c, rules.Needs), Implied: rules.Implied,
 		EntitlementsOn: rules.EntitlementsOn, EntitlementsOff: rules.EntitlementsOff, Successor: rules.Successor, AllowedOnBot: rules.AllowedOnBot,
 	}
 	if account.System.ID == 0 {
 		r.Before = r.After
+	}
+	for _, grant := range rules.Grants {
+		r.Grants = append(r.Grants, policy.Grant{Permission: grant.Need, For: grant.Term.Lasts(startOf(c))})
 	}
 	for _, mark := range rules.Marks {
 		r.Effects = append(r.Effects, mark.Effect)

@@ -62,6 +62,8 @@ func (g *Gate) Reject(ctx context.Context, d Decision) error {
 func (g *Gate) Cancel(ctx context.Context, d Decision) error {
 	c := d.Change
 	switch {
+	case c.State == record.Scheduled:
+		return g.unschedule(ctx, d)
 	case d.Caller.ID() != c.Requester.ID:
 		return record.Refuse(record.Denied, "only the requester of %s can cancel it", c.Ref()).About(c)
 	case c.Job && c.State == record.Running:
@@ -70,6 +72,20 @@ func (g *Gate) Cancel(ctx context.Context, d Decision) error {
 		return alreadyDecided(c)
 	}
 	return g.end(ctx, d.Event, c, ending{state: record.Cancelled, by: c.Requester, why: d.Reason})
+}
+
+// unschedule cancels a scheduled Change, for its requester or anyone who could approve it.
+func (g *Gate) unschedule(ctx context.Context, d Decision) error {
+	if c := d.Change; d.Caller.ID() != c.Requester.ID {
+		why, err := g.WhyNotApprover(ctx, d.Caller, c)
+		if err != nil {
+			return err
+		}
+		if why != "" {
+			return record.Refuse(record.Denied, "only the requester of %s, or someone who could approve it, can cancel it", c.Ref()).About(c)
+		}
+	}
+	return g.end(ctx, d.Event, d.Change, ending{state: record.Cancelled, by: record.PersonOf(d.Caller.Account), why: d.Reason})
 }
 
 func (g *Gate) checkWaiting(ctx context.Context, d Decision, state record.State) error {
@@ -95,7 +111,7 @@ func (g *Gate) checkWaiting(ctx context.Context, d Decision, state record.State)
 func alreadyDecided(c *record.Change) *record.Refusal {
 	state := "was already " + string(c.State)
 	switch c.State {
-	case record.Running, record.Stopping, record.Void:
+	case record.Scheduled, record.Running, record.Stopping, record.Void:
 		state = "is already " + string(c.State)
 	case record.Done:
 		state = "has already run"
@@ -106,10 +122,12 @@ func alreadyDecided(c *record.Change) *record.Refusal {
 	return record.Refuse(record.Mistake, "%s %s", c.Ref(), state).About(c)
 }
 
-// start sets a waiting Change running, unless what was shown no longer holds.
+// start sets a waiting Change running, or schedules it, unless what was shown no longer holds.
 func (g *Gate) start(ctx context.Context, d Decision, outcome string, a *authority) error {
 	waiting, c := d.Change, new(*d.Change)
-	c.State, c.Started, c.DecisionStream = record.Running, d.Event.Sent, d.Event.Stream
+	if c.State, c.DecisionStream = record.Running, d.Event.Stream; c.Due.IsZero() {
+		c.Started = d.Event.Sent
+	}
 	if a.approver != nil {
 		c.Approver = record.PersonOf(a.approver.Account)
 	}
@@ -123,7 +141,9 @@ func (g *Gate) start(ctx context.Context, d Decision, outcome string, a *authori
 		return nil
 	}
 	var err error
-	if c.Job {
+	if !c.Due.IsZero() {
+		err = g.scheduleDecided(ctx, d.Event, c, a, begin)
+	} else if c.Job {
 		err = g.startJob(ctx, d.Event, c, a, begin)
 	} else if row, readErr := g.Store.OnlyRow(ctx, c.ID); readErr != nil {
 		return readErr
@@ -161,7 +181,7 @@ type ending struct {
 	why   string
 }
 
-// end closes a waiting Change without running it. The event is nil if nobody asked.
+// end closes a waiting or scheduled Change without running it. The event is nil if nobody asked.
 func (g *Gate) end(ctx context.Context, event *record.Event, waiting *record.Change, how ending) error {
 	c := new(*waiting)
 	c.State = how.state
@@ -175,6 +195,14 @@ func (g *Gate) end(ctx context.Context, event *record.Event, waiting *record.Cha
 		others = append(others, event.Stream)
 	}
 	messages := tell(c, g.Say.Ended(c, how.by, how.why), others...)
+	if waiting.State == record.Scheduled && event == nil {
+		messages = g.notice(c, func(named bool) record.Message {
+			if named {
+				return g.Say.Ended(c, how.by, how.why)
+			}
+			return g.Say.NotRun(c, string(c.State), "", false)
+		})
+	}
 	return g.Store.Do(ctx, func(tx *store.Tx) error {
 		if err := stillWaits(tx, waiting); err != nil {
 			return err
@@ -182,11 +210,7 @@ func (g *Gate) end(ctx context.Context, event *record.Event, waiting *record.Cha
 		if tx.SaveChange(c); c.Job {
 			tx.DropRows(c.ID)
 		}
-		if event != nil {
-			tx.Answer(event, messages...)
-		} else {
-			tx.Send(messages...)
-		}
+		answer(tx, event, messages...)
 		g.anchor(tx, entry)
 		return nil
 	})

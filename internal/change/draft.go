@@ -1,6 +1,7 @@
 package change
 
 import (
+	"cmp"
 	"errors"
 	"slices"
 	"time"
@@ -18,6 +19,8 @@ type Header struct {
 	Command string // the event's own, unless set
 	Reason  string
 	DryRun  bool
+	// Due is when it is to run, if not at once.
+	Due time.Time
 	// Job and RowByRow are as in record.Change.
 	Job, RowByRow bool
 	Notes         []string
@@ -52,7 +55,7 @@ func NewDraft(event *record.Event, caller *directory.Caller, h Header) *Draft {
 	}
 	return &Draft{event: event, caller: caller, header: h, change: &record.Change{
 		Command: h.Command, Requester: record.PersonOf(caller.Account), Stream: event.Stream, MessageID: event.MessageID,
-		Reason: h.Reason, Asked: event.Sent, Created: time.Now(), Undoes: h.undoes, Job: h.Job, RowByRow: h.RowByRow, Notes: h.Notes,
+		Reason: h.Reason, Asked: event.Sent, Created: time.Now(), Due: h.Due, Undoes: h.undoes, Job: h.Job, RowByRow: h.RowByRow, Notes: h.Notes,
 		Behind: caller.ControllersOf(caller.Account),
 	}}
 }
@@ -64,7 +67,7 @@ func (d *Draft) Add(line int, named string, account *podapi.Account, wish action
 		d.unread = append(d.unread, unreadWish{line, named, account, wish})
 		return
 	}
-	row := &record.Row{Line: line, Target: record.PersonOf(account), State: record.Planned}
+	row := &record.Row{Line: line, Target: record.PersonOf(account), State: record.Planned, Leases: d.caller.LeasesOf(account.System.ID)}
 	d.rows, d.account = append(d.rows, row), account
 	refusal := d.plan(row, account, wish)
 	if refusal == nil {
@@ -129,7 +132,7 @@ func (d *Draft) plan(row *record.Row, account *podapi.Account, wish action.Wish)
 		row.State = record.Unchanged
 		return nil
 	}
-	if err := action.Validate(row.Actions); err != nil {
+	if err := cmp.Or(action.Validate(row.Actions), action.CheckTerms(row.Actions, startOf(c))); err != nil {
 		return record.Refuse(record.Mistake, "%s", err)
 	}
 	proposed := request(c, row, account)
@@ -189,6 +192,9 @@ func (d *Draft) seal(zone *time.Location) error {
 		row.Position = i
 		c.Tally[row.State]++
 	}
+	c.RemovesAccess = !c.Due.IsZero() && !slices.ContainsFunc(d.rows, func(row *record.Row) bool {
+		return row.State == record.Planned && !action.RulesOf(row.Actions).RemovesAccess
+	})
 	if !c.Job {
 		c.Target, d.rows[0].Warnings = d.rows[0].Target, append(d.rows[0].Warnings, c.Notes...)
 	} else {

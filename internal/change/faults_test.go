@@ -2,6 +2,8 @@ package change_test
 
 import (
 	"fmt"
+	"slices"
+	"strings"
 	"time"
 
 	"symadmin/internal/sandbox"
@@ -37,6 +39,8 @@ func (g *game) underFaults(step func() []sandbox.Message) {
 		g.seen["stopped while throttled"]++
 	}
 	g.said = bottest.In(append(said, g.Wait(8*time.Second)...), desk)
+	// A warning about a scheduled Change comes in its own time.
+	g.said = slices.DeleteFunc(g.said, func(m sandbox.Message) bool { return strings.Contains(m.Text, ", due on ") })
 	if g.Pod.PendingFaults() < injected {
 		g.seen["fault"]++
 	}

@@ -37,15 +37,16 @@ func (g *Gate) SetFreeze(ctx context.Context, event *record.Event, caller *direc
 		entry := record.EntryFor(event, outcome)
 		entry.Actor, entry.Reason = by, reason
 		tx.SaveFreeze(freeze)
+		tx.AfterCommit(g.thawed.notify)
 		tx.Answer(event, answer)
 		g.anchor(tx, entry)
 		return nil
 	})
 }
 
-// overridesFreeze reports whether this is incident work on one user, by people who hold `freeze`.
+// overridesFreeze reports whether this is incident work on one user, for now, by people who hold `freeze`.
 func (a *authority) overridesFreeze(c *record.Change, row *record.Row) bool {
-	return !c.Job && action.RulesOf(row.Actions).Incident && a.requester.Holds(policy.Freeze) && (a.approver == nil || a.approver.Holds(policy.Freeze))
+	return !c.Job && c.Due.IsZero() && action.RulesOf(row.Actions).Incident && a.requester.Holds(policy.Freeze) && (a.approver == nil || a.approver.Holds(policy.Freeze))
 }
 
 func (g *Gate) frozen(freeze record.Freeze, c *record.Change) *record.Refusal {

@@ -36,10 +36,15 @@ type Gate struct {
 	Log       *zap.Logger
 	// Observe is told how each row ends.
 	Observe func(record.RowState)
+	// Overdue is told of each change in the number of rights that cannot be taken back.
+	Overdue func(change float64)
 	// Stopping is closed when jobs should take up no more rows.
 	Stopping <-chan struct{}
 
 	jobs sync.WaitGroup
+	// changed is notified of each new due time or end, and thawed of each /unfreeze.
+	changed, thawed signal
+	watched         watchList
 }
 
 // Wait returns once every job has finished or stopped.

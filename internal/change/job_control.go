@@ -14,14 +14,14 @@ func (g *Gate) startJob(ctx context.Context, event *record.Event, c *record.Chan
 	}
 	messages := g.report(c, g.Say.Started(c), "running")
 	err := g.Store.Do(ctx, func(tx *store.Tx) error {
-		if freeze := tx.Freeze(); freeze.Stops(event.Sent) {
+		if freeze := tx.Freeze(); freeze.Stops(c.Started) {
 			return g.frozen(freeze, c)
 		}
 		if err := begin(tx); err != nil {
 			return err
 		}
 		tx.SaveChange(c)
-		tx.Answer(event, messages...)
+		answer(tx, event, messages...)
 		return nil
 	})
 	if err == nil {
@@ -37,7 +37,7 @@ func (g *Gate) checkJob(ctx context.Context, c *record.Change, a *authority) err
 		return blockedError(requesterGone)
 	case !a.requester.CanUse(policy.Bulk):
 		return blockedError("the requester no longer has the right (they lack the permission bulk)")
-	case c.RowByRow:
+	case c.RowByRow, c.RemovesAccess && !c.Started.IsZero(): // one leaver must not keep the others in
 		return nil
 	}
 	rows, err := g.Store.RowsIn(ctx, c.ID, record.Planned)

@@ -56,6 +56,9 @@ func (j *job) finish(ctx context.Context) error {
 		// An approver's rights cover the rows that were to be written, and not the others.
 		messages[1] = g.Say.Decided(c, c.Tally.String()).To(c.DecisionStream, c.Subject())
 	}
+	if missing := c.Tally.Total() - c.Tally[record.Applied] - c.Tally[record.Unchanged] - c.Tally[record.Invalid]; missing > 0 && !c.Due.IsZero() {
+		messages = append(messages, g.toApprovals(c, func(named bool) record.Message { return g.Say.NotRun(c, "did not do all", c.Tally.String(), named) })...)
+	}
 	entry := c.Entry(string(c.State))
 	entry.Detail = c.Tally.String()
 	g.Log.Info("job ended", zap.String("change", c.Ref()), zap.String("outcome", entry.Detail))

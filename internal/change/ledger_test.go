@@ -37,15 +37,15 @@ func (l *ledger) identityMoved(row line) bool {
 }
 
 type plan struct {
-	requester      int64
-	behind         []int64
-	lines          []line
-	several, sheet bool
-	second, waits  bool
-	expires        time.Time
-	undoes         *plan
-	undone         bool
-	message        sandbox.Message // its card, and then its outcome
+	requester       int64
+	behind          []int64
+	lines           []line
+	several, sheet  bool
+	second, waits   bool
+	expires         time.Time
+	undoes          *plan
+	undone, limited bool
+	message         sandbox.Message // its card, and then its outcome
 }
 
 const approvalTimeout = 2 * time.Hour

@@ -11,10 +11,14 @@ import (
 	"symadmin/internal/store"
 )
 
-// saveRow stores a row that is being written, or has been, with the marks that it leaves on its target.
+// saveRow stores a row that is being written, or has been, with the marks and leases that it leaves on its target.
 func (g *Gate) saveRow(tx *store.Tx, c *record.Change, row *record.Row) {
 	tx.SaveRow(c, row)
 	g.saveMarks(tx, c, row)
+	g.saveLeases(tx, c, row)
+	if id := row.Target.ID; row.State.Wrote() {
+		tx.AfterCommit(func() { g.watched.touch(id) })
+	}
 }
 
 func (g *Gate) saveMarks(tx *store.Tx, c *record.Change, row *record.Row) {

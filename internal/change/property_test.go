@@ -13,7 +13,7 @@ import (
 	"symadmin/internal/testkit/bottest"
 )
 
-const seeds, stepsPerSeed = 24, 120
+const seeds, stepsPerSeed = 32, 150
 
 var (
 	people      = []int64{admin, admin2, helpdesk, desk2, jane, bob, kenji}
@@ -33,7 +33,7 @@ func TestThePodGetsExactlyTheWritesThatThePolicyGrants(t *testing.T) {
 	for seed := range uint64(seeds) {
 		t.Run(fmt.Sprint("seed", seed), func(t *testing.T) {
 			ran++
-			g := &game{Rand: rand.New(rand.NewPCG(seed, 0)), seen: seen}
+			g := &game{Rand: rand.New(rand.NewPCG(seed, 0)), seen: seen, leases: map[lease]bool{}}
 			g.rules = g.randomRules()
 			g.past = past{renamedBy: map[int64][]int64{}, lostRole: map[int64]bool{}, takeovers: map[int64]int{}}
 			play(t, g.yaml(), func(s scene) {
@@ -49,8 +49,9 @@ func TestThePodGetsExactlyTheWritesThatThePolicyGrants(t *testing.T) {
 		return
 	}
 	t.Log(seen)
-	for _, what := range []string{"wrote at once", "refused", "waited", "approve wrote", "confirm wrote", "approve refused", "void", "frozen", "undone", "fault", "stopped while throttled", "one person"} {
-		if seen[what] < 10 {
+	for _, what := range []string{"wrote at once", "refused", "waited", "approve wrote", "confirm wrote", "approve refused", "void", "frozen", "undone", "fault", "stopped while throttled", "one person",
+		"ran when due", "void when due", "ended"} {
+		if seen[what] < 5 {
 			t.Errorf("the run had only %d cases of %q, so it proves too little", seen[what], what)
 		}
 	}
@@ -61,6 +62,8 @@ type game struct {
 	ledger
 	*rand.Rand
 	cards, applied []*plan
+	scheduled      []*plan
+	leases         map[lease]bool
 	story          []string
 	said           []sandbox.Message // in this step
 	// whileThrottled, if set, happens while the step's write waits out a 429.
@@ -161,8 +164,10 @@ func (g *game) step() {
 	open := slices.DeleteFunc(slices.Clone(g.cards), func(p *plan) bool { return !p.waits || time.Now().After(p.expires) })
 	var want []line
 	switch roll := g.IntN(100); {
-	case roll < 5 || roll >= 78 && len(open) > 0:
-		g.meddle(open)
+	case roll == 77 && (!g.frozen || len(g.scheduled) == 0), roll > 72 && roll < 77 && !g.frozen && len(g.scheduled)+len(g.leases) > 0:
+		want = g.passTime()
+	case roll < 5 || roll >= 78 && len(open)+len(g.scheduled) > 0:
+		g.meddle(append(open, g.scheduled...))
 		return
 	case roll < 9 || roll < 17 && g.frozen:
 		g.toggleFreeze()
@@ -265,10 +270,17 @@ func (g *game) command() []line {
 	if p.several, p.sheet = oneField && way < 2, oneField && way == 0; p.several {
 		targets = some(g, everyone, 2)
 	}
+	if g.isLeased(targets[0], wanted) && wanted[field] == yes {
+		return nil // a renewal, which writes nothing to the pod
+	}
 	want := g.ask(p, targets, wanted)
 	if len(want) > 0 && (!oneField || way != 2) && g.IntN(3) == 0 {
 		want, g.whileThrottled = nil, func() { g.bar(p.requester) }
 		defer g.unbar(p.requester)
+	} else if len(want) > 0 && (!oneField || way != 2) {
+		var suffix string
+		suffix, want = g.postpone(p, want)
+		text += suffix
 	}
 
 	switch who := strings.Trim(fmt.Sprint(targets), "[]"); {
@@ -316,6 +328,9 @@ func (g *game) ran(p *plan, written []line) {
 	for _, row := range written {
 		g.past.note(p.behind, row.target, row.after)
 	}
+	if g.noteLeases(p, written) {
+		return
+	}
 	if p.undoes != nil {
 		p.undoes.undone = true
 		g.seen["undone"]++
@@ -329,6 +344,9 @@ func (g *game) ran(p *plan, written []line) {
 
 func (g *game) undo(done *plan) []line {
 	p, row := &plan{requester: pick(g, append([]int64{done.requester, done.requester}, people...)), undoes: done}, done.lines[0]
+	if g.isLeased(row.target, row.after) {
+		return nil
+	}
 	var want []line
 	if !done.undone && g.accounts[row.target].shows(row.after) {
 		want = g.ask(p, []int64{row.target}, row.before)
@@ -387,9 +405,7 @@ func (g *game) meddle(open []*plan) {
 	roll, was := g.IntN(20), g.accounts[id].facts
 	g.story = append(g.story, fmt.Sprint("meddling ", roll, " with ", id))
 	switch {
-	case roll == 0:
-		g.Wait(70 * time.Minute)
-	case roll == 1:
+	case roll < 2:
 		g.Restart()
 	case id == sandbox.Bot:
 	case roll < 4 && was["room"] == yes:

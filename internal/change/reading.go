@@ -100,6 +100,10 @@ func (w *rowWriter) setTarget(ctx context.Context, account *podapi.Account) erro
 }
 
 func (w *rowWriter) readRights(ctx context.Context) error {
+	if w.change.TakesBack != 0 {
+		w.rightsRead = time.Now() // it rests on nobody's
+		return nil
+	}
 	rights := w.rights.get(ctx, w.rightsAfter)
 	if rights.err != nil {
 		return &readError{"the requester's rights", rights.err}
@@ -114,8 +118,8 @@ func (w *rowWriter) retryRead(ctx context.Context, read func(context.Context) er
 	if !w.begun() {
 		return read(ctx)
 	}
-	inDoubt := w.stalled != nil && w.row.Remaining()[0].State == record.Sending
-	if inDoubt {
+	urgent := w.stalled != nil && (w.row.Remaining()[0].State == record.Sending || w.change.TakesBack != 0)
+	if urgent {
 		defer time.AfterFunc(maxSilence, w.stalled).Stop()
 	}
 	for failures := 1; ; failures++ {
@@ -124,7 +128,7 @@ func (w *rowWriter) retryRead(ctx context.Context, read func(context.Context) er
 			return err
 		}
 		w.log().Warn("cannot read from the pod; trying again", zap.Error(err))
-		if inDoubt {
+		if urgent {
 			w.stalled()
 		}
 		if err := w.gate.pause(ctx, failures); err != nil {

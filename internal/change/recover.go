@@ -2,16 +2,17 @@ package change
 
 import (
 	"context"
+	"errors"
 
 	"symadmin/internal/change/order"
 	"symadmin/internal/record"
 	"symadmin/internal/store"
 )
 
-// Recover loads the marks, and takes up the jobs that were under way. Call it before any command
+// Recover loads the marks and leases, and takes up the jobs that were under way. Call it before any command
 // runs: a row that was in flight holds its target until it has been read back.
 func (g *Gate) Recover(ctx context.Context) error {
-	if err := g.loadMarks(ctx); err != nil {
+	if err := errors.Join(g.loadMarks(ctx), g.loadLeases(ctx)); err != nil {
 		return err
 	}
 	open, err := g.Store.OpenChanges(ctx)

@@ -16,6 +16,8 @@ type Reporter interface {
 	Plan(ctx context.Context, c *record.Change, rows record.Rows, account *podapi.Account) record.Message
 	// Card shows a Change that waits for a decision. Only one for approvers shows masked numbers in full.
 	Card(ctx context.Context, c *record.Change, rows record.Rows, forApprovers bool) record.Message
+	// DiscreetCard stands in for a card in a room where its target could read it.
+	DiscreetCard(c *record.Change) record.Message
 	// Private words the rows' private notes, if they have any.
 	Private(c *record.Change, rows []*record.Row) (message record.Message, found bool)
 	Decided(c *record.Change, outcome string) record.Message
@@ -30,6 +32,16 @@ type Reporter interface {
 	Stalled(c *record.Change, done, total int, frozen bool) record.Message
 	Stopping(c *record.Change) record.Message
 	Summary(ctx context.Context, c *record.Change, rows record.Rows) record.Message
+
+	// Scheduled has no row for a job. In the other news of a Change for later, named allows saying what it does to whom.
+	Scheduled(c *record.Change, row *record.Row) record.Message
+	Late(c *record.Change, why string, until time.Time, named bool) record.Message
+	AtRisk(c *record.Change, why string, named bool) record.Message
+	NotRun(c *record.Change, outcome, why string, named bool) record.Message
+
+	TakenBack(c *record.Change, row *record.Row) record.Message
+	RightEnded(c *record.Change, row *record.Row) record.Message
+	Overdue(c *record.Change, lease record.Lease, why string) record.Message
 
 	Freeze(was record.Freeze, active bool) record.Message
 	AuditLine(entry record.Entry, head string) string
@@ -61,4 +73,13 @@ func (g *Gate) report(c *record.Change, message record.Message, outcome string) 
 		messages = append(messages, g.Say.Decided(c, outcome).To(room, c.Subject()))
 	}
 	return messages
+}
+
+// answer finishes the event with the messages, or only sends them if no event asked.
+func answer(tx *store.Tx, event *record.Event, messages ...record.Message) {
+	if event == nil {
+		tx.Send(messages...)
+	} else {
+		tx.Answer(event, messages...)
+	}
 }

@@ -17,8 +17,8 @@ const (
 	rowsPerCommit = 200
 )
 
-// Submit takes a draft through the gate: it is refused, shown, left to wait or
-// applied. Unless it returns an error, the event has been answered.
+// Submit takes a draft through the gate: it is refused, shown, left to wait,
+// scheduled or applied. Unless it returns an error, the event has been answered.
 func (g *Gate) Submit(ctx context.Context, d *Draft) error {
 	err := g.submit(ctx, d)
 	refusal, refused := errors.AsType[*record.Refusal](err)
@@ -45,15 +45,20 @@ func (g *Gate) submit(ctx context.Context, d *Draft) error {
 	if err := g.checkOrder(ctx, d); err != nil {
 		return err
 	}
+	if err := g.checkSchedule(ctx, d); err != nil {
+		return err
+	}
 	switch c := d.change; {
 	case d.header.DryRun || c.Tally[record.Planned] == 0:
-		answer := g.Say.Plan(ctx, c, d.eachRow, d.account).To(c.Stream, c.Subject())
+		plan := g.Say.Plan(ctx, c, d.eachRow, d.account).To(c.Stream, c.Subject())
 		return g.Store.Write(ctx, func(tx *store.Tx) {
 			d.auditRows(tx)
-			tx.Answer(d.event, g.withPrivate(d, answer)...)
+			tx.Answer(d.event, g.withPrivate(d, plan)...)
 		})
 	case len(c.SecondPerson) > 0 || c.Job || action.RulesOf(d.rows[0].Actions).Confirm:
 		return g.hold(ctx, d)
+	case !c.Due.IsZero():
+		return g.scheduleAtOnce(ctx, d)
 	}
 	return g.runAtOnce(ctx, d)
 }
@@ -98,7 +103,7 @@ func (d *Draft) closeForm(tx *store.Tx) {
 
 // checkOrder refuses a command that a newer one has overtaken on the same field.
 func (g *Gate) checkOrder(ctx context.Context, d *Draft) error {
-	if d.change.RowByRow || d.change.Undoes != 0 {
+	if d.change.RowByRow || d.change.Undoes != 0 || !d.change.Due.IsZero() {
 		return nil
 	}
 	for _, row := range d.rows {
@@ -145,7 +150,12 @@ func (g *Gate) hold(ctx context.Context, d *Draft) error {
 	}
 	var cards []record.Message
 	for _, card := range tell(c, record.Message{}, approvals) {
-		cards = append(cards, g.Say.Card(ctx, c, d.eachRow, card.Stream == approvals).To(card.Stream, card.Thread))
+		forApprovers := card.Stream == approvals
+		if forApprovers && c.Discreet {
+			cards = append(cards, g.Say.DiscreetCard(c).To(card.Stream, card.Thread))
+		} else {
+			cards = append(cards, g.Say.Card(ctx, c, d.eachRow, forApprovers).To(card.Stream, card.Thread))
+		}
 	}
 	c.Notes = nil
 

@@ -87,7 +87,7 @@ func (g *Gate) checkUndoable(ctx context.Context, caller *directory.Caller, c *r
 	switch {
 	case len(missing) > 0:
 		return record.Refuse(record.Denied, "%s", policy.Lacks(missing...)).About(c)
-	case c.State.Waits():
+	case c.State.Waits() || c.State == record.Scheduled:
 		return record.Refuse(record.Mistake, "%s has not run, so there is nothing to undo", c.Ref()).Suggest("/cancel " + c.Ref()).About(c)
 	case c.State == record.Running || c.State == record.Stopping:
 		return record.Refuse(record.Mistake, "%s is still running: wait for it to end, or /cancel it, and then undo", c.Ref()).About(c)

@@ -53,6 +53,9 @@ func (w *rowWriter) begun() bool { return w.begin == nil }
 func (w *rowWriter) run(ctx context.Context) error {
 	ctx = podapi.WithTraceID(ctx, w.row.TraceID)
 	ctx = podapi.SendOnce(ctx, func() error { return w.confirmSend(ctx) })
+	if err := w.replan(ctx); err != nil {
+		return err
+	}
 	for len(w.row.Remaining()) > 0 {
 		a := &w.row.Remaining()[0]
 		write := w.write
@@ -93,6 +96,10 @@ func (w *rowWriter) write(ctx context.Context, a *record.Action) error {
 		if err := w.storeIntent(ctx, a); err != nil {
 			return err
 		}
+		if action.OnlyRenews(a) {
+			a.State = record.Applied
+			return nil
+		}
 		if sent.add(w.send(ctx, a)); notApplied(sent.err) {
 			a.State = before
 		}
@@ -112,6 +119,10 @@ func (w *rowWriter) check(ctx context.Context, a *record.Action) error {
 	if a.State == record.Sending && !a.Sent.IsZero() && time.Since(a.Sent) > maxLandingTime && w.target.Moved(a) == nil && w.target.Obstacle == "" {
 		a.State = record.Planned
 	}
+	if w.change.TakesBack != 0 {
+		w.checkTakeBack(a)
+		return nil
+	}
 	// A joiner or leaver that has been begun is finished, however late.
 	c := w.change
 	switch age := time.Since(c.Started); {
@@ -130,9 +141,7 @@ func (w *rowWriter) check(ctx context.Context, a *record.Action) error {
 		stop(w.row, record.Skipped, why)
 		return nil
 	}
-	if kind, ok := action.KindOf(a).(action.Preparer); ok && a.State == record.Planned && w.target.Obstacle == "" {
-		kind.Prepare(a, w.target)
-	}
+	w.prepare(a)
 	w.passOverDone()
 	if why := cmp.Or(w.target.Obstacle, w.gate.whyMoved(w.target, a)); why != "" && a.State.Open() {
 		w.giveUp(a, record.Skipped, why)
@@ -140,10 +149,17 @@ func (w *rowWriter) check(ctx context.Context, a *record.Action) error {
 	return nil
 }
 
+func (w *rowWriter) prepare(a *record.Action) {
+	if kind, ok := action.KindOf(a).(action.Preparer); ok && a.State == record.Planned && w.target.Obstacle == "" {
+		kind.Prepare(a, w.target)
+	}
+}
+
 // storeIntent stores that the action is about to be sent, with the outcomes of those before it. Nothing is sent without it.
 func (w *rowWriter) storeIntent(ctx context.Context, a *record.Action) error {
 	rowWas, actionWas := w.row.State, *a
 	w.row.State, a.State, a.Sent = record.Sending, record.Sending, time.Now()
+	w.dateTerms(a)
 	err := w.gate.Store.Do(ctx, func(tx *store.Tx) error {
 		if err := w.checkStore(tx); err != nil {
 			return err
@@ -171,7 +187,7 @@ func (w *rowWriter) checkStore(tx *store.Tx) error {
 		return errCancelled
 	}
 	switch freeze := tx.Freeze(); {
-	case w.authority.overridesFreeze(c, w.row):
+	case c.TakesBack != 0, w.authority.overridesFreeze(c, w.row):
 	case !w.begun() && freeze.Stops(c.Started):
 		return w.gate.frozen(freeze, c)
 	case freeze.Active:

@@ -73,7 +73,7 @@ type Keys struct {
 
 // Limits bounds what the bot takes on. Each is positive.
 type Limits struct {
-	CommandMaxAge                               time.Duration
+	CommandMaxAge, ScheduleGrace                time.Duration
 	PodRequestsPerSecond, RoomMessagesPerSecond float64
 	BulkRows                                    int
 }

@@ -88,7 +88,7 @@ func TestDefaults(t *testing.T) {
 		Policy:          policy.Policy{Groups: []policy.Group{{Name: "admins", Users: []string{"admin"}, Allow: []policy.Permission{"*"}}}},
 		ApprovalTimeout: day,
 		Keys:            Keys{schedule, 365 * day, []time.Duration{30 * day, 7 * day, 2 * day}, map[string][]string{}},
-		Limits:          Limits{15 * time.Minute, 100, 2, 50_000},
+		Limits:          Limits{15 * time.Minute, time.Hour, 100, 2, 50_000},
 	})
 }
 
@@ -120,7 +120,7 @@ limits: {commandMaxAge: 90s, podRequestsPerSecond: 0.5, roomMessagesPerSecond: "
 	same(t, cfg.Keys.MaxAge, 182*day)
 	same(t, cfg.Keys.RemindBefore, []time.Duration{7 * day, 2 * day})
 	same(t, cfg.Keys.Owners, map[string][]string{"svc": {"9007199254740993"}})
-	same(t, cfg.Limits, Limits{90 * time.Second, 0.5, 7, 1000})
+	same(t, cfg.Limits, Limits{90 * time.Second, time.Hour, 0.5, 7, 1000})
 
 	noon := time.Date(2026, 1, 1, 12, 0, 0, 0, time.UTC)
 	same(t, cfg.Keys.Schedule.Next(noon), time.Date(2026, 1, 1, 23, 30, 0, 0, time.UTC))
@@ -153,6 +153,7 @@ func TestRefusedSettings(t *testing.T) {
 		"keys: {owners: {svc: []}}":            "keys.owners.svc: is empty",
 		"limits: {bulkRows: 0}":                `limits.bulkRows: "0" must be a whole number`,
 		"limits: {bulkRows: 50.000}":           `limits.bulkRows: "50.000" must be a whole number`,
+		"limits: {scheduleGrace: soon}":        `limits.scheduleGrace: "soon" is not a duration`,
 		"limits: {commandMaxAge: -1m}":         `limits.commandMaxAge: "-1m" must be longer`,
 		"limits: {podRequestsPerSecond: NaN}":  `limits.podRequestsPerSecond: "NaN" must be a number above zero`,
 		"limits: {roomMessagesPerSecond: 0.0}": `limits.roomMessagesPerSecond: "0.0" must be a number above zero`,

@@ -20,6 +20,7 @@ func readPolicy(v value) (p policy.Policy, approvalTimeout time.Duration) {
 	s := v.section()
 	p.AlwaysApprove = listOf(s.get("alwaysApprove"), policy.ParsePermission)
 	approvalTimeout = parsed(s.get("approvalTimeout"), day, positiveDuration)
+	p.MaxDuration = readMaxDuration(s.get("maxDuration"))
 	groups := s.get("groups")
 	for _, e := range groups.entries() {
 		p.Groups = append(p.Groups, readGroup(e))
@@ -31,6 +32,23 @@ func readPolicy(v value) (p policy.Policy, approvalTimeout time.Duration) {
 		groups.fail("needs at least one group, " + example)
 	}
 	return p, approvalTimeout
+}
+
+func readMaxDuration(v value) (bounds []policy.Bound) {
+	for _, e := range v.entries() {
+		need, err := policy.ParsePermission(e.key)
+		switch {
+		case err != nil:
+			e.fail(err.Error())
+		case !need.CanEnd():
+			e.fail("cannot be given for a time: name a role or an entitlement, such as role:SUPER_ADMINISTRATOR or entitlement:*")
+		case !e.given():
+			e.fail("is empty: give the longest time, such as 8h")
+		default:
+			bounds = append(bounds, policy.Bound{Permission: need, Longest: parsed(e.value, 0, positiveDuration)})
+		}
+	}
+	return bounds
 }
 
 func readGroup(e entry) policy.Group {

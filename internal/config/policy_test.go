@@ -80,3 +80,17 @@ func TestRefusedPolicies(t *testing.T) {
 		})
 	}
 }
+
+func TestMaxDuration(t *testing.T) {
+	with := func(bounds string) string {
+		return hostPart + botPart + "policy: {maxDuration: " + bounds + ", groups: {g: {users: a, allow: read}}}"
+	}
+	cfg, err := Parse([]byte(with(`{"role:l1_support": 8h, "entitlement:*": 30d}`)), t.TempDir())
+	if err != nil {
+		t.Fatal(err)
+	}
+	same(t, cfg.Policy.MaxDuration, []policy.Bound{{Permission: "role:L1_SUPPORT", Longest: 8 * time.Hour}, {Permission: policy.EntitlementAny, Longest: 30 * day}})
+	for bounds, want := range map[string]string{"{status: 8h}": "cannot be given for a time", `{"role:X": }`: "is empty", `{"role:X": 0s}`: "must be longer", "{rol: 1h}": "no permission"} {
+		refusal(t, with(bounds), want)
+	}
+}

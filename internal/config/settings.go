@@ -175,6 +175,7 @@ func parseSchedule(spec string, zone *time.Location) (cron.Schedule, error) {
 func readLimits(s *section) Limits {
 	return Limits{
 		CommandMaxAge:         parsed(s.get("commandMaxAge"), 15*time.Minute, positiveDuration),
+		ScheduleGrace:         parsed(s.get("scheduleGrace"), time.Hour, positiveDuration),
 		PodRequestsPerSecond:  parsed(s.get("podRequestsPerSecond"), 100, positiveNumber),
 		RoomMessagesPerSecond: parsed(s.get("roomMessagesPerSecond"), 2, positiveNumber),
 		BulkRows:              parsed(s.get("bulkRows"), 50_000, wholeNumber(1, math.MaxInt32)),

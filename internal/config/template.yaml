@@ -74,6 +74,7 @@ policy:
 
 # limits:
 #   commandMaxAge: 15m  # an older command is answered, not run
+#   scheduleGrace: 1h  # how late a scheduled Change may still start
 #   podRequestsPerSecond: 100
 #   roomMessagesPerSecond: 2
 #   bulkRows: 50000

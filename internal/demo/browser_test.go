@@ -20,7 +20,7 @@ var screenshot = flag.Bool("screenshot", false, "remake docs/demo.png")
 func TestInBrowser(t *testing.T) {
 	browser := startBrowser(t)
 	for name, test := range map[string]func(*tab){
-		"stories": stories, "joiner and leaver": joinerAndLeaver, "form": form, "keyboard": keyboard, "attachments": attachments,
+		"stories": stories, "joiner, leaver and role": joinerLeaverAndRole, "form": form, "keyboard": keyboard, "attachments": attachments,
 		"markup stays text": markupStaysText, "reconnecting": reconnecting, "light and dark": lightAndDark,
 	} {
 		t.Run(name, func(t *testing.T) { test(openTab(browser, t)) })
@@ -82,7 +82,7 @@ func stories(b *tab) {
 	b.see(".from-bot a.file[download]", "result.csv")
 }
 
-func joinerAndLeaver(b *tab) {
+func joinerLeaverAndRole(b *tab) {
 	b.suggest("Welcome a joiner")
 	b.see(".from-bot", "create Ana Ruiz", "Sales Associate")
 	b.click(".from-bot:last-child button[name=confirm]")
@@ -94,6 +94,11 @@ func joinerAndLeaver(b *tab) {
 	b.click(".from-bot:last-child button[name=confirm]")
 	b.see(".from-bot", "CHG-2 applied")
 	b.expect("whether Bob is disabled", fmt.Sprint(b.user(sandbox.Bob).Disabled), "true")
+
+	b.suggest("Be admin for a minute")
+	b.see(".from-bot:last-child", "CHG-3 needs approval", "for 1 minute")
+	b.suggest("Approve as someone else")
+	b.see(".from-bot", "CHG-3 applied", "held until")
 }
 
 func form(b *tab) {

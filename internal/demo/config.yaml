@@ -13,6 +13,7 @@ rooms:
 
 policy:
   alwaysApprove: [keys]
+  maxDuration: {"role:SUPER_ADMINISTRATOR": 8h}
   groups:
     admins:
       podRoles: [SUPER_ADMINISTRATOR]
@@ -22,6 +23,11 @@ policy:
       only: {department: [Sales, Trading]}
       allow: [read, "update:profile", create, offboard, sessions, password, "entitlement:*"]
       request: ["update:identity", status]
+    onCall:
+      users: [helpdesk]
+      only: self
+      allow: [read]
+      request: ["role:SUPER_ADMINISTRATOR"]
     selfService:
       everyone: true
       only: self

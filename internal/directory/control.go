@@ -40,7 +40,7 @@ func (m *Marks) On(account int64) []record.Mark {
 // ControllersOf lists who else may be able to sign in as the account: those who have
 // marked it so, and whoever controls them in turn.
 func (c *Caller) ControllersOf(account *podapi.Account) []record.Person {
-	return c.marks.controllers(account)
+	return c.directory.Marks.controllers(account)
 }
 
 func (m *Marks) controllers(account *podapi.Account) []record.Person {

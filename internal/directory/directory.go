@@ -19,8 +19,9 @@ var ErrOutsider = errors.New("not a user of this company")
 
 // Directory answers questions about the company's accounts.
 type Directory struct {
-	// Marks is kept up to date by the gate.
-	Marks Marks
+	// The gate keeps these up to date.
+	Marks  Marks
+	Leases Leases
 
 	pod    *podapi.Client
 	policy *policy.Policy
@@ -56,8 +57,8 @@ type Caller struct {
 	// Asked is when the first of its calls left. Retries can make that long ago.
 	Asked time.Time
 	// Owners has the owners of each of the policy's rooms, disabled or not.
-	Owners map[string][]int64
-	marks  *Marks
+	Owners    map[string][]int64
+	directory *Directory
 }
 
 // ID is the caller's user id.
@@ -109,7 +110,7 @@ func (d *Directory) Caller(ctx context.Context, id int64) (*Caller, error) {
 		}
 	}
 	d.noteStaff(facts.Members, account)
-	return &Caller{Account: &account, Rights: d.policy.RightsOf(&account, facts), Asked: asked(), Owners: owners, marks: &d.Marks}, nil
+	return &Caller{Account: &account, Rights: d.policy.RightsOf(&account, facts), Asked: asked(), Owners: owners, directory: d}, nil
 }
 
 func (d *Directory) checkLocal(ctx context.Context, id int64) error {
@@ -139,4 +140,13 @@ func (d *Directory) Account(ctx context.Context, id int64) (*podapi.Account, err
 // Stream tells what kind a stream is, and whether outsiders can join it.
 func (d *Directory) Stream(ctx context.Context, id string) (podapi.Stream, error) {
 	return d.streams.get(ctx, id, func() (podapi.Stream, error) { return d.pod.Stream(ctx, id) })
+}
+
+// Members lists who can read a stream, whatever its kind.
+func (d *Directory) Members(ctx context.Context, id string) ([]int64, error) {
+	stream, err := d.Stream(ctx, id)
+	if err != nil || stream.Type != "ROOM" {
+		return stream.Members, err
+	}
+	return d.pod.RoomMembers(ctx, id)
 }

@@ -35,7 +35,8 @@ type Set struct {
 	lastFeedRead   prometheus.Gauge
 	leader         prometheus.Gauge
 
-	OutboxDepth prometheus.Gauge
+	OutboxDepth   prometheus.Gauge
+	OverdueRights prometheus.Gauge
 
 	keyDeadline   atomic.Int64
 	started       atomic.Bool
@@ -64,6 +65,7 @@ func New(pendingApprovals func() float64) *Set {
 	s.podSeconds = add.NewHistogramVec(prometheus.HistogramOpts{Name: "pod_call_duration_seconds", Help: "Duration of calls to the pod and agent."}, []string{"operation"})
 	s.lastFeedRead = gauge("last_feed_read_timestamp_seconds", "When the datafeed was last read.")
 	s.leader = gauge("leader", "1 on the replica that leads.")
+	s.OverdueRights = gauge("overdue_rights", "Rights whose time is over, and that could not be taken back yet.")
 	s.OutboxDepth = gauge("outbox_depth", "Messages waiting to be sent.")
 	add.NewGaugeFunc(prometheus.GaugeOpts{Name: "pending_approvals", Help: "Changes waiting for an approver."}, pendingApprovals)
 	add.NewGaugeFunc(prometheus.GaugeOpts{

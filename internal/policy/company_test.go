@@ -87,6 +87,9 @@ func change(target *podapi.Account, edits ...string) Request {
 			}
 		} else if role, ok := strings.CutPrefix(edit, "+"); ok {
 			after.Roles, need = append(after.Roles, role), Role(role)
+			if !slices.Contains(target.Roles, role) {
+				request.Grants = append(request.Grants, Grant{Permission: need})
+			}
 		} else if role, ok := strings.CutPrefix(edit, "-"); ok {
 			after.Roles, need = slices.DeleteFunc(after.Roles, func(held string) bool { return held == role }), Role(role)
 		}

@@ -17,6 +17,7 @@ type Request struct {
 	Needs         []Permission
 	// Implied is what the actions would need by themselves, where one permission such as offboard covers them.
 	Implied                         []Permission
+	Grants                          []Grant
 	Effects                         []Effect
 	EntitlementsOn, EntitlementsOff []string
 	Successor                       int64 // who is handed the account's rooms
@@ -54,6 +55,9 @@ func (r *Rights) Decide(request Request) Decision {
 	}
 	if name := r.takenName(request); name != "" {
 		return Decision{Refusal: "the policy names " + name + ", so no other account may be given it: take it out of the config first"}
+	}
+	if why := r.policy.tooLong(request.Grants); why != "" {
+		return Decision{Refusal: why}
 	}
 	decision.SecondPerson, decision.Takeover = r.secondPerson(request, decision)
 	// To an approver, the requester's own account is someone else's.

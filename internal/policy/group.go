@@ -16,6 +16,7 @@ import (
 // Policy is the `policy` section of the config. Whatever it does not grant is refused.
 type Policy struct {
 	AlwaysApprove []Permission
+	MaxDuration   []Bound
 	Groups        []Group
 }
 

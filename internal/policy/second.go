@@ -132,11 +132,14 @@ func (r *Rights) worthTakingOver(account *podapi.Account, protected bool) string
 	return ""
 }
 
-func (request Request) gainedRoles() profile.Value {
-	if request.isNew() {
-		return slices.DeleteFunc(slices.Clone(request.After.Roles), func(role string) bool { return !isSpecialRole(role) })
+// gainedRoles lists the roles that the request gives. To renew one is to give it again.
+func (request Request) gainedRoles() (roles profile.Value) {
+	for _, grant := range request.Grants {
+		if role, ok := strings.CutPrefix(string(grant.Permission), rolePrefix); ok {
+			roles = append(roles, role)
+		}
 	}
-	return slices.DeleteFunc(slices.Clone(request.After.Roles), profile.Value(request.Before.Roles).Has)
+	return roles
 }
 
 func isSpecialRole(role string) bool { return !strings.EqualFold(role, profile.Individual) }

@@ -18,7 +18,10 @@ type Entry struct {
 	Edits     []Edit    `json:"edits,omitzero"`
 	Detail    string    `json:"detail,omitzero"`
 	Count     int       `json:"count,omitzero"` // of the refusals that a flood entry stands for
-	Plan      string    `json:"plan,omitzero"`  // the hash of a job's rows
+	// Due is set on what concerns a Change for later, until it starts.
+	Due       time.Time `json:"due,omitzero"`
+	Requester int64     `json:"requester,omitzero,string"` // of such a Change
+	Plan      string    `json:"plan,omitzero"`             // the hash of a job's rows
 	TraceID   string    `json:"traceId,omitzero"`
 }
 
@@ -31,6 +34,7 @@ const (
 	OutcomeRefused   = "refused"
 	OutcomeFrozen    = "frozen"
 	OutcomeUnfrozen  = "unfrozen"
+	OutcomeOverdue   = "overdue"
 	OutcomeExported  = "exported"
 )
 
@@ -41,8 +45,12 @@ func EntryFor(event *Event, outcome string) Entry {
 
 // Entry starts an entry about the Change.
 func (c *Change) Entry(outcome string) Entry {
-	return Entry{
+	entry := Entry{
 		Action: c.Command, Outcome: outcome, Actor: c.Requester, Approver: c.Approver, Stream: c.Stream,
 		MessageID: c.MessageID, Change: c.Ref(), Target: c.Target, Reason: c.Reason, Plan: c.Plan,
 	}
+	if c.Undisclosed() {
+		entry.Due, entry.Requester = c.Due.UTC(), c.Requester.ID
+	}
+	return entry
 }

@@ -16,6 +16,7 @@ const (
 	Draft      State = "draft" // its rows are still being stored
 	Confirming State = "confirming"
 	Approving  State = "approving"
+	Scheduled  State = "scheduled"
 	Running    State = "running"
 	Stopping   State = "stopping" // cancelled, with rows still in flight
 	Done       State = "done"
@@ -23,6 +24,7 @@ const (
 	Rejected   State = "rejected"
 	Expired    State = "expired"
 	Void       State = "void"
+	Missed     State = "missed" // scheduled, and could not start in time
 )
 
 // Waits reports whether the Change needs someone's decision.
@@ -41,6 +43,16 @@ type Change struct {
 	Created   time.Time `json:"created"`
 	Expires   time.Time `json:"expires,omitzero"`
 	Undoes    int64     `json:"undoes,omitzero"`
+
+	// Due is when it is to run, if not at once. RemovesAccess lets it run however late.
+	Due           time.Time `json:"due,omitzero"`
+	RemovesAccess bool      `json:"removesAccess,omitzero"`
+	// Discreet keeps what it does out of the approvals room, of which a target is a member.
+	Discreet bool `json:"discreet,omitzero"`
+	// AtRisk says that its requester has been warned that it could not run.
+	AtRisk bool `json:"atRisk,omitzero"`
+	// TakesBack is the Change whose lease this one ends.
+	TakesBack int64 `json:"takesBack,omitzero"`
 
 	Target   Person `json:"target,omitzero"`  // unless it is a job
 	Job      bool   `json:"several,omitzero"` // its rows are written in the background
@@ -65,8 +77,11 @@ type Change struct {
 	DecisionStream string    `json:"decisionStream,omitzero"`
 }
 
-// Waited reports whether the Change was shown on a card before it could run.
-func (c *Change) Waited() bool { return !c.Expires.IsZero() }
+// Waited reports whether the Change was planned some time before it could run.
+func (c *Change) Waited() bool { return !c.Expires.IsZero() || !c.Due.IsZero() }
+
+// Undisclosed reports whether the Change is for later and has not started, so that its target must not read of it.
+func (c *Change) Undisclosed() bool { return !c.Due.IsZero() && c.Started.IsZero() }
 
 // Ref writes a Change's id as people see it.
 func Ref(id int64) string { return "CHG-" + strconv.FormatInt(id, 10) }

@@ -148,6 +148,7 @@ type Form struct {
 	Expires   time.Time                `json:"expires"`
 	Shown     map[string]profile.Value `json:"shown"`
 	Reason    string                   `json:"reason,omitzero"`
+	Due       time.Time                `json:"due,omitzero"`
 	DryRun    bool                     `json:"dryRun,omitzero"`
 }
 

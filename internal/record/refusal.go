@@ -1,6 +1,9 @@
 package record
 
-import "fmt"
+import (
+	"fmt"
+	"time"
+)
 
 // Cause says why a command was not run.
 type Cause string
@@ -26,6 +29,7 @@ type Refusal struct {
 	Change int64
 	Target Person
 	Edits  []Edit
+	Due    time.Time // of a Change that is Undisclosed
 }
 
 // Refuse builds a Refusal.
@@ -41,7 +45,9 @@ func (r *Refusal) Suggest(command string) *Refusal {
 
 // About ties the refusal to a Change in the audit log.
 func (r *Refusal) About(c *Change) *Refusal {
-	r.Change, r.Target = c.ID, c.Target
+	if r.Change, r.Target = c.ID, c.Target; c.Undisclosed() {
+		r.Due = c.Due
+	}
 	return r
 }
 

@@ -84,6 +84,11 @@ type Row struct {
 	ControlledBy []Person `json:"controlledBy,omitzero"`
 	Identity     string   `json:"identity,omitzero"`
 
+	// Successor is who takes over the target's rooms.
+	Successor Person `json:"successor,omitzero"`
+
+	// Leases are the target's, by field, while the row is planned.
+	Leases map[string]Lease `json:"-"`
 	// Private has notes that only a holder of `audit` may read, one-to-one.
 	Private []string `json:"-"`
 	// Idle has the edits of the actions that Add left out, for the audit entry of a refusal.
@@ -134,6 +139,13 @@ type Action struct {
 
 // Add plans an action, and reports false instead if it would change nothing.
 func (r *Row) Add(a Action) bool {
+	for i := range a.Edits {
+		if lease, leased := r.Leases[a.Edits[i].Field]; leased && len(a.Edits[i].Before) > 0 {
+			term := a.Edits[i].Lasting()
+			term.Was = lease.Ends
+			a.Edits[i].SetTerm(term)
+		}
+	}
 	if !slices.ContainsFunc(a.Edits, Edit.Moves) {
 		r.Idle = append(r.Idle, a.Edits...)
 		return false
@@ -204,10 +216,12 @@ type Edit struct {
 	After profile.Value `json:"after"`
 	// Asked is what was wanted, where the pod holds something else.
 	Asked *profile.Value `json:"asked,omitzero"`
+	// Term is set if the field is a right that had or gets an end.
+	Term *Term `json:"term,omitzero"`
 }
 
 // Moves reports whether the edit changes anything.
-func (e Edit) Moves() bool { return !e.Before.Equal(e.After) }
+func (e Edit) Moves() bool { return !e.Before.Equal(e.After) || e.Renews() }
 
 // Instant is the value of a date field.
 func Instant(t time.Time) profile.Value { return profile.Text(t.UTC().Format(time.RFC3339Nano)) }

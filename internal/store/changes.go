@@ -13,9 +13,13 @@ func (tx *Tx) SaveChange(c *record.Change) {
 	if c.State.Waits() || c.State == record.Draft || c.State == record.Running || c.State == record.Stopping {
 		open = 1
 	}
-	tx.exec(`INSERT INTO changes (id, state, is_open, requester_id, undoes, written, asked_at, body) VALUES ($1, $2, $3, $4, $5, $6, $7, $8)
-		ON CONFLICT (id) DO UPDATE SET state = excluded.state, is_open = excluded.is_open, written = excluded.written, body = excluded.body`,
-		c.ID, string(c.State), open, c.Requester.ID, c.Undoes, c.Tally.Written(), max(c.Asked.UnixMilli(), 0), encode(tx, c))
+	var due int64
+	if c.State == record.Scheduled {
+		due = c.Due.UnixMilli()
+	}
+	tx.exec(`INSERT INTO changes (id, state, is_open, requester_id, undoes, written, asked_at, due_at, body) VALUES ($1, $2, $3, $4, $5, $6, $7, $8, $9)
+		ON CONFLICT (id) DO UPDATE SET state = excluded.state, is_open = excluded.is_open, written = excluded.written, due_at = excluded.due_at, body = excluded.body`,
+		c.ID, string(c.State), open, c.Requester.ID, c.Undoes, c.Tally.Written(), max(c.Asked.UnixMilli(), 0), due, encode(tx, c))
 }
 
 // State returns a Change's present state, or "" if it is not stored.
@@ -36,7 +40,7 @@ func (s *Store) Change(ctx context.Context, id int64) (*record.Change, error) {
 	return firstBody[record.Change](ctx, s, `SELECT body FROM changes WHERE id = $1 AND state <> $2`, id, string(record.Draft))
 }
 
-// OpenChanges returns the Changes that have not ended, oldest first.
+// OpenChanges returns the Changes that wait for a decision or are running, oldest first.
 func (s *Store) OpenChanges(ctx context.Context) ([]*record.Change, error) {
 	return bodies[record.Change](ctx, s, `SELECT body FROM changes WHERE is_open = 1 ORDER BY id`)
 }
@@ -50,8 +54,17 @@ func (s *Store) LastChangeBy(ctx context.Context, requester int64, at time.Time)
 
 // EachChange visits every Change in order, reading a page at a time.
 func (s *Store) EachChange(ctx context.Context, visit func(*record.Change) error) error {
+	return s.eachChange(ctx, `SELECT body FROM changes WHERE id > $1 ORDER BY id LIMIT $2`, visit)
+}
+
+// EachScheduled is EachChange for those that are scheduled.
+func (s *Store) EachScheduled(ctx context.Context, visit func(*record.Change) error) error {
+	return s.eachChange(ctx, `SELECT body FROM changes WHERE id IN (SELECT id FROM changes WHERE due_at > 0) AND id > $1 ORDER BY id LIMIT $2`, visit)
+}
+
+func (s *Store) eachChange(ctx context.Context, query string, visit func(*record.Change) error) error {
 	for after := int64(0); ; {
-		page, err := bodies[record.Change](ctx, s, `SELECT body FROM changes WHERE id > $1 ORDER BY id LIMIT $2`, after, rowsPerPage)
+		page, err := bodies[record.Change](ctx, s, query, after, rowsPerPage)
 		if err != nil || len(page) == 0 {
 			return err
 		}

@@ -15,7 +15,7 @@ import (
 var migrations embed.FS
 
 // format is the number of the last migration.
-const format = 3
+const format = 4
 
 // ErrNewer is returned for a store that a later release has written.
 var ErrNewer = errors.New("the store is newer than this symadmin")

@@ -24,6 +24,7 @@ var released = map[string]string{
 	"00001_schema.sql":  "a15ffffaed2475b07eb1ff8e592f58b713b9168ebcf1cf5b93a8cb08b3e36439",
 	"00002_actions.sql": "9dfb02e694d95763a38938f31a7445bb44b74df790bc4175be08dd7ed9fb307b",
 	"00003_marks.sql":   "4adf3dac852bba5dbf90f3a8afcf8924c2f0e49213bf81e29a1af77e1a2d0ec7",
+	"00004_later.sql":   "206503ac99704248c888bb84fbba741e9ba627dfb907742b3fee791355676e51",
 }
 
 const formatOneHead = "e7722d634d62f119d94e1e3aa476340fbb0b0ae8a75340dbb4de2c63aa4a8a6d"

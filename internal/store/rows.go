@@ -68,6 +68,18 @@ func (s *Store) EachRow(ctx context.Context, change int64, visit func(*record.Ro
 	}
 }
 
+// Targets returns the ids of the users whom a Change is to write to, or has written to.
+func (s *Store) Targets(ctx context.Context, change int64) (map[int64]bool, error) {
+	targets := map[int64]bool{}
+	err := s.each(ctx, func(rows *sql.Rows) error {
+		var id int64
+		err := rows.Scan(&id)
+		targets[id] = true
+		return err
+	}, `SELECT target_id FROM change_rows WHERE change_id = $1 AND state NOT IN ($2, $3)`, change, string(record.Invalid), string(record.Unchanged))
+	return targets, err
+}
+
 // Tally counts a Change's rows as they now are.
 func (s *Store) Tally(ctx context.Context, change int64) (record.Tally, error) {
 	tally := record.Tally{}

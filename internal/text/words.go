@@ -1,6 +1,7 @@
 package text
 
 import (
+	"cmp"
 	"strconv"
 	"strings"
 	"time"
@@ -65,6 +66,20 @@ func Span(d time.Duration) string {
 // Moment writes an instant in full, so that it reads the same in every country.
 func Moment(t time.Time, zone *time.Location) string {
 	return t.In(zone).Format("Mon 2 Jan 2006 15:04 MST")
+}
+
+// Length writes a duration exactly, to the second.
+func Length(d time.Duration) string {
+	var parts []string
+	for _, unit := range []struct {
+		size time.Duration
+		name string
+	}{{24 * time.Hour, "day"}, {time.Hour, "hour"}, {time.Minute, "minute"}, {time.Second, "second"}} {
+		if n := d / unit.size; n > 0 {
+			parts, d = append(parts, Count(int(n), unit.name)), d%unit.size
+		}
+	}
+	return cmp.Or(List(parts, "and"), "less than a second")
 }
 
 // ListSome is List with "and", for up to limit items and a count of the rest.

@@ -110,6 +110,7 @@ type Rules struct {
 	EntitlementsOn, EntitlementsOff []string
 	Successor                       int64
 	AllowedOnBot                    bool
+	Grants                          []Grant
 	// Marks has the Effect and Key of what it leaves on its target.
 	Marks []record.Mark
 	// Confirm makes it wait for the requester's /confirm.
@@ -136,6 +137,7 @@ func RulesOf(actions []record.Action) Rules {
 		all.EntitlementsOff = append(all.EntitlementsOff, rules.EntitlementsOff...)
 		all.Successor = cmp.Or(all.Successor, rules.Successor)
 		all.Needs = policy.Union(all.Needs, rules.Needs)
+		all.Grants = append(all.Grants, rules.Grants...)
 		all.Marks = append(all.Marks, rules.Marks...)
 		all.Incident = all.Incident && rules.Incident
 		all.Expendable, all.Disables = all.Expendable || rules.Expendable, all.Disables || rules.Disables

@@ -80,7 +80,7 @@ func Create(j Joiner) Wish {
 			return err
 		}
 		for _, role := range slices.CompactFunc(slices.Clone(roles), func(a, b podapi.Role) bool { return a.ID == b.ID }) {
-			if err := AddRole(role).Plan(account, row); err != nil {
+			if err := AddRole(role, record.Term{}).Plan(account, row); err != nil {
 				return err
 			}
 			row.Actions[len(row.Actions)-1].Optional = true

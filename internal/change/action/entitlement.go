@@ -20,11 +20,11 @@ const entitlementKind, entitlementPrefix, switchedOn = "entitlement", "entitleme
 // setEntitlements switches entitlements on or off. Its Input lists those that were on just before it was sent.
 type setEntitlements struct{}
 
-// SetEntitlement wishes for an entitlement to be on or off.
-func SetEntitlement(name string, on bool) Wish {
+// SetEntitlement wishes for an entitlement to be off, or on for the term.
+func SetEntitlement(name string, on bool, term record.Term) Wish {
 	planFrom := func(was bool) Wish {
 		return Wish{Needs: []policy.Permission{policy.Entitlement(name)}, Plan: func(_ *podapi.Account, row *record.Row) error {
-			switch added := row.Add(record.Action{Kind: entitlementKind, Edits: []record.Edit{entitlementEdit(name, was, on)}}); {
+			switch added := addGrant(row, record.Action{Kind: entitlementKind, Edits: []record.Edit{entitlementEdit(name, was, on)}}, term); {
 			case !added && on:
 				row.Problem = "already has the entitlement " + name
 			case !added:
@@ -56,7 +56,7 @@ func switchValue(on bool) profile.Value {
 func switches(a *record.Action) (on, off []string) {
 	for _, e := range a.Edits {
 		switch name := strings.TrimPrefix(e.Field, entitlementPrefix); {
-		case e.Before.Equal(e.Wanted()):
+		case e.Before.Equal(e.Wanted()) && !e.Renews():
 		case len(e.Wanted()) > 0:
 			on = append(on, name)
 		default:
@@ -81,6 +81,9 @@ func (setEntitlements) Rules(a *record.Action) (rules Rules) {
 	rules.EntitlementsOn, rules.EntitlementsOff = switches(a)
 	for _, name := range slices.Concat(rules.EntitlementsOn, rules.EntitlementsOff) {
 		rules.Needs = append(rules.Needs, policy.Entitlement(name))
+	}
+	for _, e := range a.Edits {
+		rules.Grants = append(rules.Grants, grantOf(policy.Entitlement(strings.TrimPrefix(e.Field, entitlementPrefix)), e)...)
 	}
 	rules.RemovesAccess = len(rules.EntitlementsOn) == 0 && !slices.Contains(rules.EntitlementsOff, profile.MustBeRecorded)
 	return rules
@@ -139,10 +142,10 @@ func (setEntitlements) SideEffects(a *record.Action, now *Snapshot) (moved []rec
 	return moved
 }
 
-func (setEntitlements) Describe(actions []record.Action, who string, _ *time.Location) Phrase {
+func (setEntitlements) Describe(actions []record.Action, who string, zone *time.Location) Phrase {
 	switch on, off := switches(&actions[0]); {
 	case len(on) == 1 && len(off) == 0:
-		return phrase("give", "gave", who+" the entitlement "+on[0])
+		return phrase("give", "gave", who+" the entitlement "+on[0]+forTerm(actions[0].Edits[0], zone))
 	case len(on) == 0 && len(off) == 1:
 		return phrase("take", "took", "the entitlement "+off[0]+" from "+who)
 	}

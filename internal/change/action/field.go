@@ -75,7 +75,7 @@ func ShowsBefore(edits []record.Edit) func(*podapi.Account) bool {
 	return func(account *podapi.Account) bool {
 		return slices.ContainsFunc(edits, func(e record.Edit) bool {
 			read := FieldNamed(e.Field).read
-			return e.Moves() && read != nil && read(account).Equal(e.Before)
+			return !e.Before.Equal(e.After) && read != nil && read(account).Equal(e.Before)
 		})
 	}
 }

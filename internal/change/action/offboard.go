@@ -23,21 +23,20 @@ const (
 	maxNamesListed = 50
 )
 
-// Successor is who takes over a leaver's rooms. The zero value is nobody.
-type Successor struct {
-	ID   int64
-	Name string
-}
-
 // Offboard wishes for a leaver's rooms to be handed over, and their account, roles and sessions to end.
-// looseEnds adds what else the preview should say of a leaver.
-func Offboard(successor Successor, looseEnds func(*podapi.Account) []string) Wish {
+// The zero successor is nobody. looseEnds adds what else the preview should say of a leaver.
+func Offboard(successor record.Person, looseEnds func(*podapi.Account) []string) Wish {
 	needs, barrierGroups := []policy.Permission{policy.Offboard}, &barriers{}
 	read := func(ctx context.Context, pod *podapi.Client, account *podapi.Account, together map[int64]bool) (Wish, error) {
 		l := leaver{successor: successor, looseEnds: looseEnds(account)}
 		// Nothing that cannot be read here may keep the leaver in, so the preview says what is missing.
 		if id := account.System.ID; account.System.Status != podapi.StatusDisabled && id != successor.ID {
-			l.rooms, l.roomsErr = (&roomSurvey{pod: pod, leaver: id, successor: successor.ID, leaving: together}).run(ctx)
+			survey := &roomSurvey{pod: pod, leaver: id, successor: successor.ID, leaving: together}
+			if stays, err := survey.anyEnabled(ctx, []int64{successor.ID}); successor.ID != 0 && !stays && err == nil {
+				survey.successor, l.successor = 0, record.Person{}
+				l.looseEnds = append(l.looseEnds, "The successor's account is no longer in use.")
+			}
+			l.rooms, l.roomsErr = survey.run(ctx)
 			l.barriers, l.barriersErr = barrierGroups.of(ctx, pod, id)
 		}
 		if account.System.Status == podapi.StatusDisabled {
@@ -49,9 +48,17 @@ func Offboard(successor Successor, looseEnds func(*podapi.Account) []string) Wis
 	return Wish{Needs: needs, Plan: leaver{}.plan, Read: read}
 }
 
+// Replan returns the wish of a row that must be planned again before it runs, if it has waited long.
+func Replan(row *record.Row) (wish Wish, again bool) {
+	if row.Actions[0].Under != policy.Offboard {
+		return Wish{}, false
+	}
+	return Offboard(row.Successor, func(*podapi.Account) []string { return nil }), true
+}
+
 // leaver is what has been read about someone who is to be offboarded.
 type leaver struct {
-	successor             Successor
+	successor             record.Person
 	rooms                 map[fate][]podapi.UserRoom
 	barriers, looseEnds   []string
 	roomsErr, barriersErr error
@@ -62,6 +69,7 @@ func (l leaver) plan(account *podapi.Account, row *record.Row) error {
 	if account.System.ID == l.successor.ID {
 		return errors.New("the successor is leaving too: name someone who stays")
 	}
+	row.Successor = l.successor
 	step := func(a record.Action) {
 		a.Optional, a.Under = true, policy.Offboard
 		row.Add(a)

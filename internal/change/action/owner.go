@@ -22,7 +22,7 @@ var ownerField = &Field{Label: "Rooms handed over", Counted: true}
 // promoteOwner makes a member of one of the target's rooms an owner of it. Its Input is that member's id.
 type promoteOwner struct{}
 
-func promoteAction(room string, successor Successor) record.Action {
+func promoteAction(room string, successor record.Person) record.Action {
 	return record.Action{
 		Kind: ownerKind, Input: strconv.FormatInt(successor.ID, 10),
 		Edits: []record.Edit{{Field: ownerPrefix + room, After: profile.Text(successor.Name)}},

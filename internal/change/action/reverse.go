@@ -10,6 +10,7 @@ import (
 
 	"symadmin/internal/profile"
 	"symadmin/internal/record"
+	"symadmin/internal/text"
 	"symadmin/podapi"
 )
 
@@ -85,12 +86,26 @@ func (r reversal) plan(now *Snapshot, row *record.Row) error {
 		back := record.Action{Kind: a.Kind, Optional: a.Optional}
 		for _, was := range a.Edits {
 			held := now.Value(was.Field)
-			back.Edits = append(back.Edits, record.Edit{Field: was.Field, Before: held, After: was.Before})
-			if !held.Equal(was.Before) && !held.Equal(was.After) {
+			if !held.Equal(was.Before) && !held.Equal(was.After) && !was.Renews() {
 				return fmt.Errorf("%s has been changed since %s and is now %s, so I left the account alone", was.Field, r.ref, Show(was.Field, held, r.zone))
 			}
+			e, term, ends := record.Edit{Field: was.Field, Before: held, After: was.Before}, was.Lasting(), row.Leases[was.Field].Ends
+			switch isHeld, isRight := len(held) > 0, was.Term != nil || !ends.IsZero(); {
+			case isHeld && len(was.After) == 0 && isRight:
+				continue // it has been given again, and keeps its present end
+			case isHeld && !ends.Equal(term.Ends):
+				return fmt.Errorf("the end of %s has been changed since %s, so I left the account alone", was.Field, r.ref)
+			case !isHeld && was.Renews():
+				continue // it has ended, or been taken
+			case !term.Was.IsZero() && !term.Was.After(time.Now()):
+				impossible = fmt.Errorf("%s was held only until %s, and that time is over", was.Field, text.Moment(term.Was, r.zone))
+				row.Warnings = append(row.Warnings, "Not undone: "+impossible.Error())
+				continue
+			}
+			e.SetTerm(record.Term{Ends: term.Was})
+			back.Edits = append(back.Edits, e)
 		}
-		if kind, ok := KindOf(&a).(Reverser); ok {
+		if kind, ok := KindOf(&a).(Reverser); ok && len(back.Edits) > 0 {
 			leftOut, err := kind.Reverse(&back, now.Account, r.ref)
 			if err != nil {
 				return err

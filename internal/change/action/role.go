@@ -20,11 +20,11 @@ const roleKind, rolePrefix = "role", "role:"
 // setRole gives or takes one role.
 type setRole struct{}
 
-// AddRole wishes for an account to hold a role.
-func AddRole(role podapi.Role) Wish {
+// AddRole wishes for an account to hold a role, for the term.
+func AddRole(role podapi.Role, term record.Term) Wish {
 	return Wish{Needs: []policy.Permission{policy.Role(role.ID)}, Plan: func(account *podapi.Account, row *record.Row) error {
 		accountType := profile.Read(account, profile.AccountType)
-		if !row.Add(roleAction(account, role.ID, profile.Text(role.ID))) {
+		if !addGrant(row, roleAction(account, role.ID, profile.Text(role.ID)), term) {
 			row.Problem = "already has the role " + role.ID
 		} else if accountType != "" && len(role.UserTypes) > 0 && !profile.Value(role.UserTypes).Has(accountType) {
 			return fmt.Errorf("the role %s is for %s accounts, and this one is %s", role.ID, text.List(role.UserTypes, "and"), accountType)
@@ -86,7 +86,7 @@ func (setRole) Field(name string) *Field {
 
 func (setRole) Rules(a *record.Action) Rules {
 	role, gives := roleOf(a)
-	rules := Rules{Needs: []policy.Permission{policy.Role(role)}, RemovesAccess: !gives}
+	rules := Rules{Needs: []policy.Permission{policy.Role(role)}, RemovesAccess: !gives, Grants: grantOf(policy.Role(role), a.Edits[0])}
 	if !gives {
 		rules.Marks = []record.Mark{{Effect: policy.RoleLost}}
 	}
@@ -101,7 +101,7 @@ func (setRole) Send(ctx context.Context, pod *podapi.Client, target int64, a *re
 	return nil, pod.RemoveRole(ctx, target, role)
 }
 
-func (setRole) Describe(actions []record.Action, who string, _ *time.Location) Phrase {
+func (setRole) Describe(actions []record.Action, who string, zone *time.Location) Phrase {
 	var gives bool
 	roles := make([]string, len(actions))
 	for i := range actions {
@@ -110,6 +110,9 @@ func (setRole) Describe(actions []record.Action, who string, _ *time.Location) P
 	which := "the role " + roles[0]
 	if len(roles) > 1 {
 		which = "the roles " + text.List(roles, "and")
+	}
+	if gives && len(actions) == 1 {
+		which += forTerm(actions[0].Edits[0], zone)
 	}
 	if gives {
 		return phrase("give", "gave", who+" "+which)

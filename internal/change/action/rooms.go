@@ -135,6 +135,9 @@ func (s *roomSurvey) fateOf(ctx context.Context, room string) fate {
 // anyEnabled reports whether one of the users is an enabled one of this company.
 func (s *roomSurvey) anyEnabled(ctx context.Context, ids []int64) (_ bool, err error) {
 	for _, id := range ids {
+		if id == 0 {
+			continue
+		}
 		enabled, known := s.enabled.Load(id)
 		if !known {
 			// A pod may answer 403 for another company's user.

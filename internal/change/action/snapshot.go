@@ -72,5 +72,5 @@ func (s *Snapshot) Landed(a *record.Action) bool {
 
 // Holds reports whether every field of the action has its wanted value.
 func (s *Snapshot) Holds(a *record.Action) bool {
-	return !slices.ContainsFunc(a.Edits, func(e record.Edit) bool { return !s.Value(e.Field).Equal(e.After) })
+	return !slices.ContainsFunc(a.Edits, func(e record.Edit) bool { return e.Renews() || !s.Value(e.Field).Equal(e.After) })
 }

@@ -36,9 +36,17 @@ var suspensionFields = map[string]*Field{
 // setSuspension starts, moves or lifts a suspension. Its edits are the end date and the reason.
 type setSuspension struct{}
 
-// Suspend wishes for a suspension.
-func Suspend(until time.Time, reason string) Wish {
-	return suspension(record.Instant(until.Truncate(time.Second)), profile.Text(reason))
+// Suspend wishes for a suspension. from is zero, unless it is for later.
+func Suspend(from, until time.Time, reason string) Wish {
+	wish := suspension(record.Instant(until.Truncate(time.Second)), profile.Text(reason))
+	plan := wish.Plan
+	wish.Plan = func(account *podapi.Account, row *record.Row) error {
+		then := *account
+		// A suspension that will have lapsed by then is not what this one replaces.
+		then.System.Suspended = account.System.Suspended && (from.IsZero() || profile.IsSuspended(account, from))
+		return plan(&then, row)
+	}
+	return wish
 }
 
 // Unsuspend wishes for a suspension to be lifted.

@@ -47,10 +47,12 @@ func (p *parser) resolve(name string) (string, error) {
 	switch {
 	case p.spec.Writes && text.Key(name) == reasonName:
 		return reasonName, nil
+	case p.spec.Writes && text.Key(name) == atName:
+		return atName, nil
 	case p.spec.Pairs != nil:
 		return p.spec.Pairs(name)
 	case p.spec.Writes:
-		return "", fmt.Errorf(`%s does not take %s=, only reason="…" and --dry-run`, p.command, text.Truncate(name, 60))
+		return "", fmt.Errorf(`%s does not take %s=, only reason="…", at= and --dry-run`, p.command, text.Truncate(name, 60))
 	}
 	return "", fmt.Errorf("%s does not take %s=; leave it out, or put it in quotes if it is part of the text",
 		p.command, text.Truncate(name, 60))
@@ -91,6 +93,12 @@ func (p *parser) pair(head pairHead) *fault {
 	}
 	if strings.Contains(value, mark) {
 		return mentionInValue(name)
+	}
+	if p.spec.Writes && name == atName {
+		if p.args.At = strings.TrimSpace(value); p.args.At == "" || head.operator != profile.Set {
+			return faultf(`at takes a plain = and a time, such as at="friday 17:00". To run the command now, leave it out.`)
+		}
+		return nil
 	}
 	if p.spec.Writes && profile.Named(name) != nil && strings.EqualFold(strings.TrimSpace(value), "(clear)") {
 		f := faultf(`(clear) works only in a sheet or the form. To clear a field here, write %s="".`, name)

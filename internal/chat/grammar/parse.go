@@ -17,13 +17,14 @@ const (
 	maxRawLength    = 200_000
 	maxReasonLength = 500
 	reasonName      = "reason"
+	atName          = "at"
 )
 
 // Spec says what a command takes.
 type Spec struct {
 	// Pairs resolves the name of a name=value pair. If it is nil, there are none but reason=.
 	Pairs func(name string) (canonical string, err error)
-	// Writes admits reason="…" and --dry-run.
+	// Writes admits reason="…", at=WHEN and --dry-run.
 	Writes bool
 	// Phrases names the pairs, "reason" among them if wanted, whose unquoted value may run
 	// over several words, up to the next pair, flag or line.
@@ -40,6 +41,7 @@ type Args struct {
 	Words  []Word
 	Pairs  []Pair
 	Reason string
+	At     string
 	DryRun bool
 	Raw    string
 }

@@ -32,7 +32,9 @@ func (p *parser) isArmourAt(i int) bool {
 // isOptionAt reports whether reason= or a flag starts at i.
 func (p *parser) isOptionAt(i int) bool {
 	if head, ok := p.pairAt(i); ok && p.spec.Writes {
-		if _, near := text.Nearest(p.src.text(i, head.nameEnd), []string{reasonName}); near {
+		// A line of base64 can end in "at=" too, but then nothing follows the =.
+		name := p.src.text(i, head.nameEnd)
+		if _, near := text.Nearest(name, []string{reasonName}); near || name == atName && isInToken(p.src.at(head.end)) && !isEquals(p.src.at(head.end)) {
 			return true
 		}
 	}

@@ -12,14 +12,14 @@ import (
 
 const maxYearsAhead = 100
 
-// ParseUntil reads a future moment: a span such as 3d, or a date with an
-// optional time. A date alone is the start of that day in zone, and days are
+// ParseUntil reads a future moment: a span such as 3d, a date or a weekday with an
+// optional time, or a time alone, which is the next such. A date alone is the start of that day in zone, and days are
 // calendar days there. The error is written for whoever typed s.
 func ParseUntil(s string, now time.Time, zone *time.Location) (time.Time, error) {
 	typed := text.Truncate(strings.Join(strings.Fields(text.Clean(s)), " "), 80)
 	now = now.In(zone)
 	read := readDate
-	if wholeSpan.MatchString(fold(typed)) {
+	if IsSpan(s) {
 		read = readSpan
 	}
 	until, err := read(typed, now)
@@ -35,16 +35,21 @@ func ParseUntil(s string, now time.Time, zone *time.Location) (time.Time, error)
 	return until.In(zone), nil
 }
 
+// IsSpan reports whether ParseUntil would read s as a length of time.
+func IsSpan(s string) bool {
+	return wholeSpan.MatchString(fold(strings.Join(strings.Fields(text.Clean(s)), " ")))
+}
+
 func tooFar(typed string) error {
 	return fmt.Errorf("%s is more than %d years ahead; give an earlier time", typed, maxYearsAhead)
 }
 
 func unreadable(typed string) error {
-	return fmt.Errorf(`“%s” is not a time that I can read; give a span like 3d or 12h, or a date like 2027-01-04 or "4 Jan 2027 09:00"`, typed)
+	return fmt.Errorf(`“%s” is not a time that I can read; give a span like 3d or 12h, a time like "friday 17:00", or a date like 2027-01-04 or "4 Jan 2027 09:00"`, typed)
 }
 
 var (
-	wholeSpan = regexp.MustCompile(`^(?:in |for |\+)?(?:\d+ ?(?:m|mins?|minutes?|h|hrs?|hours?|d|days?|w|wks?|weeks?|mo|months?|y|yrs?|years?) ?)+$`)
+	wholeSpan = regexp.MustCompile(`^(?:in |for |\+)?(?:\d+ ?(?:s|secs?|seconds?|m|mins?|minutes?|h|hrs?|hours?|d|days?|w|wks?|weeks?|mo|months?|y|yrs?|years?) ?)+$`)
 	spanPart  = regexp.MustCompile(`(\d+) ?([a-z]+)`)
 	capitalM  = regexp.MustCompile(`\d ?M\b`)
 	loneM     = regexp.MustCompile(`^\D*\d+ ?m ?$`) // in 1h30m, the hours settle it
@@ -54,7 +59,7 @@ func readSpan(typed string, now time.Time) (time.Time, error) {
 	if capitalM.MatchString(typed) || loneM.MatchString(fold(typed)) {
 		return time.Time{}, fmt.Errorf("the unit in %s could be minutes or months; write min or months", typed)
 	}
-	var months, days, minutes int64
+	var months, days, seconds int64
 	for _, part := range spanPart.FindAllStringSubmatch(fold(typed), -1) {
 		n, err := strconv.ParseInt(part[1], 10, 32)
 		if err != nil {
@@ -70,12 +75,14 @@ func readSpan(typed string, now time.Time) (time.Time, error) {
 		case unit[0] == 'd':
 			days += n
 		case unit[0] == 'h':
-			minutes += 60 * n
+			seconds += 3600 * n
+		case unit[0] == 's':
+			seconds += n
 		default:
-			minutes += n
+			seconds += 60 * n
 		}
 	}
-	if months/12+days/365+minutes/(365*24*60) > maxYearsAhead { // before a Duration can overflow
+	if months/12+days/365+seconds/(365*24*3600) > maxYearsAhead { // before a Duration can overflow
 		return time.Time{}, tooFar(typed)
 	}
 	if months > 0 {
@@ -89,5 +96,5 @@ func readSpan(typed string, now time.Time) (time.Time, error) {
 	if days > 0 {
 		now = now.AddDate(0, 0, int(days))
 	}
-	return now.Add(time.Duration(minutes) * time.Minute), nil
+	return now.Add(time.Duration(seconds) * time.Second), nil
 }

@@ -23,14 +23,48 @@ var (
 // readDate reads a date and an optional time, in now's zone unless it has an offset.
 func readDate(typed string, now time.Time) (time.Time, error) {
 	date := strings.NewReplacer("a.m.", "am", "p.m.", "pm").Replace(fold(typed))
+	if clock := clockSuffix.FindStringSubmatch("today " + date); clock != nil && clock[1] == "today" {
+		return next(typed, clock, now, func(time.Time) bool { return true })
+	}
 	clock := clockSuffix.FindStringSubmatch(date)
 	if clock != nil {
 		date = clock[1]
+	}
+	for weekday := time.Sunday; len(date) >= len("mon") && weekday <= time.Saturday; weekday++ {
+		if strings.HasPrefix(strings.ToLower(weekday.String()), date) {
+			return next(typed, clock, now, func(day time.Time) bool { return day.Weekday() == weekday })
+		}
 	}
 	day, err := readDay(typed, date, now)
 	if err != nil {
 		return time.Time{}, err
 	}
+	return onDay(typed, day, clock, now)
+}
+
+// next returns the first moment after now that has the time, on a day that fits.
+func next(typed string, clock []string, now time.Time, fits func(day time.Time) bool) (time.Time, error) {
+	if clock != nil {
+		if zone, exists := readZone(clock[7], now.Location()); exists {
+			now = now.In(zone)
+		}
+	}
+	today := time.Date(now.Year(), now.Month(), now.Day(), 0, 0, 0, 0, time.UTC)
+	for day := today; ; day = day.AddDate(0, 0, 1) {
+		if !fits(day) {
+			continue
+		}
+		moment, err := onDay(typed, day, clock, now)
+		// A time that the clocks skipped or repeated earlier today is simply past.
+		past := err == nil && !moment.After(now) || err != nil && day.Equal(today) && now.Hour() > number(clock[2])+1
+		if !past {
+			return moment, err
+		}
+	}
+}
+
+// onDay returns the moment at which the day has the time that clockSuffix matched, or else its start.
+func onDay(typed string, day time.Time, clock []string, now time.Time) (time.Time, error) {
 	if clock == nil {
 		return startOfDay(day, now.Location()), nil
 	}

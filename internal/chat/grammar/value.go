@@ -31,7 +31,7 @@ func (p *parser) bareValue(name string) (string, *fault) {
 	}
 	value := unescape(p.src[start:end])
 	switch {
-	case end == firstEnd || slices.Contains(p.spec.Phrases, name):
+	case end == firstEnd || slices.Contains(p.spec.Phrases, name) || name == atName:
 		p.pos = end
 		return value, nil
 	case strings.Contains(value, mark) && !p.isReason(name):

@@ -22,11 +22,11 @@ func (w Writer) Plan(ctx context.Context, c *record.Change, rows record.Rows, ac
 	row := onlyRow(rows)
 	if row.State == record.Unchanged {
 		return New("No change: the account is already as you asked, so nothing was written.",
-			Headline(Note, "No change:", " "+row.Target.String()+" "+cmp.Or(row.Problem, "is already as you asked")+". Nothing was written."),
+			Headline(Note, "No change:", " "+row.Target.String()+" "+cmp.Or(row.Problem, "is already as you asked")+". Nothing was written."+notScheduled(c)),
 			paragraphs(Warning, row.Warnings), w.profileCard(account))
 	}
 	return New("Dry run: nothing was written.",
-		Headline(Note, "Dry run:", " this would "+w.describe(c, row).Do+undoing(c)+". Nothing was written."),
+		Headline(Note, "Dry run:", " this would "+w.describe(c, row).Do+undoing(c)+w.when(c)+". Nothing was written."),
 		w.diff(row), paragraphs(Warning, row.Warnings), caveats(row), wouldWait(c))
 }
 
@@ -74,6 +74,9 @@ func warnings(row *record.Row) []string {
 
 func (w Writer) card(c *record.Change, do string, plan ...ml.Node) record.Message {
 	ref, lapses := c.Ref(), "It lapses on "+w.Moment(c.Expires)+"."
+	if !c.Due.IsZero() {
+		do, lapses = do+","+w.when(c), "Unless decided, it lapses on "+w.Moment(c.Expires)+"."
+	}
 	if c.State == record.Confirming {
 		return New(fmt.Sprintf("%s waits for confirmation, but the agent would not take its preview. Type /cancel %s.", ref, ref),
 			Headline(Waiting, ref+" waits for you to confirm:", " "+do+undoing(c)+". Nothing is written yet."),
@@ -186,14 +189,14 @@ func (Writer) Abandoned(c *record.Change) record.Message {
 	return Say(Warning, "%s unconfirmed: I hit an internal error after starting it. Look at the account before sending it again.", c.Ref())
 }
 
-// Ended reports a Change that will not run: rejected, cancelled, expired or void.
-func (Writer) Ended(c *record.Change, by record.Person, why string) record.Message {
+// Ended reports a Change that will not run: rejected, cancelled, expired, void or missed.
+func (w Writer) Ended(c *record.Change, by record.Person, why string) record.Message {
 	sign := Barred
 	var rest string
 	switch c.State {
 	case record.Expired:
 		sign, rest = Waiting, " nobody decided within "+text.Span(c.Expires.Sub(c.Created))+". Send the command again if it is still wanted."
-	case record.Void:
+	case record.Void, record.Missed:
 		rest = " " + Sentence(why) + " Send the command again if it is still wanted."
 	default:
 		rest = " " + by.String() + " " + string(c.State) + " it."
@@ -203,11 +206,14 @@ func (Writer) Ended(c *record.Change, by record.Person, why string) record.Messa
 	}
 	verdict := c.Ref() + " " + string(c.State)
 	return New(verdict+". Nothing was written.", Headline(sign, verdict+":", rest+" Nothing was written."),
-		ml.P(ml.Text("Requested by "), ml.User(c.Requester.ID, c.Requester.String()), ml.Text(".")))
+		ml.P(ml.Text("Requested by "), ml.User(c.Requester.ID, c.Requester.String()), ml.Text(".")), w.unrun(c))
 }
 
 // Decided tells the approvals room that a card there needs nobody any more.
 func (Writer) Decided(c *record.Change, outcome string) record.Message {
+	if c.Approver.ID == 0 {
+		return Say(Note, "%s is %s.", c.Ref(), outcome)
+	}
 	return New(c.Ref()+" was approved: "+outcome+".",
 		Headline(Note, c.Ref(), " was approved by "+c.Approver.String()+": "+outcome+"."))
 }
@@ -228,6 +234,10 @@ func (w Writer) Freeze(was record.Freeze, active bool) record.Message {
 // AuditLine is the audit room's line for an entry, with the chain's head. It holds no profile values.
 func (w Writer) AuditLine(entry record.Entry, head string) string {
 	line := entry.Outcome + ": /" + entry.Action + " by " + entry.Actor.Handle()
+	if !entry.Due.IsZero() {
+		// Its target may be in the audit room.
+		line, entry.Target = entry.Outcome+": a Change for later, by "+entry.Actor.Handle(), record.Person{}
+	}
 	if entry.Change != "" {
 		line = entry.Change + " " + line
 	}

@@ -28,7 +28,8 @@ func (w Writer) pair(edit record.Edit) (before, after string) {
 		}
 		return action.Show(edit.Field, v, w.Zone)
 	}
-	return show(edit.Before, w.reveal.before), show(edit.After, w.reveal.after)
+	was, ends := action.ShowTerms(edit, w.Zone)
+	return show(edit.Before, w.reveal.before) + was, show(edit.After, w.reveal.after) + ends
 }
 
 // counted replaces the edits whose fields have private names by one that counts them.

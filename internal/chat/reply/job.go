@@ -139,7 +139,7 @@ func (w Writer) jobPlan(c *record.Change, first sample) record.Message {
 			Headline(Note, "No change:", " no row has anything that I can write."), w.plan(c, first))
 	}
 	return New("Dry run: nothing was written.",
-		Headline(Note, "Dry run:", " this would "+describeJob(c)+". Nothing was written."), w.plan(c, first), wouldWait(c))
+		Headline(Note, "Dry run:", " this would "+describeJob(c)+w.when(c)+". Nothing was written."), w.plan(c, first), wouldWait(c))
 }
 
 func describeJob(c *record.Change) string {

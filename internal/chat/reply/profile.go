@@ -8,6 +8,7 @@ import (
 	"strings"
 	"time"
 
+	"symadmin/internal/change/action"
 	ml "symadmin/internal/chat/messageml"
 	"symadmin/internal/profile"
 	"symadmin/internal/record"
@@ -76,19 +77,21 @@ func (w Writer) profileCard(account *podapi.Account) ml.Node {
 	return ml.Expandable(ml.Text("Profile of "+record.PersonOf(account).String()), w.profileTable(account))
 }
 
-// Profile shows an account in full.
-func (w Writer) Profile(account *podapi.Account) record.Message {
+// Profile shows an account in full, with what is to come for it.
+func (w Writer) Profile(account *podapi.Account, outlook []string) record.Message {
 	return New("The agent would not take this profile as a message. See it in the Admin Portal.",
-		ml.P(ml.Bold(record.PersonOf(account).String())), w.profileTable(account))
+		ml.P(ml.Bold(record.PersonOf(account).String())), w.profileTable(account), paragraphs(Waiting, outlook))
 }
 
 // Entitlements lists a user's entitlements, those that are on first.
-func Entitlements(user record.Person, held map[string]bool) record.Message {
+func (w Writer) Entitlements(user record.Person, held map[string]bool, leases map[string]record.Lease) record.Message {
 	var on, off [][]ml.Node
 	for _, name := range slices.Sorted(maps.Keys(held)) {
 		e := profile.EntitlementNamed(name)
 		cells := ml.Cells(cmp.Or(e.Label, name), strings.TrimSuffix(name+", "+e.Alias, ", "))
-		if held[name] {
+		if lease, leased := leases[action.EntitlementField(name)]; held[name] && leased {
+			on = append(on, append(cells, ml.Bold("on until "+w.Moment(lease.Ends))))
+		} else if held[name] {
 			on = append(on, append(cells, ml.Bold("on")))
 		} else {
 			off = append(off, append(cells, ml.Text("off")))

@@ -61,6 +61,11 @@ const STORIES = [
     moral: "One preview covers Bob's rooms, account and sessions, and says what will not come back. Press Confirm.",
   },
   {
+    label: "Be admin for a minute", as: "helpdesk", room: "Help desk",
+    act: () => type('/add-role me SUPER_ADMINISTRATOR until=1min reason="Ticket 4712"'),
+    moral: "Approve it as someone else. A minute after that, the bot takes the role back by itself.",
+  },
+  {
     label: "Edit in a form", as: "helpdesk", room: "Help desk",
     act: () => type("/edit-user @priya"),
     moral: "Change a field or two and press Save. Only what you changed is sent to the pod.",

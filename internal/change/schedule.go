@@ -1,0 +1,120 @@
+package change
+
+import (
+	"context"
+	"slices"
+
+	"symadmin/internal/record"
+	"symadmin/internal/store"
+	"symadmin/internal/text"
+	"symadmin/podapi"
+)
+
+// maxScheduled bounds one person's scheduled Changes.
+const maxScheduled = 20_000
+
+// checkSchedule refuses a draft that could not be scheduled, and notes whether the approvals room may hear of it.
+func (g *Gate) checkSchedule(ctx context.Context, d *Draft) error {
+	c := d.change
+	if c.Due.IsZero() {
+		return nil
+	}
+	scheduled, err := g.Store.CountScheduled(ctx, c.Requester.ID)
+	if err != nil {
+		return err
+	}
+	if scheduled >= maxScheduled {
+		return record.Refuse(record.Mistake, "you already have %s scheduled, which is the limit: /cancel some first", text.Count(maxScheduled, "Change")).Suggest("/pending")
+	}
+	if room := g.Config.Rooms.Approvals; room != "" && room != c.Stream {
+		members, err := g.Directory.Members(ctx, room)
+		c.Discreet = err != nil || slices.ContainsFunc(d.rows, func(row *record.Row) bool {
+			return row.State == record.Planned && row.Target.ID != c.Requester.ID && slices.Contains(members, row.Target.ID)
+		})
+	}
+	return nil
+}
+
+// scheduleAtOnce stores a draft that needs nobody's decision, to run when it is due.
+func (g *Gate) scheduleAtOnce(ctx context.Context, d *Draft) error {
+	return g.schedule(ctx, d.event, d.change, d.rows[0], func(tx *store.Tx) error {
+		if d.change.ID == 0 {
+			d.change.ID = g.Store.NextChangeID()
+		}
+		tx.SaveRow(d.change, d.rows[0])
+		d.closeForm(tx)
+		return nil
+	})
+}
+
+// scheduleDecided is start for a Change that is confirmed or approved before its time. Its rights and target are checked now too, so that nobody learns of a fault only then.
+func (g *Gate) scheduleDecided(ctx context.Context, event *record.Event, c *record.Change, a *authority, begin func(*store.Tx) error) error {
+	if c.Job {
+		if err := g.checkJob(ctx, c, a); err != nil {
+			return err
+		}
+		return g.schedule(ctx, event, c, nil, begin)
+	}
+	row, err := g.Store.OnlyRow(ctx, c.ID)
+	if err != nil {
+		return err
+	}
+	account := &podapi.Account{}
+	if row.Target.ID != 0 {
+		if account, err = g.Directory.Account(ctx, row.Target.ID); err != nil {
+			return Unreadable("the account", err).About(c)
+		}
+	}
+	if why := a.missingRights(c, row, account); why != "" {
+		return blockedError(why)
+	}
+	if why := g.whyNotSameUser(c, row, account); why != "" {
+		return blockedError(why)
+	}
+	return g.schedule(ctx, event, c, row, begin)
+}
+
+// schedule stores the Change as scheduled, and answers the event. row is nil for a job.
+func (g *Gate) schedule(ctx context.Context, event *record.Event, c *record.Change, row *record.Row, begin func(*store.Tx) error) error {
+	c.State = record.Scheduled
+	return g.Store.Do(ctx, func(tx *store.Tx) error {
+		if freeze := tx.Freeze(); freeze.Stops(event.Sent) {
+			return g.frozen(freeze, c)
+		}
+		if err := begin(tx); err != nil {
+			return err
+		}
+		entry := c.Entry(string(record.Scheduled))
+		if row != nil {
+			entry.Edits = row.Edits()
+		}
+		// Only where it was asked for is it known that the target may read of it.
+		messages, others := tell(c, g.Say.Scheduled(c, row)), []string{c.DecisionStream}
+		if c.Approver.ID != 0 {
+			others = append(others, g.Config.Rooms.Approvals)
+		}
+		messages = append(messages, tell(c, g.Say.Decided(c, "scheduled for "+text.Moment(c.Due, g.Config.Zone)), others...)[1:]...)
+		tx.SaveChange(c)
+		tx.Answer(event, messages...)
+		g.anchor(tx, entry)
+		tx.AfterCommit(func() {
+			g.watched.add(c)
+			g.changed.notify()
+		})
+		return nil
+	})
+}
+
+// notice addresses bad news about a scheduled Change to its requester and the approvals room.
+func (g *Gate) notice(c *record.Change, word func(named bool) record.Message) []record.Message {
+	return append(tell(c, word(true)), g.toApprovals(c, word)...)
+}
+
+// toApprovals words a message for the approvals room, unless the requester's own goes there. It names no target who is a member.
+func (g *Gate) toApprovals(c *record.Change, word func(named bool) record.Message) []record.Message {
+	room := g.Config.Rooms.Approvals
+	if room == "" || room == c.Stream {
+		return nil
+	}
+	return []record.Message{word(!c.Discreet).To(room, c.Subject())}
+}
