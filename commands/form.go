@@ -53,6 +53,8 @@ func saveForm(ctx context.Context, r *request) error {
 	switch {
 	case err != nil:
 		return err
+	case !form.Due.IsZero() && time.Now().After(form.Due):
+		return record.Refuse(record.Mistake, "this form was for %s, which is past. Open a new one", r.say.Moment(form.Due))
 	case form.Target == 0:
 		return saveJoinerForm(ctx, r, form)
 	}

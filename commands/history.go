@@ -1,7 +1,6 @@
 package commands
 
 import (
-	"cmp"
 	"context"
 	"errors"
 	"slices"
@@ -99,9 +98,9 @@ func (r *request) isUserID(ctx context.Context, typed string) (bool, error) {
 }
 
 func (r *request) visibleHistory(ctx context.Context, filter store.HistoryFilter) (shown []*record.Entry, more bool, err error) {
-	view := historyView{caller: r.caller, directory: r.directory, readable: map[int64]bool{}, ended: map[string]bool{}, hides: func(entry *record.Entry) bool {
-		return !entry.Due.IsZero() && r.reaches(ctx, entry.Target.ID, cmp.Or(entry.Requester, entry.Actor.ID), entry.Stream)
-	}}
+	view := historyView{caller: r.caller, directory: r.directory, readable: map[int64]bool{}, ended: map[string]bool{}}
+	undisclosed := map[string]bool{}
+	view.hides = func(entry *record.Entry) bool { return r.hidesEntry(ctx, entry, undisclosed) }
 	for searched := 0; searched < maxHistorySearched && len(shown) <= maxHistoryShown; searched += historyPage {
 		page, err := r.store.History(ctx, filter, historyPage)
 		if err != nil {

@@ -9,6 +9,7 @@ import (
 	"sync"
 	"time"
 
+	"symadmin/internal/change/action"
 	"symadmin/internal/chat/grammar"
 	"symadmin/internal/policy"
 	"symadmin/internal/profile"
@@ -115,6 +116,23 @@ func (r *request) reachesAny(ctx context.Context, c *record.Change) (bool, error
 	return false, err
 }
 
+// hidesEntry reports whether an audit entry is about something for later that a target could read here. known remembers the Changes.
+func (r *request) hidesEntry(ctx context.Context, entry *record.Entry, known map[string]bool) bool {
+	if entry.Due.IsZero() {
+		return false
+	}
+	id, ofChange := parseRef(entry.Change)
+	if _, seen := known[entry.Change]; ofChange && !seen {
+		c, err := r.store.Change(ctx, id)
+		var reaches bool
+		if err == nil && c.Started.IsZero() {
+			reaches, err = r.reachesAny(ctx, c)
+		}
+		known[entry.Change] = reaches || err != nil
+	}
+	return known[entry.Change] || r.reaches(ctx, entry.Target.ID, cmp.Or(entry.Requester, entry.Actor.ID), entry.Stream)
+}
+
 // seesScheduled reports whether the caller is the requester, a possible approver or an auditor of a scheduled Change. account is nil unless it has been read.
 func (r *request) seesScheduled(ctx context.Context, c *record.Change, account *podapi.Account) (bool, error) {
 	if c.Requester.ID == r.caller.ID() || r.caller.HoldsOverAll(policy.Audit) {
@@ -148,7 +166,9 @@ func (r *request) outlook(ctx context.Context, account *podapi.Account) ([]strin
 	var notes []string
 	leases := r.caller.LeasesOf(id)
 	for _, field := range slices.Sorted(maps.Keys(leases)) {
-		notes = append(notes, r.say.Ends(leases[field]))
+		if !action.Lacks(account, field) {
+			notes = append(notes, r.say.Ends(leases[field]))
+		}
 	}
 	coming, err := r.store.ComingFor(ctx, id, maxComing)
 	if err != nil {

@@ -2,6 +2,7 @@ package change
 
 import (
 	"cmp"
+	"context"
 	"fmt"
 	"slices"
 	"strings"
@@ -10,6 +11,8 @@ import (
 	"symadmin/internal/change/action"
 	"symadmin/internal/policy"
 	"symadmin/internal/record"
+	"symadmin/internal/store"
+	"symadmin/internal/text"
 	"symadmin/podapi"
 )
 
@@ -119,4 +122,69 @@ func (a *authority) missingRights(c *record.Change, row *record.Row, account *po
 		return approverLacks
 	}
 	return ""
+}
+
+// check ends the action unless it may be sent now.
+func (w *rowWriter) check(ctx context.Context, a *record.Action) error {
+	if err := w.retryRead(ctx, w.refresh); err != nil {
+		return w.stopUnread(err)
+	}
+	if a.State == record.Sending && w.target.Landed(a) {
+		takeResults(a, w.target)
+		return nil
+	}
+	if a.State == record.Sending && !a.Sent.IsZero() && time.Since(a.Sent) > maxLandingTime && w.target.Moved(a) == nil && w.target.Obstacle == "" {
+		a.State = record.Planned
+	}
+	if w.change.TakesBack != 0 {
+		w.checkTakeBack(a)
+		return nil
+	}
+	// A joiner or leaver that has been begun is finished, however late.
+	c := w.change
+	switch age := time.Since(c.Started); {
+	case w.maxAge == 0 || age <= w.maxAge || a.Optional && w.begun():
+	case !w.begun():
+		return record.Refuse(record.Late, "the pod took so long to answer that this is now %s old. Send it again if it is still wanted", text.Span(age)).About(c)
+	default:
+		stop(w.row, record.Skipped, "it had not taken effect when I was held up, and is now "+text.Span(age)+" old. Send it again if it is still wanted")
+		return nil
+	}
+	w.rebaseGrant(a)
+	if why := w.gate.whyNotWrite(c, w.row, w.target, w.authority); why != "" {
+		stop(w.row, record.Skipped, why)
+		return nil
+	}
+	if why := w.gate.whyLastOwner(ctx, c, w.row, w.authority.requester); why != "" {
+		stop(w.row, record.Skipped, why)
+		return nil
+	}
+	w.prepare(a)
+	w.passOverDone()
+	if why := cmp.Or(w.target.Obstacle, w.gate.whyMoved(w.target, a)); why != "" && a.State.Open() {
+		w.giveUp(a, record.Skipped, why)
+	}
+	return nil
+}
+
+func (w *rowWriter) prepare(a *record.Action) {
+	if kind, ok := action.KindOf(a).(action.Preparer); ok && a.State == record.Planned && w.target.Obstacle == "" {
+		kind.Prepare(a, w.target)
+	}
+}
+
+// checkStore fails if the Change is cancelled or writes are frozen. Only the holder of the lock gets a transaction.
+func (w *rowWriter) checkStore(tx *store.Tx) error {
+	c := w.change
+	if w.begun() && tx.State(c.ID) != record.Running {
+		return errCancelled
+	}
+	switch freeze := tx.Freeze(); {
+	case c.TakesBack != 0, w.authority.overridesFreeze(c, w.row):
+	case !w.begun() && freeze.Stops(c.Started):
+		return w.gate.frozen(freeze, c)
+	case freeze.Active:
+		return errFrozen
+	}
+	return nil
 }

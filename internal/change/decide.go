@@ -62,6 +62,8 @@ func (g *Gate) Reject(ctx context.Context, d Decision) error {
 func (g *Gate) Cancel(ctx context.Context, d Decision) error {
 	c := d.Change
 	switch {
+	case c.TakesBack != 0:
+		return record.Refuse(record.Mistake, "%s is the end of a right, which cannot be cancelled. Giving the right again moves its end", c.Ref()).About(c)
 	case c.State == record.Scheduled:
 		return g.unschedule(ctx, d)
 	case d.Caller.ID() != c.Requester.ID:
@@ -171,64 +173,6 @@ func stillWaits(tx *store.Tx, c *record.Change) error {
 		decided := *c
 		decided.State = now
 		return alreadyDecided(&decided)
-	}
-	return nil
-}
-
-type ending struct {
-	state record.State
-	by    record.Person
-	why   string
-}
-
-// end closes a waiting or scheduled Change without running it. The event is nil if nobody asked.
-func (g *Gate) end(ctx context.Context, event *record.Event, waiting *record.Change, how ending) error {
-	c := new(*waiting)
-	c.State = how.state
-	entry := decisionEntry(ctx, event, c, string(how.state), how.by)
-	entry.Detail = how.why
-	var others []string
-	if waiting.State == record.Approving {
-		others = append(others, g.Config.Rooms.Approvals)
-	}
-	if event != nil {
-		others = append(others, event.Stream)
-	}
-	messages := tell(c, g.Say.Ended(c, how.by, how.why), others...)
-	if waiting.State == record.Scheduled && event == nil {
-		messages = g.notice(c, func(named bool) record.Message {
-			if named {
-				return g.Say.Ended(c, how.by, how.why)
-			}
-			return g.Say.NotRun(c, string(c.State), "", false)
-		})
-	}
-	return g.Store.Do(ctx, func(tx *store.Tx) error {
-		if err := stillWaits(tx, waiting); err != nil {
-			return err
-		}
-		if tx.SaveChange(c); c.Job {
-			tx.DropRows(c.ID)
-		}
-		answer(tx, event, messages...)
-		g.anchor(tx, entry)
-		return nil
-	})
-}
-
-// Expire ends the Changes that nobody decided in time.
-func (g *Gate) Expire(ctx context.Context) error {
-	open, err := g.Store.OpenChanges(ctx)
-	if err != nil {
-		return err
-	}
-	for _, c := range open {
-		if c.State.Waits() && time.Now().After(c.Expires) {
-			err := g.end(ctx, nil, c, ending{state: record.Expired})
-			if _, decided := errors.AsType[*record.Refusal](err); err != nil && !decided {
-				return err
-			}
-		}
 	}
 	return nil
 }

@@ -40,6 +40,8 @@ type Draft struct {
 	change *record.Change
 	rows   []*record.Row
 	unread []unreadWish
+	// discreet keeps the card out of the approvals room, of which a target is a member.
+	discreet bool
 
 	account    *podapi.Account   // the latest added, and so the target of a Change to one user
 	refusal    *record.Refusal   // of the whole Change

@@ -4,11 +4,19 @@ import (
 	"context"
 	"errors"
 	"strings"
+	"sync/atomic"
 	"time"
 
 	"symadmin/internal/record"
 	"symadmin/internal/store"
 	"symadmin/internal/text"
+)
+
+const (
+	// maxQuietDelay is how long a Change that is due may take before its requester hears why.
+	maxQuietDelay = 30 * time.Second
+	// maxPatience is how long one of its writes is sent again. Its target is held meanwhile.
+	maxPatience = 10 * time.Minute
 )
 
 // missed reports whether a scheduled Change has missed its start for good. One that only takes access away never does.
@@ -21,7 +29,7 @@ type dueChange struct {
 	gate *Gate
 	id   int64
 	// told says that the requester has heard why it is late.
-	told bool
+	told atomic.Bool
 }
 
 // try returns nil once the Change has ended, or has been left to its job.
@@ -31,6 +39,8 @@ func (d *dueChange) try(ctx context.Context) error {
 	if err != nil {
 		return err
 	}
+	slow := *c
+	defer time.AfterFunc(maxQuietDelay, func() { d.tellLate(ctx, &slow, "the pod is slow or failing") }).Stop()
 	release, err := g.Queue.Hold(ctx, c.Subject())
 	if err != nil {
 		return err
@@ -96,17 +106,23 @@ func (d *dueChange) start(ctx context.Context, scheduled *record.Change) error {
 }
 
 func (d *dueChange) tellLate(ctx context.Context, c *record.Change, why string) {
-	if d.told {
+	if d.told.Swap(true) {
 		return
 	}
 	g, until := d.gate, time.Time{}
 	if !c.RemovesAccess {
 		until = c.Due.Add(g.Config.Limits.ScheduleGrace)
 	}
-	messages := g.notice(c, func(named bool) record.Message { return g.Say.Late(c, why, until, named) })
-	d.told = g.Store.Write(ctx, func(tx *store.Tx) {
-		if tx.State(c.ID) == record.Scheduled {
+	messages := g.notice(ctx, c, func(named bool) record.Message { return g.Say.Late(c, why, until, named) })
+	err := g.Store.Write(ctx, func(tx *store.Tx) {
+		if state := tx.State(c.ID); state == record.Scheduled || state == record.Running {
 			tx.Send(messages...)
 		}
-	}) == nil
+	})
+	d.told.Store(err == nil)
+}
+
+// isPatient reports whether the row should be tried on through a failing pod, since nobody is there to send it again.
+func (w *rowWriter) isPatient() bool {
+	return !w.change.Due.IsZero() && !w.gate.missed(w.change) && time.Since(w.firstTry) < maxPatience
 }

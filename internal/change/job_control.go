@@ -37,7 +37,7 @@ func (g *Gate) checkJob(ctx context.Context, c *record.Change, a *authority) err
 		return blockedError(requesterGone)
 	case !a.requester.CanUse(policy.Bulk):
 		return blockedError("the requester no longer has the right (they lack the permission bulk)")
-	case c.RowByRow, c.RemovesAccess && !c.Started.IsZero(): // one leaver must not keep the others in
+	case c.RowByRow, c.RemovesAccess && !c.Undisclosed(): // when leavers are due, one must not keep the others in
 		return nil
 	}
 	rows, err := g.Store.RowsIn(ctx, c.ID, record.Planned)

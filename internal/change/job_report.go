@@ -57,7 +57,7 @@ func (j *job) finish(ctx context.Context) error {
 		messages[1] = g.Say.Decided(c, c.Tally.String()).To(c.DecisionStream, c.Subject())
 	}
 	if missing := c.Tally.Total() - c.Tally[record.Applied] - c.Tally[record.Unchanged] - c.Tally[record.Invalid]; missing > 0 && !c.Due.IsZero() {
-		messages = append(messages, g.toApprovals(c, func(named bool) record.Message { return g.Say.NotRun(c, "did not do all", c.Tally.String(), named) })...)
+		messages = append(messages, g.toApprovals(ctx, c, func(named bool) record.Message { return g.Say.NotRun(c, "did not do all", c.Tally.String(), named) })...)
 	}
 	entry := c.Entry(string(c.State))
 	entry.Detail = c.Tally.String()

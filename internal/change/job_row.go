@@ -49,7 +49,7 @@ func (j *job) writeRow(ctx context.Context, row *record.Row, release func()) err
 }
 
 func (j *job) attempt(row *record.Row) error {
-	w := &rowWriter{gate: j.gate, change: j.change, row: row, rights: j.rights}
+	w := &rowWriter{gate: j.gate, change: j.change, row: row, rights: j.rights, firstTry: time.Now()}
 	if row.State == record.Planned {
 		if err := j.prepare(j.signals.wanted, w); err != nil {
 			return err
@@ -66,7 +66,7 @@ func (j *job) attempt(row *record.Row) error {
 // the rights. If those can be read the pod is up, so an account that fails twice fails its row.
 func (j *job) prepare(ctx context.Context, w *rowWriter) error {
 	var readErr error
-	for range 2 {
+	for tries := 0; tries < 2 || !isFinal(readErr) && w.isPatient() && j.gate.pause(ctx, tries) == nil; tries++ {
 		bounded, cancel := context.WithTimeout(podapi.WithTraceID(ctx, w.row.TraceID), accountTimeout)
 		readErr = w.readTarget(bounded)
 		cancel()

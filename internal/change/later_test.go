@@ -153,20 +153,21 @@ func TestSheetAndFormCanBeScheduled(t *testing.T) {
 }
 
 func TestRightThatCannotBeTakenBackRaisesTheAlarmUntilItIs(t *testing.T) {
-	for name, fault := range map[string]sandbox.Fault{"refused": {Path: "/roles/remove", Status: 403}, "down": {Path: janeReads, Status: 503}} {
+	for name, fault := range map[string]sandbox.Fault{"refused": {Path: "/roles/remove", Status: 403}, "down": {Path: janeReads, Status: 503},
+		"throttled": {Path: "/roles/remove", Status: 429, RetryAfter: 20 * time.Second}} {
 		t.Run(name, func(t *testing.T) {
 			play(t, "listen: 127.0.0.1:9090", func(s scene) {
 				s.says(admin, "/add-role jane L1_SUPPORT until=1min", "applied")
 				s.edit(admin, disable)
 				fault.Times = sandbox.Forever
 				s.Pod.Inject(fault)
-				s.Expect(s.One(s.Wait(time.Hour), approvals), "CHG-2 is overdue", "Jane Doe")
+				s.Expect(s.One(s.Wait(time.Hour), approvals), "end of CHG-1 is overdue", "Jane Doe")
 				s.holds(s.metrics(), "symadmin_overdue_rights 1")
 				s.Restart()
 				s.Wait(time.Minute)
 
 				s.Pod.ClearFaults()
-				said := s.Wait(time.Minute)
+				said := s.Wait(2 * time.Minute)
 				s.heardIn(said, approvals, "CHG-2 applied")
 				s.heardIn(said, s.Pod.IM(jane), "took the role L1_SUPPORT from you")
 				s.holds(s.metrics(), "symadmin_overdue_rights 0")
@@ -210,4 +211,99 @@ func TestWaitingRenewalDoesNotEndARightThatWasGivenForGoodMeanwhile(t *testing.T
 		s.Wait(4 * time.Hour)
 		s.ExpectWrites(1)
 	})
+}
+
+func TestShortOutageAtTheTimeKeepsNoLeaverIn(t *testing.T) {
+	for _, leavers := range []string{"bob", "bob zoe"} {
+		for _, path := range []string{"/1002/status/update", "/pod/v2/admin/user/1002"} {
+			play(t, "", func(s scene) {
+				s.says(admin, "/offboard "+leavers+" at=1min")
+				s.says(admin, "/confirm CHG-1", "scheduled")
+				s.Pod.Inject(sandbox.Fault{Path: path, Status: 503, Times: sandbox.Forever})
+				s.Wait(5 * time.Minute)
+				s.Pod.ClearFaults()
+				s.hears(3*time.Minute, "applied")
+				s.equal("whether Bob is disabled", fmt.Sprint(s.User(bob).Disabled), "true")
+			})
+		}
+	}
+}
+
+func TestTargetThatLeavesTheRequestersReachIsToldAtOnce(t *testing.T) {
+	const policy = `policy:
+  groups:
+    admins: {podRoles: [SUPER_ADMINISTRATOR], allow: ["*"]}
+    helpdesk: {users: [helpdesk], only: {department: [Sales]}, allow: [read, offboard, bulk]}
+`
+	for _, leavers := range []string{"bob", "jane bob"} {
+		play(t, policy, func(s scene) {
+			s.says(helpdesk, "/offboard "+leavers+" at=30min")
+			s.says(helpdesk, "/confirm CHG-1", "scheduled")
+			s.equal("what is said meanwhile", bottest.Text(s.Wait(time.Minute)), "")
+			s.Must(s.Pod.Join(approvals, bob))
+			s.says(admin, "/update-user bob dept=Legal", "applied")
+			s.Pod.Inject(sandbox.Fault{Path: "/pod/v2/admin/user/1002", Status: 403})
+			warning := s.One(s.Wait(time.Minute), approvals)
+			s.Expect(warning, "CHG-1 will not run")
+			s.hides(warning, "Bob", "offboard of")
+			cancelled := s.One(s.Post(sandbox.Post{From: helpdesk, Stream: desk, Text: "/cancel CHG-1 reason=Stays"}), approvals)
+			s.Expect(cancelled, "CHG-1 cancelled")
+			s.hides(cancelled, "Stays")
+		})
+	}
+}
+
+func TestTargetOfAScheduledJobFindsNothingInTheHistory(t *testing.T) {
+	play(t, "", func(s scene) {
+		im := s.Pod.IM(admin)
+		s.saysIn(im, admin, "/offboard admin2 zoe at=friday reason=Dismissed")
+		s.saysIn(im, admin, "/confirm CHG-1", "scheduled")
+		s.hides(s.saysIn(s.Pod.IM(admin2), admin2, "/history"), "CHG-1", "Dismissed")
+		s.saysIn(im, admin, "/history", "Dismissed")
+	})
+}
+
+func TestNoSequenceMakesALimitedRightLast(t *testing.T) {
+	for name, steps := range map[string]func(scene){
+		"a second grant fails": func(s scene) {
+			s.Pod.SetQuirks(sandbox.Quirks{ReadLag: 30 * time.Second, RepeatedRoleChangeFails: true})
+			for _, again := range []string{" until=1h", " until=2h", ""} {
+				s.starts(admin, "/add-role jane L1_SUPPORT"+again)
+				s.Wait(5 * time.Second)
+			}
+		},
+		"it shows only after its end": func(s scene) {
+			s.Pod.SetQuirks(sandbox.Quirks{ReadLag: 30 * time.Second})
+			s.starts(admin, "/add-role jane L1_SUPPORT until=5s")
+		},
+		"a side effect is undone": func(s scene) {
+			s.says(admin, "/add-entitlement jane external-chat until=1h")
+			s.Pod.SetQuirks(sandbox.Quirks{EntitlementsReplaced: true})
+			s.says(admin, "/remove-entitlement jane external-rooms", "unasked")
+			s.says(admin, "/undo", "on until")
+		},
+	} {
+		t.Run(name, func(t *testing.T) {
+			play(t, "", func(s scene) {
+				steps(s)
+				s.Wait(3 * time.Hour)
+				user := s.User(jane)
+				chat, _ := user.Entitled("isExternalIMEnabled")
+				s.equal("Jane's rights", fmt.Sprint(user.Roles, chat), "[INDIVIDUAL] false")
+			})
+		})
+	}
+}
+
+func TestNextShiftFollowsOnFromALease(t *testing.T) {
+	for _, at := range []string{"13:00", "15:00"} {
+		play(t, "", func(s scene) {
+			s.says(admin, "/add-role jane L1_SUPPORT until=13:00", "applied")
+			s.says(admin, "/add-role jane L1_SUPPORT until=16:00 at="+at, "scheduled")
+			s.Wait(210 * time.Minute)
+			s.equal("the roles at half past three", fmt.Sprint(s.User(jane).Roles), "[INDIVIDUAL L1_SUPPORT]")
+			s.Wait(time.Hour)
+			s.equal("the roles after four", fmt.Sprint(s.User(jane).Roles), "[INDIVIDUAL]")
+		})
+	}
 }

@@ -23,20 +23,23 @@ func (g *Gate) saveLeases(tx *store.Tx, c *record.Change, row *record.Row) {
 	for _, a := range row.Actions {
 		for _, e := range a.Edits {
 			old, leased := held[e.Field]
-			if !leased && e.Term == nil {
-				continue
-			}
-			term, gives := e.Lasting(), len(e.Wanted()) > 0 && (len(e.Before) == 0 || e.Renews())
-			lease := record.Lease{Holder: row.Target, Kind: a.Kind, Field: e.Field, Value: e.Wanted(), Ends: term.Ends, Change: c.ID, Stream: c.Stream}
+			lease := record.Lease{Holder: row.Target, Kind: a.Kind, Field: e.Field, Value: e.Wanted(), Ends: e.Lasting().Ends, Change: c.ID, Stream: c.Stream}
+			limited, ours := e.Gives() && e.Lasting().Limited(), leased && old.Change == c.ID
 			switch {
-			case e.Renews() && !a.State.Wrote():
-				// A renewal is no write to the pod, so it counts only with its outcome.
-			case gives && a.State.MayHaveWritten() && term.Limited():
+			case a.State.Wrote() && limited:
 				g.saveLease(tx, lease)
-			case gives && a.State.MayHaveWritten(), len(e.Wanted()) == 0 && len(e.Before) > 0 && a.State.Wrote():
+			case a.State.Wrote() && leased && (e.Gives() || e.Takes()):
 				g.dropLease(tx, lease) // it is now held for good, or not at all
-			case gives && leased && old.Change == c.ID && !a.State.Open():
-				g.dropLease(tx, lease) // the grant failed
+			case a.State.MayHaveWritten() && limited && !e.Renews():
+				if lease.Unseen, lease.Displaced = a.Sent, old.Displaced; leased && !ours {
+					old.Ending, old.Displaced, lease.Displaced = 0, nil, &old
+				}
+				g.saveLease(tx, lease)
+			case a.State.Open() || a.State.MayHaveWritten() || !ours:
+			case old.Displaced != nil:
+				g.saveLease(tx, *old.Displaced) // the grant failed
+			default:
+				g.dropLease(tx, lease)
 			}
 		}
 	}
@@ -55,20 +58,41 @@ func (g *Gate) dropLease(tx *store.Tx, lease record.Lease) {
 	tx.AfterCommit(func() { g.Directory.Leases.Drop(lease.Holder.ID, lease.Field) })
 }
 
-// dateTerms fixes the ends of an action that is about to be sent: a length counts
-// from now, and a right that is taken notes the end that an undo must bring back.
+// dateTerms fixes the ends of an action that is about to be sent. A length counts from now.
 func (w *rowWriter) dateTerms(a *record.Action) {
 	for i := range a.Edits {
-		e := &a.Edits[i]
-		term := e.Lasting()
-		if term.Length > 0 {
+		if term := a.Edits[i].Lasting(); term.Length > 0 {
 			term.Ends = time.Now().Add(term.Length).Truncate(time.Millisecond)
+			a.Edits[i].SetTerm(term)
 		}
-		if len(e.After) == 0 && len(e.Before) > 0 {
-			term.Was = w.gate.Directory.Leases.Of(w.row.Target.ID)[e.Field].Ends
-		}
-		e.SetTerm(term)
 	}
+	w.noteEnds(a)
+}
+
+// noteEnds gives each right that the action takes, asked or not, the end that an undo must bring back.
+func (w *rowWriter) noteEnds(a *record.Action) {
+	for i, e := range a.Edits {
+		if len(e.After) == 0 && len(e.Before) > 0 {
+			a.Edits[i].SetTerm(record.Term{Was: w.gate.Directory.Leases.Of(w.row.Target.ID)[e.Field].Ends})
+		}
+	}
+}
+
+// rebaseGrant lets a scheduled grant follow on from a lease that has ended since it was planned, or is ending now.
+func (w *rowWriter) rebaseGrant(a *record.Action) {
+	if w.change.Due.IsZero() || a.State != record.Planned || len(a.Edits) != 1 || !a.Edits[0].Gives() || w.target.Obstacle != "" {
+		return
+	}
+	e := &a.Edits[0]
+	held, term := w.target.Value(e.Field), e.Lasting()
+	lease, leased := w.gate.Directory.Leases.Of(w.row.Target.ID)[e.Field]
+	switch {
+	case len(held) == 0 && e.Renews() && !term.Was.After(time.Now()):
+		e.Before, term.Was = nil, time.Time{}
+	case len(held) > 0 && leased && time.Until(lease.Ends) < time.Minute:
+		e.Before, term.Was = held, lease.Ends
+	}
+	e.SetTerm(term)
 }
 
 // whyNotRenewable keeps a renewal that waited from ending a right that has since been given for good, or for another time.

@@ -58,12 +58,12 @@ func (g *Gate) markLastOwners(ctx context.Context, d *Draft) error {
 }
 
 // whyLastOwner stops a row that nobody approved, if its target has become such an owner since.
-func (w *rowWriter) whyLastOwner(ctx context.Context) string {
-	if w.change.Approver.ID != 0 || len(w.authority.requester.Owners) == 0 || !action.RulesOf(w.row.Remaining()).Disables {
+func (g *Gate) whyLastOwner(ctx context.Context, c *record.Change, row *record.Row, requester *directory.Caller) string {
+	if c.Approver.ID != 0 || len(requester.Owners) == 0 || !action.RulesOf(row.Remaining()).Disables {
 		return ""
 	}
-	id := w.row.Target.ID
-	switch last, err := w.gate.isLastOwner(ctx, w.authority.requester, id, func(owner int64) bool { return owner == id }); {
+	id := row.Target.ID
+	switch last, err := g.isLastOwner(ctx, requester, id, func(owner int64) bool { return owner == id }); {
 	case err != nil:
 		return "I could not read the owners of a room in the policy: " + podMessage(err)
 	case last:

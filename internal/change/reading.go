@@ -118,8 +118,8 @@ func (w *rowWriter) retryRead(ctx context.Context, read func(context.Context) er
 	if !w.begun() {
 		return read(ctx)
 	}
-	urgent := w.stalled != nil && (w.row.Remaining()[0].State == record.Sending || w.change.TakesBack != 0)
-	if urgent {
+	inDoubt := w.stalled != nil && w.row.Remaining()[0].State == record.Sending
+	if inDoubt {
 		defer time.AfterFunc(maxSilence, w.stalled).Stop()
 	}
 	for failures := 1; ; failures++ {
@@ -128,7 +128,7 @@ func (w *rowWriter) retryRead(ctx context.Context, read func(context.Context) er
 			return err
 		}
 		w.log().Warn("cannot read from the pod; trying again", zap.Error(err))
-		if urgent {
+		if inDoubt {
 			w.stalled()
 		}
 		if err := w.gate.pause(ctx, failures); err != nil {

@@ -12,6 +12,7 @@ import (
 // Recover loads the marks and leases, and takes up the jobs that were under way. Call it before any command
 // runs: a row that was in flight holds its target until it has been read back.
 func (g *Gate) Recover(ctx context.Context) error {
+	g.watched.reset()
 	if err := errors.Join(g.loadMarks(ctx), g.loadLeases(ctx)); err != nil {
 		return err
 	}

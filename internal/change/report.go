@@ -41,7 +41,7 @@ type Reporter interface {
 
 	TakenBack(c *record.Change, row *record.Row) record.Message
 	RightEnded(c *record.Change, row *record.Row) record.Message
-	Overdue(c *record.Change, lease record.Lease, why string) record.Message
+	Overdue(lease record.Lease, why string) record.Message
 
 	Freeze(was record.Freeze, active bool) record.Message
 	AuditLine(entry record.Entry, head string) string

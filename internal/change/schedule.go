@@ -3,15 +3,22 @@ package change
 import (
 	"context"
 	"slices"
+	"time"
 
+	"symadmin/internal/change/action"
 	"symadmin/internal/record"
 	"symadmin/internal/store"
 	"symadmin/internal/text"
 	"symadmin/podapi"
 )
 
-// maxScheduled bounds one person's scheduled Changes.
-const maxScheduled = 20_000
+const (
+	// maxScheduled bounds one person's scheduled Changes.
+	maxScheduled     = 20_000
+	maxClashesSought = 10
+	// membersTimeout is short, since a room that cannot be read only gets fewer details.
+	membersTimeout = 2 * time.Second
+)
 
 // checkSchedule refuses a draft that could not be scheduled, and notes whether the approvals room may hear of it.
 func (g *Gate) checkSchedule(ctx context.Context, d *Draft) error {
@@ -26,13 +33,38 @@ func (g *Gate) checkSchedule(ctx context.Context, d *Draft) error {
 	if scheduled >= maxScheduled {
 		return record.Refuse(record.Mistake, "you already have %s scheduled, which is the limit: /cancel some first", text.Count(maxScheduled, "Change")).Suggest("/pending")
 	}
-	if room := g.Config.Rooms.Approvals; room != "" && room != c.Stream {
-		members, err := g.Directory.Members(ctx, room)
-		c.Discreet = err != nil || slices.ContainsFunc(d.rows, func(row *record.Row) bool {
-			return row.State == record.Planned && row.Target.ID != c.Requester.ID && slices.Contains(members, row.Target.ID)
-		})
+	targets := map[int64]bool{}
+	for _, row := range d.rows {
+		targets[row.Target.ID] = targets[row.Target.ID] || row.State == record.Planned
 	}
-	return nil
+	d.discreet = g.approvalsReach(ctx, c, targets)
+	if c.Job {
+		return nil
+	}
+	coming, err := g.Store.ComingFor(ctx, c.Target.ID, maxClashesSought)
+	for _, other := range coming {
+		if row := d.rows[0]; c.Target.ID != 0 && other.Row.Overlaps(row) && len(action.RulesOf(row.Actions).Grants) == 0 && other.Change.Requester.ID == c.Requester.ID && other.Change.Stream == c.Stream {
+			row.Warnings = append(row.Warnings, other.Change.Ref()+" is scheduled for the same field. Whichever is due second will find it changed, and be void.")
+		}
+	}
+	return err
+}
+
+// approvalsReach reports whether a target who did not ask for the Change is in the approvals room, or may be.
+func (g *Gate) approvalsReach(ctx context.Context, c *record.Change, targets map[int64]bool) bool {
+	room := g.Config.Rooms.Approvals
+	if room == "" || room == c.Stream {
+		return false
+	}
+	members, err := g.Directory.Members(podapi.WithReadTimeout(ctx, membersTimeout), room)
+	return err != nil || slices.ContainsFunc(members, func(id int64) bool { return targets[id] && id != c.Requester.ID })
+}
+
+func (g *Gate) targetsOf(ctx context.Context, c *record.Change) (map[int64]bool, error) {
+	if c.Job {
+		return g.Store.Targets(ctx, c.ID)
+	}
+	return map[int64]bool{c.Target.ID: true}, nil
 }
 
 // scheduleAtOnce stores a draft that needs nobody's decision, to run when it is due.
@@ -77,6 +109,10 @@ func (g *Gate) scheduleDecided(ctx context.Context, event *record.Event, c *reco
 // schedule stores the Change as scheduled, and answers the event. row is nil for a job.
 func (g *Gate) schedule(ctx context.Context, event *record.Event, c *record.Change, row *record.Row, begin func(*store.Tx) error) error {
 	c.State = record.Scheduled
+	targets, err := g.targetsOf(ctx, c)
+	if err != nil {
+		return err
+	}
 	return g.Store.Do(ctx, func(tx *store.Tx) error {
 		if freeze := tx.Freeze(); freeze.Stops(event.Sent) {
 			return g.frozen(freeze, c)
@@ -98,7 +134,7 @@ func (g *Gate) schedule(ctx context.Context, event *record.Event, c *record.Chan
 		tx.Answer(event, messages...)
 		g.anchor(tx, entry)
 		tx.AfterCommit(func() {
-			g.watched.add(c)
+			g.watched.add(c, targets)
 			g.changed.notify()
 		})
 		return nil
@@ -106,15 +142,16 @@ func (g *Gate) schedule(ctx context.Context, event *record.Event, c *record.Chan
 }
 
 // notice addresses bad news about a scheduled Change to its requester and the approvals room.
-func (g *Gate) notice(c *record.Change, word func(named bool) record.Message) []record.Message {
-	return append(tell(c, word(true)), g.toApprovals(c, word)...)
+func (g *Gate) notice(ctx context.Context, c *record.Change, word func(named bool) record.Message) []record.Message {
+	return append(tell(c, word(true)), g.toApprovals(ctx, c, word)...)
 }
 
 // toApprovals words a message for the approvals room, unless the requester's own goes there. It names no target who is a member.
-func (g *Gate) toApprovals(c *record.Change, word func(named bool) record.Message) []record.Message {
+func (g *Gate) toApprovals(ctx context.Context, c *record.Change, word func(named bool) record.Message) []record.Message {
 	room := g.Config.Rooms.Approvals
 	if room == "" || room == c.Stream {
 		return nil
 	}
-	return []record.Message{word(!c.Discreet).To(room, c.Subject())}
+	targets, err := g.targetsOf(ctx, c)
+	return []record.Message{word(err == nil && !g.approvalsReach(ctx, c, targets)).To(room, c.Subject())}
 }

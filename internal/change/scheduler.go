@@ -4,6 +4,7 @@ import (
 	"context"
 	"errors"
 	"sync"
+	"sync/atomic"
 	"time"
 
 	"go.uber.org/zap"
@@ -15,7 +16,7 @@ import (
 )
 
 const (
-	// parallelDue is how many scheduled Changes run at once, and again how many rights are taken back.
+	// parallelDue is how many scheduled Changes run at once. Those that take access away have as many places again, and so have the ends of leases.
 	parallelDue = 64
 	// minLookGap lets many new ends share one look at the store. maxLookGap makes up for a wall clock that jumps.
 	minLookGap, maxLookGap = 100 * time.Millisecond, 30 * time.Second
@@ -25,7 +26,10 @@ const (
 type scheduler struct {
 	gate *Gate
 	// Each holds a token for every try that is under way.
-	starts, takeBacks chan struct{}
+	starts, removals, takeBacks chan struct{}
+
+	// lastEnd is when a lease was last ended, which tells a long line from one that stands still.
+	lastEnd atomic.Int64
 
 	mu sync.Mutex
 	// last has, for each subject, the end of its latest task, so that one user's Changes catch up in order.
@@ -42,7 +46,7 @@ type leaseKey struct {
 // RunSchedule works until the bot stops. Call it after Recover. Its tasks end with ctx, and Wait waits for them.
 func (g *Gate) RunSchedule(ctx context.Context) {
 	s := &scheduler{
-		gate: g, starts: make(chan struct{}, parallelDue), takeBacks: make(chan struct{}, parallelDue),
+		gate: g, starts: make(chan struct{}, parallelDue), removals: make(chan struct{}, parallelDue), takeBacks: make(chan struct{}, parallelDue),
 		last: map[int64]chan struct{}{}, changes: map[int64]bool{}, leases: map[leaseKey]bool{},
 	}
 	// Typed commands go first.
@@ -98,7 +102,7 @@ func (s *scheduler) resume(ctx context.Context) error {
 				return err
 			}
 			e := row.Actions[0].Edits[0]
-			s.takeBack(ctx, record.Lease{Holder: c.Target, Field: e.Field, Ends: c.Started, Change: c.TakesBack, Ending: c.ID})
+			s.takeBack(ctx, record.Lease{Holder: c.Target, Field: e.Field, Ends: c.Started, Change: c.TakesBack, Stream: c.Stream, Ending: c.ID})
 		case !c.Due.IsZero():
 			s.start(ctx, c)
 		}
@@ -157,7 +161,11 @@ func (s *scheduler) start(ctx context.Context, c *record.Change) {
 		if earlier != nil {
 			<-earlier
 		}
-		s.persevere(Traced(ctx), s.starts, c.Due.Add(s.gate.Config.Limits.ScheduleGrace), (&dueChange{gate: s.gate, id: c.ID}).try)
+		tokens := s.starts
+		if c.RemovesAccess {
+			tokens = s.removals
+		}
+		s.persevere(Traced(ctx), tokens, c.Due.Add(s.gate.Config.Limits.ScheduleGrace), (&dueChange{gate: s.gate, id: c.ID}).try)
 		s.mu.Lock()
 		defer s.mu.Unlock()
 		if delete(s.changes, c.ID); s.last[subject] == done {
@@ -175,8 +183,10 @@ func (s *scheduler) takeBack(ctx context.Context, lease record.Lease) {
 	}
 	s.leases[key] = true
 	s.gate.jobs.Go(func() {
-		task := &takeBack{gate: s.gate, lease: lease, change: lease.Ending}
+		task := &takeBack{gate: s.gate, lease: lease, change: lease.Ending, resumed: lease.Ending != 0, lastEnd: &s.lastEnd}
+		stopWatching := task.watch(ctx)
 		s.persevere(Traced(ctx), s.takeBacks, time.Time{}, task.try)
+		stopWatching()
 		task.calm()
 		s.mu.Lock()
 		defer s.mu.Unlock()

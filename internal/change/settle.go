@@ -27,6 +27,10 @@ func (w *rowWriter) settle(ctx context.Context, a *record.Action, sent attempts)
 		return err
 	}
 	retry := w.gate.Config.Retry
+	// A lesser step gets no such patience, as that would hold up the rest of its row.
+	if sent.unlimited = w.isPatient() && (!a.Optional || action.KindOf(a).Rules(a).Disables); sent.unlimited {
+		retry.MaxAttempts = -1
+	}
 	if pause, postponed := sent.postponed(retry); postponed {
 		return clock.Sleep(ctx, pause)
 	}

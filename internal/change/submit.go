@@ -151,7 +151,7 @@ func (g *Gate) hold(ctx context.Context, d *Draft) error {
 	var cards []record.Message
 	for _, card := range tell(c, record.Message{}, approvals) {
 		forApprovers := card.Stream == approvals
-		if forApprovers && c.Discreet {
+		if forApprovers && d.discreet {
 			cards = append(cards, g.Say.DiscreetCard(c).To(card.Stream, card.Thread))
 		} else {
 			cards = append(cards, g.Say.Card(ctx, c, d.eachRow, forApprovers).To(card.Stream, card.Thread))

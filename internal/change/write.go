@@ -11,7 +11,6 @@ import (
 	"symadmin/internal/change/action"
 	"symadmin/internal/record"
 	"symadmin/internal/store"
-	"symadmin/internal/text"
 	"symadmin/podapi"
 )
 
@@ -32,8 +31,8 @@ type rowWriter struct {
 	authority              *authority
 	targetRead, rightsRead time.Time
 	// rightsAfter keeps a repeated send from using a shared reading that is older than the pause before it.
-	rightsAfter  time.Time
-	intentStored time.Time
+	rightsAfter            time.Time
+	intentStored, firstTry time.Time
 	// loadFailures counts the reads in a row that got the account, and not what else the present action needs.
 	loadFailures int
 	timeSpent    time.Duration // of the expendable actions' stock
@@ -53,6 +52,7 @@ func (w *rowWriter) begun() bool { return w.begin == nil }
 func (w *rowWriter) run(ctx context.Context) error {
 	ctx = podapi.WithTraceID(ctx, w.row.TraceID)
 	ctx = podapi.SendOnce(ctx, func() error { return w.confirmSend(ctx) })
+	w.firstTry = cmp.Or(w.firstTry, time.Now())
 	if err := w.replan(ctx); err != nil {
 		return err
 	}
@@ -67,6 +67,7 @@ func (w *rowWriter) run(ctx context.Context) error {
 			return err
 		}
 		if a.State.Wrote() {
+			w.noteEnds(a)
 			w.gate.Directory.NoteWrite(w.row.Target.ID, action.ShowsBefore(a.Edits))
 		}
 		if next := w.row.Remaining(); len(next) > 0 && (action.Loads(a) || action.Loads(&next[0])) {
@@ -107,54 +108,6 @@ func (w *rowWriter) write(ctx context.Context, a *record.Action) error {
 	}
 }
 
-// check ends the action unless it may be sent now.
-func (w *rowWriter) check(ctx context.Context, a *record.Action) error {
-	if err := w.retryRead(ctx, w.refresh); err != nil {
-		return w.stopUnread(err)
-	}
-	if a.State == record.Sending && w.target.Landed(a) {
-		takeResults(a, w.target)
-		return nil
-	}
-	if a.State == record.Sending && !a.Sent.IsZero() && time.Since(a.Sent) > maxLandingTime && w.target.Moved(a) == nil && w.target.Obstacle == "" {
-		a.State = record.Planned
-	}
-	if w.change.TakesBack != 0 {
-		w.checkTakeBack(a)
-		return nil
-	}
-	// A joiner or leaver that has been begun is finished, however late.
-	c := w.change
-	switch age := time.Since(c.Started); {
-	case w.maxAge == 0 || age <= w.maxAge || a.Optional && w.begun():
-	case !w.begun():
-		return record.Refuse(record.Late, "the pod took so long to answer that this is now %s old. Send it again if it is still wanted", text.Span(age)).About(c)
-	default:
-		stop(w.row, record.Skipped, "it had not taken effect when I was held up, and is now "+text.Span(age)+" old. Send it again if it is still wanted")
-		return nil
-	}
-	if why := w.gate.whyNotWrite(c, w.row, w.target, w.authority); why != "" {
-		stop(w.row, record.Skipped, why)
-		return nil
-	}
-	if why := w.whyLastOwner(ctx); why != "" {
-		stop(w.row, record.Skipped, why)
-		return nil
-	}
-	w.prepare(a)
-	w.passOverDone()
-	if why := cmp.Or(w.target.Obstacle, w.gate.whyMoved(w.target, a)); why != "" && a.State.Open() {
-		w.giveUp(a, record.Skipped, why)
-	}
-	return nil
-}
-
-func (w *rowWriter) prepare(a *record.Action) {
-	if kind, ok := action.KindOf(a).(action.Preparer); ok && a.State == record.Planned && w.target.Obstacle == "" {
-		kind.Prepare(a, w.target)
-	}
-}
-
 // storeIntent stores that the action is about to be sent, with the outcomes of those before it. Nothing is sent without it.
 func (w *rowWriter) storeIntent(ctx context.Context, a *record.Action) error {
 	rowWas, actionWas := w.row.State, *a
@@ -177,22 +130,6 @@ func (w *rowWriter) storeIntent(ctx context.Context, a *record.Action) error {
 		return err
 	}
 	w.begin = nil
-	return nil
-}
-
-// checkStore fails if the Change is cancelled or writes are frozen. Only the holder of the lock gets a transaction.
-func (w *rowWriter) checkStore(tx *store.Tx) error {
-	c := w.change
-	if w.begun() && tx.State(c.ID) != record.Running {
-		return errCancelled
-	}
-	switch freeze := tx.Freeze(); {
-	case c.TakesBack != 0, w.authority.overridesFreeze(c, w.row):
-	case !w.begun() && freeze.Stops(c.Started):
-		return w.gate.frozen(freeze, c)
-	case freeze.Active:
-		return errFrozen
-	}
 	return nil
 }
 

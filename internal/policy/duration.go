@@ -26,7 +26,9 @@ func (p Permission) CanEnd() bool { return p.isRole() || p.isEntitlement() }
 func (p *Policy) tooLong(grants []Grant) string {
 	for _, grant := range grants {
 		for _, bound := range p.MaxDuration {
-			if bound.Permission.Covers(grant.Permission) && (grant.For == 0 || grant.For > bound.Longest) {
+			// A bound on a role holds for its optional parts too.
+			role, _, _ := strings.Cut(string(grant.Permission), ".")
+			if (bound.Permission.Covers(grant.Permission) || bound.Permission.Covers(Permission(role))) && (grant.For == 0 || grant.For > bound.Longest) {
 				command, _, _ := strings.Cut(string(grant.Permission), ":")
 				return "the policy lets " + string(grant.Permission) + " be given for at most " + text.Length(bound.Longest) + ": use /add-" + command + " with an until= that near"
 			}

@@ -47,8 +47,6 @@ type Change struct {
 	// Due is when it is to run, if not at once. RemovesAccess lets it run however late.
 	Due           time.Time `json:"due,omitzero"`
 	RemovesAccess bool      `json:"removesAccess,omitzero"`
-	// Discreet keeps what it does out of the approvals room, of which a target is a member.
-	Discreet bool `json:"discreet,omitzero"`
 	// AtRisk says that its requester has been warned that it could not run.
 	AtRisk bool `json:"atRisk,omitzero"`
 	// TakesBack is the Change whose lease this one ends.

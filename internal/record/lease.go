@@ -17,6 +17,10 @@ type Lease struct {
 	// Change gave the right, and was asked for in Stream.
 	Change int64  `json:"change"`
 	Stream string `json:"stream"`
+	// Unseen is when the grant was sent, for as long as the pod has not shown it.
+	Unseen time.Time `json:"unseen,omitzero"`
+	// Displaced is the lease that comes back if that grant fails.
+	Displaced *Lease `json:"displaced,omitzero"`
 	// Ending is the Change that is taking the right back, once there is one.
 	Ending int64 `json:"ending,omitzero"`
 }
@@ -55,8 +59,14 @@ func (e *Edit) SetTerm(t Term) {
 	}
 }
 
+// Gives reports whether the edit was to give a right, or to renew it.
+func (e Edit) Gives() bool { return len(e.Wanted()) > 0 && len(e.Before) == 0 || e.Renews() }
+
+// Takes reports whether the edit was to take a right.
+func (e Edit) Takes() bool { return len(e.Wanted()) == 0 && len(e.Before) > 0 }
+
 // Renews reports whether the edit leaves a right held, and moves its end.
 func (e Edit) Renews() bool {
 	t := e.Lasting()
-	return len(e.Before) > 0 && e.Before.Equal(e.Wanted()) && (t.Length > 0 || !t.Ends.Equal(t.Was))
+	return len(e.Before) > 0 && e.Before.Equal(e.After) && e.Asked == nil && (t.Length > 0 || !t.Ends.Equal(t.Was))
 }

@@ -85,6 +85,10 @@ func (setEntitlements) Rules(a *record.Action) (rules Rules) {
 	for _, e := range a.Edits {
 		rules.Grants = append(rules.Grants, grantOf(policy.Entitlement(strings.TrimPrefix(e.Field, entitlementPrefix)), e)...)
 	}
+	// To give this one an end is to switch it off then.
+	if slices.ContainsFunc(rules.Grants, func(g Grant) bool { return g.Need == policy.Entitlement(profile.MustBeRecorded) && g.Term.Limited() }) {
+		rules.EntitlementsOff = append(rules.EntitlementsOff, profile.MustBeRecorded)
+	}
 	rules.RemovesAccess = len(rules.EntitlementsOn) == 0 && !slices.Contains(rules.EntitlementsOff, profile.MustBeRecorded)
 	return rules
 }

@@ -124,7 +124,7 @@ func (l leaver) explain(row *record.Row) {
 	rooms(l.rooms[deactivated], "Symphony deactivates %s that this user alone owns, as no other active user of the company is a member.", "Deactivated")
 	rooms(l.rooms[unread], "I could not read the members of %s. If this user alone owns one, "+inherits, "Not read")
 	note(l.barriers, "information-barrier group", "This user is in %s, which a disabled account cannot be taken out of. The Admin Portal can do that only while the account is enabled.", "Barrier groups")
-	if l.successor.ID != 0 && len(handed) == 0 {
+	if l.successor.ID != 0 && len(handed)+len(l.rooms[unread]) == 0 && l.roomsErr == nil {
 		row.Warnings = append(row.Warnings, "No room is handed to "+l.successor.Name+", who is in none that this user alone owns.")
 	}
 	if l.roomsErr != nil {

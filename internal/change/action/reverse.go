@@ -89,20 +89,16 @@ func (r reversal) plan(now *Snapshot, row *record.Row) error {
 			if !held.Equal(was.Before) && !held.Equal(was.After) && !was.Renews() {
 				return fmt.Errorf("%s has been changed since %s and is now %s, so I left the account alone", was.Field, r.ref, Show(was.Field, held, r.zone))
 			}
-			e, term, ends := record.Edit{Field: was.Field, Before: held, After: was.Before}, was.Lasting(), row.Leases[was.Field].Ends
-			switch isHeld, isRight := len(held) > 0, was.Term != nil || !ends.IsZero(); {
-			case isHeld && len(was.After) == 0 && isRight:
-				continue // it has been given again, and keeps its present end
-			case isHeld && !ends.Equal(term.Ends):
-				return fmt.Errorf("the end of %s has been changed since %s, so I left the account alone", was.Field, r.ref)
-			case !isHeld && was.Renews():
-				continue // it has ended, or been taken
-			case !term.Was.IsZero() && !term.Was.After(time.Now()):
-				impossible = fmt.Errorf("%s was held only until %s, and that time is over", was.Field, text.Moment(term.Was, r.zone))
-				row.Warnings = append(row.Warnings, "Not undone: "+impossible.Error())
+			e := record.Edit{Field: was.Field, Before: held, After: was.Before}
+			switch needed, err := r.restoreEnd(&e, was, row.Leases[was.Field].Ends); {
+			case errors.Is(err, errTimeOver):
+				row.Warnings, impossible = append(row.Warnings, "Not undone: "+err.Error()), err
+				continue
+			case err != nil:
+				return err
+			case !needed:
 				continue
 			}
-			e.SetTerm(record.Term{Ends: term.Was})
 			back.Edits = append(back.Edits, e)
 		}
 		if kind, ok := KindOf(&a).(Reverser); ok && len(back.Edits) > 0 {
@@ -123,4 +119,25 @@ func (r reversal) plan(now *Snapshot, row *record.Row) error {
 		row.Warnings = append(row.Warnings, "That write was unconfirmed, and the account does not show it.")
 	}
 	return impossible
+}
+
+var errTimeOver = errors.New("that time is over")
+
+// restoreEnd gives back, the reverse of the edit was, the end that its right had before. ends is the right's present end.
+func (r reversal) restoreEnd(back *record.Edit, was record.Edit, ends time.Time) (needed bool, _ error) {
+	if was.Term == nil && ends.IsZero() {
+		return true, nil // it is no right with an end
+	}
+	term, held := was.Lasting(), len(back.Before) > 0
+	givenAgain, goneSinceRenewal := held && len(was.After) == 0, !held && was.Renews()
+	switch {
+	case givenAgain, goneSinceRenewal:
+		return false, nil
+	case held && !ends.Equal(term.Ends):
+		return false, fmt.Errorf("the end of %s has been changed since %s, so I left the account alone", was.Field, r.ref)
+	case !term.Was.IsZero() && !term.Was.After(time.Now()):
+		return false, fmt.Errorf("%s was held only until %s, and %w", was.Field, text.Moment(term.Was, r.zone), errTimeOver)
+	}
+	back.SetTerm(record.Term{Ends: term.Was})
+	return true, nil
 }

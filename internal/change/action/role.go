@@ -29,6 +29,10 @@ func AddRole(role podapi.Role, term record.Term) Wish {
 		} else if accountType != "" && len(role.UserTypes) > 0 && !profile.Value(role.UserTypes).Has(accountType) {
 			return fmt.Errorf("the role %s is for %s accounts, and this one is %s", role.ID, text.List(role.UserTypes, "and"), accountType)
 		}
+		parent, _, isPart := strings.Cut(role.ID, ".")
+		if _, ends := row.Leases[rolePrefix+parent]; isPart && ends || term.Limited() && len(subRoles(account, role.ID)) > 0 {
+			row.Warnings = append(row.Warnings, "When "+parent+" ends, its optional parts go with it.")
+		}
 		return nil
 	}}
 }
@@ -39,9 +43,7 @@ func RemoveRole(role podapi.Role) Wish {
 		if !row.Add(roleAction(account, role.ID, nil)) {
 			row.Problem = "does not have the role " + role.ID
 		}
-		for _, sub := range subRoles(account, role.ID) {
-			row.Warnings = append(row.Warnings, sub+" goes with the role, and an undo does not bring it back: /add-role does.")
-		}
+		row.Warnings = append(row.Warnings, GoesWith(account, new(roleAction(account, role.ID, nil)))...)
 		return nil
 	}}
 }
@@ -53,6 +55,14 @@ func roleAction(account *podapi.Account, role string, after profile.Value) recor
 // subRoles lists the role's optional parts that the account holds, such as COMPLIANCE_OFFICER.MONITOR_ROOMS.
 func subRoles(account *podapi.Account, role string) []string {
 	return slices.DeleteFunc(slices.Clone(account.Roles), func(held string) bool { return !strings.HasPrefix(held, role+".") })
+}
+
+// GoesWith warns of the optional parts that an action takes along with a role.
+func GoesWith(account *podapi.Account, a *record.Action) (warnings []string) {
+	for _, sub := range subRoles(account, strings.TrimPrefix(a.Edits[0].Field, rolePrefix)) {
+		warnings = append(warnings, sub+" goes with the role, and an undo does not bring it back: /add-role does.")
+	}
+	return warnings
 }
 
 func roleOf(a *record.Action) (role string, gives bool) {

@@ -8,6 +8,7 @@ import (
 	"symadmin/internal/policy"
 	"symadmin/internal/record"
 	"symadmin/internal/text"
+	"symadmin/podapi"
 )
 
 // addGrant plans an action whose one edit gives a right, for the term. It reports false if that changes nothing.
@@ -23,7 +24,7 @@ func addGrant(row *record.Row, a record.Action, term record.Term) bool {
 
 // grantOf returns what the policy needs to know of an edit that gives or renews a right.
 func grantOf(need policy.Permission, e record.Edit) []Grant {
-	if len(e.Wanted()) == 0 || len(e.Before) > 0 && !e.Renews() {
+	if !e.Gives() {
 		return nil
 	}
 	return []Grant{{need, e.Lasting()}}
@@ -81,4 +82,10 @@ func ShowTerms(e record.Edit, zone *time.Location) (before, after string) {
 		after = forTerm(e, zone)
 	}
 	return before, after
+}
+
+// Lacks reports whether the account record shows that the field is empty.
+func Lacks(account *podapi.Account, field string) bool {
+	read := FieldNamed(field).read
+	return read != nil && len(read(account)) == 0
 }

@@ -206,7 +206,7 @@ func (w Writer) Ended(c *record.Change, by record.Person, why string) record.Mes
 	}
 	verdict := c.Ref() + " " + string(c.State)
 	return New(verdict+". Nothing was written.", Headline(sign, verdict+":", rest+" Nothing was written."),
-		ml.P(ml.Text("Requested by "), ml.User(c.Requester.ID, c.Requester.String()), ml.Text(".")), w.unrun(c))
+		ml.P(ml.Text("Requested by "), ml.User(c.Requester.ID, c.Requester.String()), ml.Text(".")), w.unrun(c, by))
 }
 
 // Decided tells the approvals room that a card there needs nobody any more.

@@ -80,7 +80,7 @@ func (w Writer) TakenBack(c *record.Change, row *record.Row) record.Message {
 	if !row.State.Wrote() {
 		sign, rest = Note, "I no longer need to "+w.describe(c, row).Do+": "+Sentence(row.Problem)
 	}
-	return New(verdict+".", Headline(sign, verdict+":", " "+rest))
+	return New(verdict+".", Headline(sign, verdict+":", " "+rest), paragraphs(Warning, append(w.surprises(row), row.Warnings...)))
 }
 
 // RightEnded tells the holder.
@@ -90,9 +90,10 @@ func (w Writer) RightEnded(c *record.Change, row *record.Row) record.Message {
 }
 
 // Overdue is the alarm for a right that cannot be taken back.
-func (w Writer) Overdue(c *record.Change, lease record.Lease, why string) record.Message {
-	return New(c.Ref()+" is overdue: a right whose time is over may still be held.",
-		Headline("🚨", c.Ref()+" is overdue:", " "+c.Target.String()+" may still have "+lease.Field+", which was to end on "+w.Moment(lease.Ends)+": "+Sentence(why)),
+func (w Writer) Overdue(lease record.Lease, why string) record.Message {
+	verdict := "The end of " + record.Ref(lease.Change) + " is overdue"
+	return New(verdict+": a right whose time is over may still be held.",
+		Headline("🚨", verdict+":", " "+lease.Holder.String()+" may still have "+lease.Field+", which was to end on "+w.Moment(lease.Ends)+": "+Sentence(why)),
 		ml.P(ml.Text("I keep trying, and will report here. To be sure now, take it away in the Admin Portal.")))
 }
 
@@ -114,8 +115,8 @@ func notScheduled(c *record.Change) string {
 }
 
 // unrun says which scheduled Change the bot itself has had to end.
-func (w Writer) unrun(c *record.Change) ml.Node {
-	if c.Due.IsZero() || c.State != record.Void && c.State != record.Missed || time.Now().Before(c.Due) {
+func (w Writer) unrun(c *record.Change, by record.Person) ml.Node {
+	if c.Due.IsZero() || by.ID != 0 {
 		return ml.Node{}
 	}
 	return ml.P(ml.Text(w.which(c, true) + ", due" + w.when(c) + "."))
