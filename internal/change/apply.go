@@ -32,7 +32,7 @@ func (g *Gate) applyNow(ctx context.Context, event *record.Event, w *rowWriter) 
 
 func (g *Gate) writeAndAnswer(ctx context.Context, event *record.Event, w *rowWriter) error {
 	c, row := w.change, w.row
-	w.rights, w.maxAge = g.newRightsReader(c), g.Config.Limits.CommandMaxAge
+	w.rights, w.maxAge, w.patientSince = g.newRightsReader(c), g.Config.Limits.CommandMaxAge, c.Started
 	if c.RemovesAccess {
 		w.maxAge = 0
 	} else if !c.Due.IsZero() {

@@ -26,7 +26,6 @@ type attempts struct {
 	first                          time.Time       // when the first of sends ended
 	returned                       *podapi.Account // by the last
 	err                            error           // of the last
-	unlimited                      bool            // by resendWindow
 }
 
 func (t *attempts) add(returned *podapi.Account, err error) {
@@ -65,7 +64,7 @@ func (t *attempts) mayRepeat(retry podapi.Retry) bool {
 	case isFinal(t.err), errors.Is(t.err, errHeldUp), status == http.StatusTooManyRequests, status == http.StatusUnauthorized:
 		return false
 	}
-	return (retry.MaxAttempts < 0 || t.sends < retry.MaxAttempts) && (t.unlimited || t.sends < minSends || time.Since(t.first) < resendWindow)
+	return (retry.MaxAttempts < 0 || t.sends < retry.MaxAttempts) && (t.sends < minSends || time.Since(t.first) < resendWindow)
 }
 
 // pause is how long to wait after a failure, before looking again or sending again.

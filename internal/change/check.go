@@ -150,12 +150,9 @@ func (w *rowWriter) check(ctx context.Context, a *record.Action) error {
 		stop(w.row, record.Skipped, "it had not taken effect when I was held up, and is now "+text.Span(age)+" old. Send it again if it is still wanted")
 		return nil
 	}
-	w.rebaseGrant(a)
-	if why := w.gate.whyNotWrite(c, w.row, w.target, w.authority); why != "" {
-		stop(w.row, record.Skipped, why)
-		return nil
-	}
-	if why := w.gate.whyLastOwner(ctx, c, w.row, w.authority.requester); why != "" {
+	if why, err := w.whyStop(ctx, a); err != nil {
+		return w.stopUnread(err)
+	} else if why != "" {
 		stop(w.row, record.Skipped, why)
 		return nil
 	}
@@ -165,6 +162,29 @@ func (w *rowWriter) check(ctx context.Context, a *record.Action) error {
 		w.giveUp(a, record.Skipped, why)
 	}
 	return nil
+}
+
+// whyStop is whyNotWrite with the checks that need more reads.
+func (w *rowWriter) whyStop(ctx context.Context, a *record.Action) (why string, err error) {
+	switch ending, err := w.isBeingTakenBack(ctx, a); {
+	case err != nil:
+		return "", err
+	case ending && w.isPatient():
+		return "", errPutOff
+	case ending:
+		return "its time is over, and I cannot yet tell whether I have taken it back. Send this again when I have reported that", nil
+	}
+	if err := w.rebaseGrant(ctx, a); err != nil {
+		return "", err
+	}
+	if why := w.gate.whyNotWrite(w.change, w.row, w.target, w.authority); why != "" {
+		return why, nil
+	}
+	err = w.retryRead(ctx, func(ctx context.Context) (err error) {
+		why, err = w.gate.whyLastOwner(ctx, w.change, w.row, w.authority.requester)
+		return err
+	})
+	return why, err
 }
 
 func (w *rowWriter) prepare(a *record.Action) {

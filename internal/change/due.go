@@ -12,12 +12,8 @@ import (
 	"symadmin/internal/text"
 )
 
-const (
-	// maxQuietDelay is how long a Change that is due may take before its requester hears why.
-	maxQuietDelay = 30 * time.Second
-	// maxPatience is how long one of its writes is sent again. Its target is held meanwhile.
-	maxPatience = 10 * time.Minute
-)
+// maxQuietDelay is how long a Change that is due may take before its requester hears why.
+const maxQuietDelay = 30 * time.Second
 
 // missed reports whether a scheduled Change has missed its start for good. One that only takes access away never does.
 func (g *Gate) missed(c *record.Change) bool {
@@ -33,14 +29,19 @@ type dueChange struct {
 }
 
 // try returns nil once the Change has ended, or has been left to its job.
-func (d *dueChange) try(ctx context.Context) error {
+func (d *dueChange) try(ctx context.Context) (err error) {
 	g := d.gate
 	c, err := g.Store.Change(ctx, d.id)
 	if err != nil {
 		return err
 	}
 	slow := *c
-	defer time.AfterFunc(maxQuietDelay, func() { d.tellLate(ctx, &slow, "the pod is slow or failing") }).Stop()
+	defer time.AfterFunc(maxQuietDelay, func() { d.tellLate(ctx, &slow, errPutOff.Error()) }).Stop()
+	defer func() {
+		if errors.Is(err, errPutOff) {
+			d.tellLate(ctx, &slow, errPutOff.Error())
+		}
+	}()
 	release, err := g.Queue.Hold(ctx, c.Subject())
 	if err != nil {
 		return err
@@ -120,9 +121,4 @@ func (d *dueChange) tellLate(ctx context.Context, c *record.Change, why string) 
 		}
 	})
 	d.told.Store(err == nil)
-}
-
-// isPatient reports whether the row should be tried on through a failing pod, since nobody is there to send it again.
-func (w *rowWriter) isPatient() bool {
-	return !w.change.Due.IsZero() && !w.gate.missed(w.change) && time.Since(w.firstTry) < maxPatience
 }

@@ -14,6 +14,8 @@ import (
 var (
 	errFrozen    = errors.New("all writes are frozen")
 	errCancelled = errors.New("the job was cancelled")
+	// errPutOff leaves a scheduled row for a later try. Its target is free for other commands meanwhile.
+	errPutOff = errors.New("the pod is slow or failing")
 )
 
 // blockedError says why a Change did not pass the gate on being started. Nothing of the start is stored.

@@ -1,11 +1,13 @@
 package change
 
 import (
+	"cmp"
 	"context"
 	"errors"
 	"slices"
 	"sync"
 	"sync/atomic"
+	"time"
 
 	"go.uber.org/zap"
 	"golang.org/x/sync/errgroup"
@@ -25,6 +27,10 @@ type job struct {
 	signals *jobSignals
 	rights  *rightsReader
 	done    atomic.Int64
+
+	// putOff says that this pass has left a row for the next. firstPutOff is when the first such pass ended.
+	putOff      atomic.Bool
+	firstPutOff time.Time
 }
 
 // launch starts a job, which outlives the command that asked for it and ends with the leader's term.
@@ -97,7 +103,12 @@ func (j *job) writeAll(ctx context.Context, sent []inFlight) error {
 	if err == nil {
 		err = j.skip(ctx, cancelled)
 	}
-	return errors.Join(err, workers.Wait(), resumed.Wait())
+	err = errors.Join(err, workers.Wait(), resumed.Wait())
+	if j.putOff.Swap(false) && err == nil {
+		j.firstPutOff = cmp.Or(j.firstPutOff, time.Now())
+		return errPutOff
+	}
+	return err
 }
 
 // skip closes rows that a cancelled job never came to.

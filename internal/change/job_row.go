@@ -22,7 +22,7 @@ func (j *job) writeRowSafely(ctx context.Context, row *record.Row, release func(
 	return safely.Call(func() error { return j.writeRow(ctx, row, release) })
 }
 
-// writeRow brings a row to its end. It holds the target while it writes, but
+// writeRow brings a row to its end, or puts it off. It holds the target while it writes, but
 // not while a freeze lasts. release is set if the target is held already.
 func (j *job) writeRow(ctx context.Context, row *record.Row, release func()) error {
 	if row.TraceID == "" {
@@ -39,6 +39,10 @@ func (j *job) writeRow(ctx context.Context, row *record.Row, release func()) err
 			defer release()
 			return j.conclude(ctx, row, j.attempt(row))
 		}()
+		if errors.Is(err, errPutOff) {
+			j.putOff.Store(true) // the other rows go on
+			return nil
+		}
 		if !errors.Is(err, errFrozen) {
 			return err
 		}
@@ -49,7 +53,7 @@ func (j *job) writeRow(ctx context.Context, row *record.Row, release func()) err
 }
 
 func (j *job) attempt(row *record.Row) error {
-	w := &rowWriter{gate: j.gate, change: j.change, row: row, rights: j.rights, firstTry: time.Now()}
+	w := &rowWriter{gate: j.gate, change: j.change, row: row, rights: j.rights, patientSince: j.firstPutOff}
 	if row.State == record.Planned {
 		if err := j.prepare(j.signals.wanted, w); err != nil {
 			return err
@@ -63,10 +67,10 @@ func (j *job) attempt(row *record.Row) error {
 }
 
 // prepare reads what the gate needs, or ends the row. During an outage it waits for
-// the rights. If those can be read the pod is up, so an account that fails twice fails its row.
+// the rights. If those can be read the pod is up, so an account that fails twice fails its row, or puts it off.
 func (j *job) prepare(ctx context.Context, w *rowWriter) error {
 	var readErr error
-	for tries := 0; tries < 2 || !isFinal(readErr) && w.isPatient() && j.gate.pause(ctx, tries) == nil; tries++ {
+	for range 2 {
 		bounded, cancel := context.WithTimeout(podapi.WithTraceID(ctx, w.row.TraceID), accountTimeout)
 		readErr = w.readTarget(bounded)
 		cancel()
@@ -78,6 +82,9 @@ func (j *job) prepare(ctx context.Context, w *rowWriter) error {
 		case readErr == nil:
 			return nil
 		}
+	}
+	if !isFinal(readErr) && w.isPatient() {
+		return errPutOff
 	}
 	stop(w.row, record.Failed, "I could not read the account: "+podError(readErr))
 	return nil

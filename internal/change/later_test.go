@@ -307,3 +307,35 @@ func TestNextShiftFollowsOnFromALease(t *testing.T) {
 		})
 	}
 }
+
+func TestNextShiftDoesNotBringBackARightThatWasTakenAway(t *testing.T) {
+	play(t, "", func(s scene) {
+		s.says(admin, "/add-role jane L1_SUPPORT until=13:00", "applied")
+		s.says(admin, "/add-role jane L1_SUPPORT until=16:00 at=13:00", "scheduled")
+		s.says(admin2, "/remove-role jane L1_SUPPORT reason=Misuse", "applied")
+		s.hears(90*time.Minute, "CHG-2", "void")
+		s.ExpectWrites(2)
+	})
+}
+
+func TestNextShiftWaitsForAnEndThatIsSlowToShow(t *testing.T) {
+	play(t, "", func(s scene) {
+		s.says(admin, "/add-role jane L1_SUPPORT until=10min", "applied")
+		s.says(admin, "/add-role jane L1_SUPPORT until=16:00 at=610s", "scheduled")
+		s.Wait(time.Minute)
+		s.Pod.SetQuirks(sandbox.Quirks{ReadLag: 30 * time.Second})
+		s.hears(20*time.Minute, "CHG-3 applied")
+		s.equal("the roles in the next shift", fmt.Sprint(s.User(jane).Roles), "[INDIVIDUAL L1_SUPPORT]")
+	})
+}
+
+func TestTargetThatBecomesProtectedIsToldAtOnce(t *testing.T) {
+	play(t, "", func(s scene) {
+		s.says(admin, "/disable-user bob zoe at=3h")
+		s.says(admin, "/confirm CHG-1", "scheduled")
+		s.Must(s.Pod.Join(approvals, bob))
+		said := append(s.Post(sandbox.Post{From: admin2, Stream: desk, Text: "/add-role bob L1_SUPPORT"}), s.Wait(time.Minute)...)
+		s.heardIn(said, desk, "CHG-1 will not run in full", "bob", "has become protected")
+		s.heardIn(said, approvals, "CHG-1 will not run in full", "has been told why")
+	})
+}

@@ -77,32 +77,3 @@ func (w *rowWriter) noteEnds(a *record.Action) {
 		}
 	}
 }
-
-// rebaseGrant lets a scheduled grant follow on from a lease that has ended since it was planned, or is ending now.
-func (w *rowWriter) rebaseGrant(a *record.Action) {
-	if w.change.Due.IsZero() || a.State != record.Planned || len(a.Edits) != 1 || !a.Edits[0].Gives() || w.target.Obstacle != "" {
-		return
-	}
-	e := &a.Edits[0]
-	held, term := w.target.Value(e.Field), e.Lasting()
-	lease, leased := w.gate.Directory.Leases.Of(w.row.Target.ID)[e.Field]
-	switch {
-	case len(held) == 0 && e.Renews() && !term.Was.After(time.Now()):
-		e.Before, term.Was = nil, time.Time{}
-	case len(held) > 0 && leased && time.Until(lease.Ends) < time.Minute:
-		e.Before, term.Was = held, lease.Ends
-	}
-	e.SetTerm(term)
-}
-
-// whyNotRenewable keeps a renewal that waited from ending a right that has since been given for good, or for another time.
-func (g *Gate) whyNotRenewable(row *record.Row) string {
-	for _, a := range row.Remaining() {
-		for _, e := range a.Edits {
-			if e.Renews() && !g.Directory.Leases.Of(row.Target.ID)[e.Field].Ends.Equal(e.Lasting().Was) {
-				return "the end of " + e.Field + " has changed since this was planned"
-			}
-		}
-	}
-	return ""
-}

@@ -58,16 +58,16 @@ func (g *Gate) markLastOwners(ctx context.Context, d *Draft) error {
 }
 
 // whyLastOwner stops a row that nobody approved, if its target has become such an owner since.
-func (g *Gate) whyLastOwner(ctx context.Context, c *record.Change, row *record.Row, requester *directory.Caller) string {
+func (g *Gate) whyLastOwner(ctx context.Context, c *record.Change, row *record.Row, requester *directory.Caller) (string, error) {
 	if c.Approver.ID != 0 || len(requester.Owners) == 0 || !action.RulesOf(row.Remaining()).Disables {
-		return ""
+		return "", nil
 	}
 	id := row.Target.ID
 	switch last, err := g.isLastOwner(ctx, requester, id, func(owner int64) bool { return owner == id }); {
 	case err != nil:
-		return "I could not read the owners of a room in the policy: " + podMessage(err)
+		return "", &readError{"the owners of a room in the policy", err}
 	case last:
-		return "it now needs approval: " + lastOwnerReason
+		return "it now needs approval: " + lastOwnerReason, nil
 	}
-	return ""
+	return "", nil
 }

@@ -16,7 +16,7 @@ import (
 )
 
 const (
-	// parallelDue is how many scheduled Changes run at once. Those that take access away have as many places again, and so have the ends of leases.
+	// parallelDue is the most scheduled Changes that run at once. Those that take access away have as many places again, and so have the ends of leases.
 	parallelDue = 64
 	// minLookGap lets many new ends share one look at the store. maxLookGap makes up for a wall clock that jumps.
 	minLookGap, maxLookGap = 100 * time.Millisecond, 30 * time.Second
@@ -45,8 +45,10 @@ type leaseKey struct {
 
 // RunSchedule works until the bot stops. Call it after Recover. Its tasks end with ctx, and Wait waits for them.
 func (g *Gate) RunSchedule(ctx context.Context) {
+	// With more at once than the rate limit can serve, each would find its checks out of date by the time it could send.
+	places := min(max(int(g.Config.Limits.PodRequestsPerSecond*2/3), minWorkers), parallelDue)
 	s := &scheduler{
-		gate: g, starts: make(chan struct{}, parallelDue), removals: make(chan struct{}, parallelDue), takeBacks: make(chan struct{}, parallelDue),
+		gate: g, starts: make(chan struct{}, places), removals: make(chan struct{}, places), takeBacks: make(chan struct{}, places),
 		last: map[int64]chan struct{}{}, changes: map[int64]bool{}, leases: map[leaseKey]bool{},
 	}
 	// Typed commands go first.

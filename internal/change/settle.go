@@ -27,20 +27,19 @@ func (w *rowWriter) settle(ctx context.Context, a *record.Action, sent attempts)
 		return err
 	}
 	retry := w.gate.Config.Retry
-	// A lesser step gets no such patience, as that would hold up the rest of its row.
-	if sent.unlimited = w.isPatient() && (!a.Optional || action.KindOf(a).Rules(a).Disables); sent.unlimited {
-		retry.MaxAttempts = -1
-	}
 	if pause, postponed := sent.postponed(retry); postponed {
 		return clock.Sleep(ctx, pause)
 	}
 	_, once := action.KindOf(a).(action.Unrepeatable)
 	if a.State == record.Planned {
-		if once || !sent.mayRepeat(retry) {
-			w.giveUp(a, record.Failed, w.refusalOf(a, sent.err))
-			return nil
+		switch {
+		case !once && sent.mayRepeat(retry):
+			return clock.Sleep(ctx, sent.pause(retry))
+		case w.mayPutOff(a, sent.err):
+			return w.putOff(ctx)
 		}
-		return clock.Sleep(ctx, sent.pause(retry))
+		w.giveUp(a, record.Failed, w.refusalOf(a, sent.err))
+		return nil
 	}
 
 	// A repeat that is refused may mean that the first has landed.
@@ -62,6 +61,8 @@ func (w *rowWriter) settle(ctx context.Context, a *record.Action, sent attempts)
 		takeResults(a, w.target)
 	case moved && !once:
 		w.giveUp(a, record.Unconfirmed, sent.whyUnknown()+", and the account now shows neither the old value nor the new one, so I left it alone. "+look)
+	case !once && !sent.mayRepeat(retry) && w.mayPutOff(a, sent.err):
+		return w.putOff(ctx)
 	case once || !sent.mayRepeat(retry):
 		shows := ", and the account does not show it. "
 		if w.target.Blind {

@@ -20,7 +20,7 @@ import (
 const takeBackCommand = "end-right"
 
 // One try at it may take maxTryTime, and the alarm comes if it is not done after alarmAfter.
-const maxTryTime, alarmAfter = 30 * time.Second, 10 * time.Second
+const maxTryTime, alarmAfter = 2 * time.Minute, 10 * time.Second
 
 var (
 	errStillHeld = errors.New("the right is still held")
@@ -36,14 +36,16 @@ type takeBack struct {
 	change  int64
 	resumed bool // from an earlier term as leader
 	lastEnd *atomic.Int64
-	// waiting says that the right does not show, and that its grant may still land.
+	// waiting says that the right did not show at the last try, and that its grant may still land.
 	tried, waiting, alarmed atomic.Bool
 }
 
 // try returns nil once the Change has ended.
-func (t *takeBack) try(ctx context.Context) error {
+func (t *takeBack) try(ctx context.Context) (err error) {
 	g := t.gate
 	t.tried.Store(true)
+	defer func() { t.waiting.Store(errors.Is(err, errUnseen)) }()
+	defer time.AfterFunc(alarmAfter, func() { t.waiting.Store(false) }).Stop()
 	ctx, cancel := context.WithTimeout(ctx, maxTryTime)
 	defer cancel()
 	release, err := g.Queue.Hold(ctx, t.lease.Holder.ID)
@@ -66,7 +68,6 @@ func (t *takeBack) try(ctx context.Context) error {
 		return err
 	}
 	if !current {
-		row.Actions[0].State = record.Planned
 		stop(row, record.Skipped, "another Change has taken the right, or moved its end")
 		return t.finish(ctx, c, row, false)
 	}
@@ -75,7 +76,6 @@ func (t *takeBack) try(ctx context.Context) error {
 	}
 	switch {
 	case row.State == record.Unchanged && time.Since(now.Unseen) < maxLandingTime:
-		t.waiting.Store(true)
 		return errUnseen
 	case row.State.Wrote() || row.State == record.Unchanged:
 		return t.finish(ctx, c, row, true)

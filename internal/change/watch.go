@@ -1,7 +1,6 @@
 package change
 
 import (
-	"cmp"
 	"context"
 	"slices"
 	"time"
@@ -73,18 +72,19 @@ func (g *Gate) reviewRequesters(ctx context.Context) error {
 		return nil
 	}
 	return g.Store.EachScheduled(ctx, func(c *record.Change) error {
-		if !moved[c.Requester.ID] && !moved[c.Approver.ID] && !dirty[c.ID] || !time.Now().Before(c.Due) {
+		written, isDirty := dirty[c.ID]
+		if !moved[c.Requester.ID] && !moved[c.Approver.ID] && !isDirty || !time.Now().Before(c.Due) {
 			return nil
 		}
 		requester, read := callers[c.Requester.ID]
 		approver, approverRead := callers[c.Approver.ID]
 		if !read || c.Approver.ID != 0 && !approverRead {
-			g.watched.markDirty(c.ID)
+			g.watched.markDirty(c.ID, written)
 			return nil
 		}
-		switch why, err := g.whyAtRisk(ctx, c, &authority{requester: requester, approver: approver}); {
+		switch why, err := g.whyAtRisk(ctx, c, &authority{requester: requester, approver: approver}, written); {
 		case err != nil:
-			g.watched.markDirty(c.ID)
+			g.watched.markDirty(c.ID, written)
 		case c.AtRisk != (why != ""):
 			return g.warn(ctx, c, why)
 		}
@@ -93,7 +93,7 @@ func (g *Gate) reviewRequesters(ctx context.Context) error {
 }
 
 // whyAtRisk says why these people's rights would not carry the Change if it were due now, or is empty.
-func (g *Gate) whyAtRisk(ctx context.Context, c *record.Change, a *authority) (why string, _ error) {
+func (g *Gate) whyAtRisk(ctx context.Context, c *record.Change, a *authority, written []int64) (string, error) {
 	deciders := []*directory.Caller{a.requester}
 	switch {
 	case a.requester == nil:
@@ -103,27 +103,50 @@ func (g *Gate) whyAtRisk(ctx context.Context, c *record.Change, a *authority) (w
 	case c.Approver.ID != 0:
 		deciders = append(deciders, a.approver)
 	}
-	// Where they may do all of it to anyone, no target needs reading.
+	// Where they may do all of it to anyone, only a target that has been written to needs reading.
 	limited := func(person *directory.Caller) bool {
 		return slices.ContainsFunc(append(slices.Clip(c.Needs), policy.Privileged), func(need policy.Permission) bool { return !person.HoldsOverAll(need) })
 	}
-	if !slices.ContainsFunc(deciders, limited) && len(a.requester.Owners) == 0 {
+	readAll := c.AtRisk || slices.ContainsFunc(deciders, limited) || len(a.requester.Owners) > 0
+	if !readAll && len(written) == 0 {
 		return "", nil
 	}
+	slices.Sort(written)
 	rows, err := g.Store.RowsIn(ctx, c.ID, record.Planned)
-	for i := 0; err == nil && why == "" && i < len(rows); i++ {
-		row, account := rows[i], &podapi.Account{}
-		if row.Target.ID != 0 {
-			if account, err = g.Directory.Account(ctx, row.Target.ID); err != nil {
-				break
-			}
-		}
-		if _, again := action.Replan(row); again {
-			row.Protected = true // as it will be, if it has become so
-		}
-		why = cmp.Or(a.missingRights(c, row, account), g.whyLastOwner(ctx, c, row, a.requester))
+	if err != nil {
+		return "", err
 	}
-	return why, err
+	for _, row := range rows {
+		if _, wasWritten := slices.BinarySearch(written, row.Target.ID); !readAll && !wasWritten {
+			continue
+		}
+		why, err := g.whyRowAtRisk(ctx, c, row, a)
+		if why != "" && c.Job {
+			why = "for " + row.Target.String() + ", " + why
+		}
+		if why != "" || err != nil {
+			return why, err
+		}
+	}
+	return "", nil
+}
+
+func (g *Gate) whyRowAtRisk(ctx context.Context, c *record.Change, row *record.Row, a *authority) (_ string, err error) {
+	account := &podapi.Account{}
+	if row.Target.ID != 0 {
+		if account, err = g.Directory.Account(ctx, row.Target.ID); isFinal(err) {
+			return "I cannot read the account: " + podMessage(err), nil
+		} else if err != nil {
+			return "", err
+		}
+	}
+	if _, again := action.Replan(row); again {
+		row.Protected = true // as it will be, if it has become so
+	}
+	if why := a.missingRights(c, row, account); why != "" {
+		return why, nil
+	}
+	return g.whyLastOwner(ctx, c, row, a.requester)
 }
 
 // warn says that the Change is at risk, or with an empty why that it no longer is.

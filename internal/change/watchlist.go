@@ -15,14 +15,15 @@ type watchList struct {
 	// standing has each requester's and approver's groups when last read.
 	standing map[int64]string
 	byTarget map[int64][]int64
-	dirty    map[int64]bool
-	touched  signal
+	// dirty has, for each Change that needs a new look, the targets that the bot has written to.
+	dirty   map[int64][]int64
+	touched signal
 }
 
 func (l *watchList) reset() {
 	l.mu.Lock()
 	defer l.mu.Unlock()
-	l.standing, l.byTarget, l.dirty = map[int64]string{}, map[int64][]int64{}, map[int64]bool{}
+	l.standing, l.byTarget, l.dirty = map[int64]string{}, map[int64][]int64{}, map[int64][]int64{}
 }
 
 func (l *watchList) add(c *record.Change, targets map[int64]bool) {
@@ -43,7 +44,7 @@ func (l *watchList) touch(id int64) {
 	l.mu.Lock()
 	defer l.mu.Unlock()
 	for _, change := range l.byTarget[id] {
-		l.dirty[change] = true
+		l.dirty[change] = append(l.dirty[change], id)
 	}
 	if _, watched := l.standing[id]; watched {
 		l.touched.notify()
@@ -72,16 +73,16 @@ func (l *watchList) moved(id int64, caller *directory.Caller) bool {
 	return was != now
 }
 
-func (l *watchList) markDirty(change int64) {
+func (l *watchList) markDirty(change int64, targets []int64) {
 	l.mu.Lock()
 	defer l.mu.Unlock()
-	l.dirty[change] = true
+	l.dirty[change] = append(l.dirty[change], targets...)
 }
 
-func (l *watchList) takeDirty() map[int64]bool {
+func (l *watchList) takeDirty() map[int64][]int64 {
 	l.mu.Lock()
 	defer l.mu.Unlock()
 	dirty := l.dirty
-	l.dirty = map[int64]bool{}
+	l.dirty = map[int64][]int64{}
 	return dirty
 }

@@ -1,7 +1,6 @@
 package change
 
 import (
-	"cmp"
 	"context"
 	"errors"
 	"time"
@@ -31,8 +30,10 @@ type rowWriter struct {
 	authority              *authority
 	targetRead, rightsRead time.Time
 	// rightsAfter keeps a repeated send from using a shared reading that is older than the pause before it.
-	rightsAfter            time.Time
-	intentStored, firstTry time.Time
+	rightsAfter  time.Time
+	intentStored time.Time
+	// patientSince is when maxPatience began to run, or zero if it has not.
+	patientSince time.Time
 	// loadFailures counts the reads in a row that got the account, and not what else the present action needs.
 	loadFailures int
 	timeSpent    time.Duration // of the expendable actions' stock
@@ -52,7 +53,6 @@ func (w *rowWriter) begun() bool { return w.begin == nil }
 func (w *rowWriter) run(ctx context.Context) error {
 	ctx = podapi.WithTraceID(ctx, w.row.TraceID)
 	ctx = podapi.SendOnce(ctx, func() error { return w.confirmSend(ctx) })
-	w.firstTry = cmp.Or(w.firstTry, time.Now())
 	if err := w.replan(ctx); err != nil {
 		return err
 	}

@@ -63,7 +63,14 @@ func (w Writer) AtRisk(c *record.Change, why string, named bool) record.Message 
 	if why == "" {
 		return w.laterNotice(c, Note, "can run again", "the rights behind it are back.", named)
 	}
-	return w.laterNotice(c, Warning, "will not run as things stand", Sentence(why)+" If it is still wanted, someone with the right should send it anew, and /cancel this one.", named)
+	verdict := "will not run as things stand"
+	if c.Job {
+		verdict = "will not run in full as things stand"
+	}
+	if !named {
+		why = "its requester has been told why"
+	}
+	return w.laterNotice(c, Warning, verdict, Sentence(why)+" If it is still wanted, someone with the right should send it anew, and /cancel this one.", named)
 }
 
 // NotRun tells the approvals room that a scheduled Change did not do all that it was to.

@@ -1,0 +1,102 @@
+package change_test
+
+import (
+	"fmt"
+	"strings"
+	"testing"
+	"time"
+
+	"symadmin/internal/sandbox"
+	"symadmin/internal/testkit/bottest"
+)
+
+func (s scene) fails(path string, status int) {
+	s.Pod.Inject(sandbox.Fault{Path: path, Status: status, Times: sandbox.Forever})
+}
+
+func TestFailingScheduledWriteLeavesItsTargetFree(t *testing.T) {
+	play(t, "", func(s scene) {
+		s.says(admin, "/add-role jane L1_SUPPORT until=2min", "applied")
+		s.says(admin, "/update-user jane title=VP at=1min", "scheduled")
+		s.fails("/1001/update", 500)
+		s.hears(3*time.Minute, "CHG-2 is held up")
+		s.equal("the roles after their end", fmt.Sprint(s.User(jane).Roles), "[INDIVIDUAL]")
+		s.starts(admin2, "/suspend-user jane until=1d reason=Incident")
+		s.Wait(15 * time.Second)
+		s.says(admin2, "/user jane", "Incident")
+		s.hears(10*time.Minute, "CHG-2 unconfirmed")
+	})
+}
+
+func TestFailingRowsOfAScheduledJobHoldUpNoOther(t *testing.T) {
+	play(t, "limits: {podRequestsPerSecond: 6}", func(s scene) {
+		s.starts(admin, "/disable-user jane bob zoe at=2min")
+		s.Wait(10 * time.Second)
+		s.starts(admin, "/confirm CHG-1")
+		s.fails("/1001/status/update", 500)
+		s.fails("/1002/status/update", 500)
+		s.Wait(3 * time.Minute)
+		zoe, _ := s.Pod.UserByName("zoe")
+		s.equal("whether Zoe is disabled", fmt.Sprint(zoe.Disabled), "true")
+		s.hears(15*time.Minute, "1 applied", "2 unconfirmed")
+	})
+}
+
+func TestScheduledJobOutlastsAnOutageAndARestart(t *testing.T) {
+	for command, path := range map[string]string{"/offboard bob zoe": "/pod/v2/admin/user/1002", "/add-entitlement jane zoe external-chat": "/features"} {
+		play(t, "", func(s scene) {
+			s.says(admin, command+" at=1min")
+			s.says(admin, "/confirm CHG-1", "scheduled")
+			s.fails(path, 503)
+			s.Wait(4 * time.Minute)
+			s.Must(s.Stop())
+			s.Pod.ClearFaults()
+			s.heardIn(append(s.Start(), s.Wait(time.Minute)...), desk, "2 applied")
+		})
+	}
+}
+
+func TestUnreadableCoOwnerOnlyDelaysALeaver(t *testing.T) {
+	const policy = `policy:
+  groups:
+    admins: {podRoles: [SUPER_ADMINISTRATOR], allow: ["*"]}
+    readers: {roomMembers: [SharedRoom], allow: [read]}
+`
+	playWith(t, bottest.Options{Config: policy, Stopped: true}, func(s scene) {
+		s.Pod.AddStream(sandbox.Stream{ID: "SharedRoom", Type: sandbox.Room, Name: "Shared", Members: []int64{kenji, fiona, admin}, Owners: []int64{kenji, fiona}})
+		s.Start()
+		s.says(admin, "/disable-user kenji at=5min")
+		s.says(admin, "/confirm CHG-1", "scheduled")
+		s.fails(fmt.Sprint("/admin/user/", fiona), 503)
+		said := bottest.Text(s.Wait(8 * time.Minute))
+		s.holds(said, "CHG-1 is held up")
+		s.equal("whether it was given up", fmt.Sprint(strings.Contains(said, "will not run")), "false")
+		s.Pod.ClearFaults()
+		s.hears(2*time.Minute, "CHG-1 applied")
+	})
+}
+
+func TestAlarmComesAfterAGrantThatWasSlowToShow(t *testing.T) {
+	play(t, "", func(s scene) {
+		s.Pod.SetQuirks(sandbox.Quirks{ReadLag: 30 * time.Second})
+		s.starts(admin, "/add-role jane L1_SUPPORT until=5s")
+		s.Wait(15 * time.Second)
+		s.fails(janeReads, 503)
+		s.heardIn(s.Wait(2*time.Minute), approvals, "The end of CHG-1 is overdue")
+	})
+}
+
+func TestManyLeasesEndUnderALowRateLimit(t *testing.T) {
+	for _, rate := range []int{5, 30} {
+		play(t, fmt.Sprintf("limits: {podRequestsPerSecond: %d, roomMessagesPerSecond: 1000}", rate), func(s scene) {
+			ids, err := s.Pod.GenerateUsers(90, nil)
+			s.Must(err)
+			s.starts(admin, "/add-entitlement "+strings.Trim(fmt.Sprint(ids), "[]")+" external-chat until=12:15")
+			s.Wait(4 * time.Minute)
+			s.starts(admin, "/confirm CHG-1")
+			said := bottest.Text(s.Wait(20 * time.Minute))
+			s.ExpectWrites(2 * len(ids))
+			s.equal("the alarms", fmt.Sprint(strings.Count(said, "is overdue")), "0")
+		})
+	}
+}
