@@ -67,7 +67,11 @@ func (g *Gate) finish(ctx context.Context, event *record.Event, c *record.Change
 	c.State, c.Tally = record.Done, record.Tally{row.State: 1}
 	messages := g.report(c, outcome, string(row.State))
 	if !c.Due.IsZero() && row.State != record.Applied {
-		messages = append(tell(c, outcome), g.toApprovals(ctx, c, func(named bool) record.Message { return g.Say.NotRun(c, string(row.State), row.Problem, named) })...)
+		var asked string
+		if event != nil && event.Stream != g.Config.Rooms.Approvals {
+			asked = event.Stream
+		}
+		messages = append(tell(c, outcome, asked), g.toApprovals(ctx, c, func(named bool) record.Message { return g.Say.NotRun(c, string(row.State), row.Problem, named) })...)
 	}
 	err := g.persist(ctx, func(tx *store.Tx) {
 		tx.SaveChange(c)

@@ -165,7 +165,7 @@ func (w *rowWriter) check(ctx context.Context, a *record.Action) error {
 }
 
 // whyStop is whyNotWrite with the checks that need more reads.
-func (w *rowWriter) whyStop(ctx context.Context, a *record.Action) (why string, err error) {
+func (w *rowWriter) whyStop(ctx context.Context, a *record.Action) (string, error) {
 	switch ending, err := w.isBeingTakenBack(ctx, a); {
 	case err != nil:
 		return "", err
@@ -180,11 +180,14 @@ func (w *rowWriter) whyStop(ctx context.Context, a *record.Action) (why string, 
 	if why := w.gate.whyNotWrite(w.change, w.row, w.target, w.authority); why != "" {
 		return why, nil
 	}
-	err = w.retryRead(ctx, func(ctx context.Context) (err error) {
-		why, err = w.gate.whyLastOwner(ctx, w.change, w.row, w.authority.requester)
-		return err
-	})
-	return why, err
+	switch why, err := w.gate.whyLastOwner(podapi.WithReadTimeout(ctx, maxSilence), w.change, w.row, w.authority.requester); {
+	case err == nil || !w.begun() || ctx.Err() != nil:
+		return why, err
+	case !isFinal(err) && w.isPatient():
+		return "", errPutOff
+	default:
+		return "I could not read the owners of a room in the policy: " + podMessage(err), nil
+	}
 }
 
 func (w *rowWriter) prepare(a *record.Action) {

@@ -58,7 +58,7 @@ func (g *Gate) Reject(ctx context.Context, d Decision) error {
 	return g.end(ctx, d.Event, d.Change, ending{state: record.Rejected, by: record.PersonOf(d.Caller.Account), why: d.Reason})
 }
 
-// Cancel withdraws the caller's own waiting Change, or stops their running job.
+// Cancel withdraws the caller's own waiting Change, or stops their job or scheduled Change that is running.
 func (g *Gate) Cancel(ctx context.Context, d Decision) error {
 	c := d.Change
 	switch {
@@ -70,6 +70,8 @@ func (g *Gate) Cancel(ctx context.Context, d Decision) error {
 		return record.Refuse(record.Denied, "only the requester of %s can cancel it", c.Ref()).About(c)
 	case c.Job && c.State == record.Running:
 		return g.stopJob(ctx, d)
+	case c.State == record.Running && !c.Due.IsZero():
+		return g.stopPutOff(ctx, d)
 	case !c.State.Waits():
 		return alreadyDecided(c)
 	}

@@ -39,7 +39,9 @@ func (d *dueChange) try(ctx context.Context) (err error) {
 	defer time.AfterFunc(maxQuietDelay, func() { d.tellLate(ctx, &slow, errPutOff.Error()) }).Stop()
 	defer func() {
 		if errors.Is(err, errPutOff) {
-			d.tellLate(ctx, &slow, errPutOff.Error())
+			started := slow
+			started.State = record.Running
+			d.tellLate(ctx, &started, errPutOff.Error())
 		}
 	}()
 	release, err := g.Queue.Hold(ctx, c.Subject())
@@ -111,7 +113,7 @@ func (d *dueChange) tellLate(ctx context.Context, c *record.Change, why string) 
 		return
 	}
 	g, until := d.gate, time.Time{}
-	if !c.RemovesAccess {
+	if !c.RemovesAccess && c.State == record.Scheduled {
 		until = c.Due.Add(g.Config.Limits.ScheduleGrace)
 	}
 	messages := g.notice(ctx, c, func(named bool) record.Message { return g.Say.Late(c, why, until, named) })

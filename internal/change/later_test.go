@@ -339,3 +339,13 @@ func TestTargetThatBecomesProtectedIsToldAtOnce(t *testing.T) {
 		s.heardIn(said, approvals, "CHG-1 will not run in full", "has been told why")
 	})
 }
+
+func TestEveryShiftOfARotaRuns(t *testing.T) {
+	play(t, "", func(s scene) {
+		s.says(admin, "/add-role jane L1_SUPPORT until=13:00", "applied")
+		s.says(admin, "/add-role jane L1_SUPPORT at=14:00 until=15:00", "scheduled")
+		s.says(admin, "/add-role jane L1_SUPPORT at=16:00 until=17:00", "scheduled")
+		s.Wait(6 * time.Hour)
+		s.ExpectWrites(6)
+	})
+}

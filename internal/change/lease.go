@@ -21,6 +21,9 @@ func (g *Gate) loadLeases(ctx context.Context) error {
 func (g *Gate) saveLeases(tx *store.Tx, c *record.Change, row *record.Row) {
 	held := g.Directory.Leases.Of(row.Target.ID)
 	for _, a := range row.Actions {
+		if a.Overtaken {
+			continue // the later Change has decided the end
+		}
 		for _, e := range a.Edits {
 			old, leased := held[e.Field]
 			lease := record.Lease{Holder: row.Target, Kind: a.Kind, Field: e.Field, Value: e.Wanted(), Ends: e.Lasting().Ends, Change: c.ID, Stream: c.Stream}

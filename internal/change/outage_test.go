@@ -62,18 +62,22 @@ func TestUnreadableCoOwnerOnlyDelaysALeaver(t *testing.T) {
     admins: {podRoles: [SUPER_ADMINISTRATOR], allow: ["*"]}
     readers: {roomMembers: [SharedRoom], allow: [read]}
 `
-	playWith(t, bottest.Options{Config: policy, Stopped: true}, func(s scene) {
-		s.Pod.AddStream(sandbox.Stream{ID: "SharedRoom", Type: sandbox.Room, Name: "Shared", Members: []int64{kenji, fiona, admin}, Owners: []int64{kenji, fiona}})
-		s.Start()
-		s.says(admin, "/disable-user kenji at=5min")
-		s.says(admin, "/confirm CHG-1", "scheduled")
-		s.fails(fmt.Sprint("/admin/user/", fiona), 503)
-		said := bottest.Text(s.Wait(8 * time.Minute))
-		s.holds(said, "CHG-1 is held up")
-		s.equal("whether it was given up", fmt.Sprint(strings.Contains(said, "will not run")), "false")
-		s.Pod.ClearFaults()
-		s.hears(2*time.Minute, "CHG-1 applied")
-	})
+	for _, leavers := range []string{"kenji", "kenji bob"} {
+		playWith(t, bottest.Options{Config: policy, Stopped: true}, func(s scene) {
+			s.Pod.AddStream(sandbox.Stream{ID: "SharedRoom", Type: sandbox.Room, Name: "Shared", Members: []int64{kenji, fiona, admin}, Owners: []int64{kenji, fiona}})
+			s.Start()
+			s.says(admin, "/disable-user "+leavers+" at=5min")
+			s.says(admin, "/confirm CHG-1", "scheduled")
+			s.says(admin, "/add-entitlement kenji external-chat until=6min", "applied")
+			s.fails(fmt.Sprint("/admin/user/", fiona), 503)
+			said := bottest.Text(s.Wait(8 * time.Minute))
+			s.holds(said, "CHG-1 is held up", "CHG-3 applied")
+			s.equal("whether it was given up", fmt.Sprint(strings.Contains(said, "will not run")), "false")
+			s.Pod.ClearFaults()
+			s.Wait(2 * time.Minute)
+			s.equal("whether Kenji is disabled", fmt.Sprint(s.User(kenji).Disabled), "true")
+		})
+	}
 }
 
 func TestAlarmComesAfterAGrantThatWasSlowToShow(t *testing.T) {
@@ -99,4 +103,54 @@ func TestManyLeasesEndUnderALowRateLimit(t *testing.T) {
 			s.equal("the alarms", fmt.Sprint(strings.Count(said, "is overdue")), "0")
 		})
 	}
+}
+
+func TestPutOffGrantYieldsToALaterOne(t *testing.T) {
+	for _, command := range []string{"/add-role jane L1_SUPPORT", "/add-role jane L1_SUPPORT until=8h", "/add-role jane zoe L1_SUPPORT"} {
+		play(t, "", func(s scene) {
+			s.starts(admin, command+" at=1min")
+			s.starts(admin, "/confirm CHG-1")
+			s.fails("/1001/roles/add", 503)
+			s.Wait(4 * time.Minute)
+			s.Pod.ClearFaults()
+			s.says(admin2, "/add-role jane L1_SUPPORT until=10min", "CHG-2 applied")
+			s.hears(15*time.Minute, "CHG-2 has changed the same thing")
+			s.equal("the roles after the later end", fmt.Sprint(s.User(jane).Roles), "[INDIVIDUAL]")
+		})
+	}
+}
+
+func TestPutOffChangeCanBeCancelled(t *testing.T) {
+	play(t, "", func(s scene) {
+		s.says(admin, "/update-user jane title=VP at=1min", "scheduled")
+		s.fails("/1001/update", 503)
+		s.Wait(4 * time.Minute)
+		s.Pod.ClearFaults()
+		s.says(admin2, "/cancel CHG-1", "only the requester")
+		s.says(admin, "/cancel CHG-1", "unconfirmed", "cancelled it")
+		s.Wait(time.Hour)
+		s.ExpectWrites(0)
+	})
+}
+
+func TestRoleGainedBetweenTriesKeepsNoLeaverIn(t *testing.T) {
+	play(t, "", func(s scene) {
+		s.says(admin, "/offboard bob at=1min")
+		s.says(admin, "/confirm CHG-1", "scheduled")
+		s.fails("/1002/status/update", 503)
+		s.Wait(4 * time.Minute)
+		s.Pod.ClearFaults()
+		s.says(admin2, "/add-role bob L1_SUPPORT", "applied")
+		s.Wait(5 * time.Minute)
+		s.equal("whether Bob is disabled", fmt.Sprint(s.User(bob).Disabled), "true")
+	})
+}
+
+func TestChangeBehindAPutOffOneSaysSo(t *testing.T) {
+	play(t, "", func(s scene) {
+		s.says(admin, "/update-user jane title=VP at=1min", "scheduled")
+		s.says(admin, "/update-user jane location=Paris at=2min", "scheduled")
+		s.fails("/1001/update", 500)
+		s.hears(4*time.Minute, "CHG-2 is held up", "earlier Change to the same user")
+	})
 }

@@ -2,6 +2,7 @@ package change
 
 import (
 	"context"
+	"slices"
 	"time"
 
 	"symadmin/internal/change/action"
@@ -9,8 +10,12 @@ import (
 	"symadmin/internal/store"
 )
 
-// maxPatience is for how long a scheduled Change that has started is tried again.
-const maxPatience = 10 * time.Minute
+const (
+	// maxPatience is for how long a scheduled Change that has started is tried again.
+	maxPatience = 10 * time.Minute
+	// maxLaterEntries is how far back in a target's history a resumed row looks for writes that passed it.
+	maxLaterEntries = 1000
+)
 
 // isPatient reports whether the row should be tried on through a failing pod, since nobody is there to send it again.
 func (w *rowWriter) isPatient() bool {
@@ -29,4 +34,57 @@ func (w *rowWriter) putOff(ctx context.Context) error {
 		return err
 	}
 	return errPutOff
+}
+
+// yieldToLater marks the actions of a resumed row that another Change passed while the target was free.
+// One still in doubt ends there, since a read could no longer tell whose write it shows.
+func (w *rowWriter) yieldToLater(ctx context.Context) error {
+	if w.row.State != record.Sending || w.change.TakesBack != 0 || w.row.Target.ID == 0 {
+		return nil
+	}
+	entries, err := w.gate.Store.History(ctx, store.HistoryFilter{Target: w.row.Target.ID}, maxLaterEntries)
+	if err != nil {
+		return err
+	}
+	for i := range w.row.Actions {
+		a := &w.row.Actions[i]
+		at := slices.IndexFunc(entries, func(e *record.Entry) bool { return e.Change != w.change.Ref() && overtakes(e, a) })
+		if at < 0 {
+			continue
+		}
+		if a.Overtaken = true; a.State == record.Sending {
+			w.giveUp(a, record.Skipped, entries[at].Change+" has changed the same thing since")
+		}
+	}
+	return nil
+}
+
+func overtakes(entry *record.Entry, a *record.Action) bool {
+	if !a.State.MayHaveWritten() || a.Sent.IsZero() || !entry.Time.After(a.Sent) || !record.RowState(entry.Outcome).MayHaveWritten() {
+		return false
+	}
+	return slices.ContainsFunc(a.Edits, func(ours record.Edit) bool {
+		return slices.ContainsFunc(entry.Edits, func(theirs record.Edit) bool { return theirs.Field == ours.Field })
+	})
+}
+
+// stopPutOff cancels a scheduled Change to one user between two of its tries. The caller holds its target.
+func (g *Gate) stopPutOff(ctx context.Context, d Decision) error {
+	c, row, err := g.load(ctx, d.Change.ID)
+	if err != nil {
+		return err
+	}
+	if c.State != record.Running {
+		return alreadyDecided(c)
+	}
+	if err := (&rowWriter{gate: g, change: c, row: row}).yieldToLater(ctx); err != nil {
+		return err
+	}
+	entry := decisionEntry(ctx, d.Event, c, string(record.Stopping), c.Requester)
+	entry.Detail = d.Reason
+	if err := g.Store.Write(ctx, func(tx *store.Tx) { tx.Audit(entry) }); err != nil {
+		return err
+	}
+	stop(row, record.Skipped, "its requester cancelled it")
+	return g.finish(ctx, d.Event, c, row, g.Say.Outcome(c, row, nil))
 }

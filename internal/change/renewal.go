@@ -49,7 +49,7 @@ func (w *rowWriter) ranOut(ctx context.Context, field string, end time.Time) (bo
 	}
 	ended := false
 	for _, later := range written {
-		if !slices.ContainsFunc(later.Row.Edits(), func(e record.Edit) bool { return e.Field == field }) {
+		if !slices.ContainsFunc(later.Row.Edits(), func(e record.Edit) bool { return e.Field == field && e.Takes() }) {
 			continue
 		}
 		c, err := w.gate.Store.Change(ctx, later.Change)

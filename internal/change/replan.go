@@ -17,7 +17,7 @@ import (
 func (w *rowWriter) replan(ctx context.Context) error {
 	c, row := w.change, w.row
 	wish, again := action.Replan(row)
-	if !again || c.Due.IsZero() || row.State != record.Planned {
+	if !again || c.Due.IsZero() || len(row.Remaining()) == 0 {
 		return nil
 	}
 	if err := w.retryRead(ctx, w.refresh); err != nil {
@@ -26,6 +26,11 @@ func (w *rowWriter) replan(ctx context.Context) error {
 	requester, account := w.authority.requester, w.target.Account
 	if requester == nil {
 		return nil // the check says so
+	}
+	// A role gained meanwhile must not keep a leaver in. Whoever asked or approved still needs `privileged` for it.
+	row.Protected = row.Protected || requester.Decide(request(c, row, account)).Protected
+	if row.State != record.Planned {
+		return nil // it has begun, and keeps its steps
 	}
 	together, err := w.gate.Store.Targets(ctx, c.ID)
 	if err == nil {
@@ -45,7 +50,6 @@ func (w *rowWriter) replan(ctx context.Context) error {
 		}
 	}
 	row.Actions, row.Warnings = fresh.Actions, fresh.Warnings
-	// A role gained meanwhile must not keep a leaver in. Whoever asked or approved still needs `privileged` for it.
 	row.Protected = row.Protected || requester.Decide(request(c, row, account)).Protected
 	w.targetRead = time.Time{}
 	return nil
@@ -53,7 +57,8 @@ func (w *rowWriter) replan(ctx context.Context) error {
 
 // newReason says why a step that was not in the plan as shown would need a second person, beyond what the row as a whole does.
 func (w *rowWriter) newReason(step *record.Action, account *podapi.Account) string {
-	shown := w.row.Actions
+	// A step that an earlier try added and skipped has not been shown either.
+	shown := slices.DeleteFunc(slices.Clone(w.row.Actions), func(a record.Action) bool { return a.State == record.Skipped })
 	if slices.ContainsFunc(shown, func(a record.Action) bool { return a.Edits[0].Field == step.Edits[0].Field }) {
 		return ""
 	}

@@ -160,14 +160,17 @@ func (s *scheduler) start(ctx context.Context, c *record.Change) {
 	s.changes[c.ID], s.last[subject] = true, done
 	s.gate.jobs.Go(func() {
 		defer close(done)
+		due := &dueChange{gate: s.gate, id: c.ID}
 		if earlier != nil {
+			notice := time.AfterFunc(maxQuietDelay, func() { due.tellLate(ctx, c, "an earlier Change to the same user has not ended") })
 			<-earlier
+			notice.Stop()
 		}
 		tokens := s.starts
 		if c.RemovesAccess {
 			tokens = s.removals
 		}
-		s.persevere(Traced(ctx), tokens, c.Due.Add(s.gate.Config.Limits.ScheduleGrace), (&dueChange{gate: s.gate, id: c.ID}).try)
+		s.persevere(Traced(ctx), tokens, c.Due.Add(s.gate.Config.Limits.ScheduleGrace), due.try)
 		s.mu.Lock()
 		defer s.mu.Unlock()
 		if delete(s.changes, c.ID); s.last[subject] == done {

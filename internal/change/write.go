@@ -53,6 +53,9 @@ func (w *rowWriter) begun() bool { return w.begin == nil }
 func (w *rowWriter) run(ctx context.Context) error {
 	ctx = podapi.WithTraceID(ctx, w.row.TraceID)
 	ctx = podapi.SendOnce(ctx, func() error { return w.confirmSend(ctx) })
+	if err := w.yieldToLater(ctx); err != nil {
+		return err
+	}
 	if err := w.replan(ctx); err != nil {
 		return err
 	}

@@ -135,6 +135,8 @@ type Action struct {
 	Under policy.Permission `json:"under,omitzero"`
 	// Sent is when its latest intent was stored.
 	Sent time.Time `json:"sent,omitzero"`
+	// Overtaken says that another Change has written one of its fields since then.
+	Overtaken bool `json:"overtaken,omitzero"`
 }
 
 // Add plans an action, and reports false instead if it would change nothing.
