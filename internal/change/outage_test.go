@@ -154,3 +154,31 @@ func TestChangeBehindAPutOffOneSaysSo(t *testing.T) {
 		s.hears(4*time.Minute, "CHG-2 is held up", "earlier Change to the same user")
 	})
 }
+
+func TestSecondAttemptToDisableDoesNotEndThePutOffOne(t *testing.T) {
+	play(t, "", func(s scene) {
+		s.says(admin, "/offboard bob at=1min")
+		s.says(admin, "/confirm CHG-1", "scheduled")
+		s.fails("/1002/status/update", 503)
+		s.Wait(4 * time.Minute)
+		s.starts(admin2, "/disable-user bob")
+		s.Wait(10 * time.Second)
+		s.starts(admin2, "/confirm CHG-2")
+		s.hears(30*time.Second, "CHG-2 unconfirmed")
+		s.Pod.ClearFaults()
+		s.hears(3*time.Minute, "CHG-1 applied")
+		s.equal("whether Bob is disabled", fmt.Sprint(s.User(bob).Disabled), "true")
+	})
+}
+
+func TestRefusedGrantThatWasPutOffLiftsNoLaterEnd(t *testing.T) {
+	play(t, "", func(s scene) {
+		s.says(admin, "/add-role jane L1_SUPPORT at=1min", "scheduled")
+		s.fails("/1001/roles/add", 401)
+		s.Wait(4 * time.Minute)
+		s.Pod.ClearFaults()
+		said := s.Post(sandbox.Post{From: admin2, Stream: desk, Text: "/add-role jane L1_SUPPORT until=59s"})
+		s.heardIn(append(said, s.Wait(15*time.Minute)...), desk, "CHG-2 has changed the same thing")
+		s.equal("the roles after the later end", fmt.Sprint(s.User(jane).Roles), "[INDIVIDUAL]")
+	})
+}

@@ -37,7 +37,7 @@ func (w *rowWriter) putOff(ctx context.Context) error {
 }
 
 // yieldToLater marks the actions of a resumed row that another Change passed while the target was free.
-// One still in doubt ends there, since a read could no longer tell whose write it shows.
+// One that is still open ends there, or it could take the later write for its own, or reverse it.
 func (w *rowWriter) yieldToLater(ctx context.Context) error {
 	if w.row.State != record.Sending || w.change.TakesBack != 0 || w.row.Target.ID == 0 {
 		return nil
@@ -52,19 +52,25 @@ func (w *rowWriter) yieldToLater(ctx context.Context) error {
 		if at < 0 {
 			continue
 		}
-		if a.Overtaken = true; a.State == record.Sending {
+		if a.Overtaken = true; a.State.Open() {
 			w.giveUp(a, record.Skipped, entries[at].Change+" has changed the same thing since")
 		}
 	}
 	return nil
 }
 
+// overtakes reports whether the entry is of a later write that wanted something else for one of the action's fields.
 func overtakes(entry *record.Entry, a *record.Action) bool {
-	if !a.State.MayHaveWritten() || a.Sent.IsZero() || !entry.Time.After(a.Sent) || !record.RowState(entry.Outcome).MayHaveWritten() {
+	switch {
+	case a.Sent.IsZero() || !entry.Time.After(a.Sent) || !record.RowState(entry.Outcome).MayHaveWritten():
 		return false
+	case a.State == record.Planned && entry.Action == takeBackCommand:
+		return false // a grant that has not landed can follow on from an end
 	}
 	return slices.ContainsFunc(a.Edits, func(ours record.Edit) bool {
-		return slices.ContainsFunc(entry.Edits, func(theirs record.Edit) bool { return theirs.Field == ours.Field })
+		return slices.ContainsFunc(entry.Edits, func(theirs record.Edit) bool {
+			return theirs.Field == ours.Field && (!theirs.Wanted().Equal(ours.Wanted()) || theirs.Lasting().Limited() || ours.Lasting().Limited())
+		})
 	})
 }
 
