@@ -57,13 +57,18 @@ func (w *rowWriter) refresh(ctx context.Context) error {
 	return err
 }
 
-// readTarget reads the row's target afresh. One without an id does not exist yet, unless its action finds it.
-func (w *rowWriter) readTarget(ctx context.Context) (err error) {
-	ctx, began := directory.Departure(ctx)
-	account := &podapi.Account{}
-	if w.row.Target.ID != 0 {
-		account, err = w.gate.Directory.Account(ctx, w.row.Target.ID)
+// accountOf reads a row's account. That of a target without an id, which does not exist yet, is empty.
+func (g *Gate) accountOf(ctx context.Context, row *record.Row) (*podapi.Account, error) {
+	if row.Target.ID == 0 {
+		return &podapi.Account{}, nil
 	}
+	return g.Directory.Account(ctx, row.Target.ID)
+}
+
+// readTarget reads the row's target afresh. One without an id may be found by its action.
+func (w *rowWriter) readTarget(ctx context.Context) error {
+	ctx, began := directory.Departure(ctx)
+	account, err := w.gate.accountOf(ctx, w.row)
 	if err == nil {
 		err = w.setTarget(ctx, account)
 	}

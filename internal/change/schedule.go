@@ -91,11 +91,9 @@ func (g *Gate) scheduleDecided(ctx context.Context, event *record.Event, c *reco
 	if err != nil {
 		return err
 	}
-	account := &podapi.Account{}
-	if row.Target.ID != 0 {
-		if account, err = g.Directory.Account(ctx, row.Target.ID); err != nil {
-			return Unreadable("the account", err).About(c)
-		}
+	account, err := g.accountOf(ctx, row)
+	if err != nil {
+		return Unreadable("the account", err).About(c)
 	}
 	if why := a.missingRights(c, row, account); why != "" {
 		return blockedError(why)

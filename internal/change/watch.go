@@ -131,14 +131,13 @@ func (g *Gate) whyAtRisk(ctx context.Context, c *record.Change, a *authority, wr
 	return "", nil
 }
 
-func (g *Gate) whyRowAtRisk(ctx context.Context, c *record.Change, row *record.Row, a *authority) (_ string, err error) {
-	account := &podapi.Account{}
-	if row.Target.ID != 0 {
-		if account, err = g.Directory.Account(ctx, row.Target.ID); isFinal(err) {
-			return "I cannot read the account: " + podMessage(err), nil
-		} else if err != nil {
-			return "", err
-		}
+func (g *Gate) whyRowAtRisk(ctx context.Context, c *record.Change, row *record.Row, a *authority) (string, error) {
+	account, err := g.accountOf(ctx, row)
+	switch {
+	case isFinal(err):
+		return "I cannot read the account: " + podMessage(err), nil
+	case err != nil:
+		return "", err
 	}
 	if _, again := action.Replan(row); again {
 		row.Protected = true // as it will be, if it has become so
