@@ -47,29 +47,29 @@ linters:
             symadmin/internal/profile, symadmin/internal/record, symadmin/internal/sheet, symadmin/internal/text, symadmin/podapi]
           deny: [{pkg: symadmin, desc: wording reads neither the store nor the pod}]
         support:
-          files: ["**/internal/metrics/*.go", "**/internal/connect/*.go", "**/internal/keys/keywatch/*.go", "!$test"]
+          files: ["**/internal/metrics/*.go", "**/internal/connect/*.go", "**/internal/keys/keywatch/*.go", "**/internal/podtrail/*.go", "!$test"]
           list-mode: lax
           allow: [symadmin/auth, symadmin/internal/chat, symadmin/internal/change/action, symadmin/internal/config, symadmin/internal/connect/apihttp,
             symadmin/internal/directory, symadmin/internal/record, symadmin/internal/store,
             symadmin/internal/clock, symadmin/internal/keys/rsakey, symadmin/internal/policy, symadmin/internal/profile,
-            symadmin/internal/safely, symadmin/internal/text, symadmin/podapi]
+            symadmin/internal/safely, symadmin/internal/stepup, symadmin/internal/text, symadmin/podapi]
           deny: [{pkg: symadmin, desc: "imports run downwards"}]
         gate:
           files: ["**/internal/change/**", "!$test"]
           list-mode: lax
           allow: [symadmin/internal/change/, symadmin/internal/config, symadmin/internal/directory, symadmin/internal/record, symadmin/internal/store,
             symadmin/internal/clock, symadmin/internal/keys/rsakey, symadmin/internal/policy, symadmin/internal/profile,
-            symadmin/internal/safely, symadmin/internal/text, symadmin/podapi]
+            symadmin/internal/safely, symadmin/internal/stepup, symadmin/internal/text, symadmin/podapi]
           deny: [{pkg: symadmin, desc: "the gate knows no markup, reply or sheet"}]
         facts:
           files: ["**/internal/store/*.go", "**/internal/directory/*.go", "**/internal/record/*.go", "**/internal/config/*.go", "!$test"]
           list-mode: lax
           allow: [symadmin/internal/config, symadmin/internal/connect/apihttp, symadmin/internal/record,
             symadmin/internal/clock, symadmin/internal/keys/rsakey, symadmin/internal/policy, symadmin/internal/profile,
-            symadmin/internal/safely, symadmin/internal/text, symadmin/podapi]
+            symadmin/internal/safely, symadmin/internal/stepup, symadmin/internal/text, symadmin/podapi]
           deny: [{pkg: symadmin, desc: "imports run downwards"}]
         pure:
-          files: ["**/internal/policy/*.go", "**/internal/profile/*.go", "**/internal/sheet/*.go", "**/internal/keys/rsakey/*.go", "!$test"]
+          files: ["**/internal/policy/*.go", "**/internal/profile/*.go", "**/internal/sheet/*.go", "**/internal/stepup/*.go", "**/internal/keys/rsakey/*.go", "!$test"]
           list-mode: lax
           allow: [symadmin/internal/keys/rsakey, symadmin/internal/profile, symadmin/internal/text, symadmin/podapi]
           deny: [{pkg: symadmin, desc: "values go in and values come out"}]

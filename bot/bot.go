@@ -9,6 +9,7 @@ import (
 	"math"
 	"net"
 	"net/http"
+	"os"
 	"time"
 
 	"go.uber.org/zap"
@@ -32,26 +33,31 @@ const (
 type Options struct {
 	Config *config.Config
 	Log    *zap.Logger
+	// Each signal on Reload has the policy read again from File. Both are optional.
+	Reload <-chan os.Signal
+	File   *config.File
 	// Dial and Listen replace the network if set.
 	Dial   func(ctx context.Context, network, address string) (net.Conn, error)
 	Listen func(address string) (net.Listener, error)
 }
 
 type service struct {
-	config  *config.Config
-	log     *zap.Logger
-	listen  func(address string) (net.Listener, error)
-	metrics *metrics.Set
-	conn    *connect.Connection
-	store   *store.Store
-	self    int64 // 0 until the first login
+	config   *config.Config
+	log      *zap.Logger
+	listen   func(address string) (net.Listener, error)
+	metrics  *metrics.Set
+	conn     *connect.Connection
+	store    *store.Store
+	policies *policySource
+	self     int64 // 0 until the first login
 }
 
 // Run serves until ctx ends, finishes what is under way, and returns nil.
 // It returns an error only for what waiting cannot mend, such as a refused key.
 func Run(ctx context.Context, options Options) (err error) {
 	s := &service{config: options.Config, log: options.Log, listen: options.Listen}
-	s.metrics = metrics.New(func() float64 { return s.pendingApprovals(ctx) })
+	s.policies = &policySource{signals: options.Reload, file: options.File, log: s.log, current: s.config}
+	s.metrics = metrics.New(gauge(ctx, s.pendingApprovals), gauge(ctx, s.frozen))
 	if s.conn, err = connect.New(s.config, options.Dial, s.observe); err != nil {
 		return err
 	}
@@ -88,14 +94,29 @@ func backOff(ctx context.Context, cfg *config.Config, failures int) error {
 	return clock.Sleep(ctx, min(cfg.Retry.Delay(failures), maxPause))
 }
 
-func (s *service) pendingApprovals(ctx context.Context) float64 {
-	ctx, cancel := context.WithTimeout(ctx, time.Second)
-	defer cancel()
-	count, err := s.store.CountApproving(ctx)
-	if err != nil {
-		return math.NaN()
+// gauge makes a metric of something in the store, which every replica can read. It is NaN while the store cannot be.
+func gauge(ctx context.Context, read func(context.Context) (int64, error)) func() float64 {
+	return func() float64 {
+		ctx, cancel := context.WithTimeout(ctx, time.Second)
+		defer cancel()
+		value, err := read(ctx)
+		if err != nil {
+			return math.NaN()
+		}
+		return float64(value)
 	}
-	return float64(count)
+}
+
+func (s *service) pendingApprovals(ctx context.Context) (int64, error) {
+	return s.store.CountApproving(ctx)
+}
+
+func (s *service) frozen(ctx context.Context) (int64, error) {
+	freeze, err := s.store.Freeze(ctx)
+	if freeze.Active {
+		return 1, err
+	}
+	return 0, err
 }
 
 func (s *service) serve(ctx context.Context) error {
@@ -116,6 +137,7 @@ func (s *service) serve(ctx context.Context) error {
 		return err
 	}
 	for standing := false; ctx.Err() == nil; _ = clock.Sleep(ctx, standbyPoll) {
+		s.policies.catchUp()
 		t, err := s.tryToLead(ctx)
 		switch {
 		case err == nil:
@@ -146,7 +168,7 @@ func (s *service) isFatal(err error) bool {
 }
 
 func (s *service) tryToLead(ctx context.Context) (*term, error) {
-	t := &term{config: s.config, log: s.log, metrics: s.metrics, pod: s.conn.Pod, self: s.self}
+	t := &term{config: s.config, log: s.log, metrics: s.metrics, pod: s.conn.Pod, self: s.self, policies: s.policies}
 	t.outbox = newOutbox(s.config, s.log, s.conn.Pod, s.metrics.OutboxDepth)
 	var err error
 	t.leader, err = s.store.Lead(ctx, store.Hooks{Queued: t.outbox.add, Committed: s.metrics.StoreUsed})

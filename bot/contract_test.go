@@ -183,4 +183,5 @@ func (g *tour) theRest() {
 	g.say("/freeze", "Frozen")
 	g.say("/unfreeze", "")
 	g.say("/whoami", "2001")
+	g.say("/rights @admin2", "holds the role SUPER_ADMINISTRATOR")
 }

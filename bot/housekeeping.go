@@ -23,7 +23,7 @@ const (
 // runHousekeeping expires what nobody decided, audits floods and prunes the inbox.
 func (t *term) runHousekeeping(ctx context.Context) {
 	var pruned time.Time
-	for every := min(max(t.config.ApprovalTimeout/4, minSweepInterval), maxSweepInterval); ctx.Err() == nil; _ = clock.Sleep(ctx, every) {
+	for ; ctx.Err() == nil; _ = clock.Sleep(ctx, t.sweepInterval()) {
 		err := errors.Join(t.gate.Expire(ctx), t.leader.AuditFloods(ctx, time.Now()))
 		// Pruning also shows when a store that has failed works again. As it can
 		// succeed on a full one, it leaves that to any write that is still being tried.
@@ -36,4 +36,8 @@ func (t *term) runHousekeeping(ctx context.Context) {
 			t.log.Error("housekeeping failed", zap.Error(err))
 		}
 	}
+}
+
+func (t *term) sweepInterval() time.Duration {
+	return min(max(t.gate.Directory.Rules().Policy.ApprovalTimeout/4, minSweepInterval), maxSweepInterval)
 }

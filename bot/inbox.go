@@ -13,6 +13,7 @@ import (
 	"go.uber.org/zap"
 
 	"symadmin/commands"
+	"symadmin/internal/change"
 	"symadmin/internal/change/order"
 	"symadmin/internal/config"
 	"symadmin/internal/metrics"
@@ -40,6 +41,7 @@ type inbox struct {
 	leader  *store.Leader
 	queue   *order.Queue
 	handler *commands.Handler
+	gate    *change.Gate
 
 	seq      int64
 	handlers sync.WaitGroup
@@ -92,7 +94,7 @@ func (in *inbox) keep(intake, working context.Context, events []*record.Event) e
 		err := in.leader.Write(working, func(tx *store.Tx) {
 			var fresh []*record.Event
 			for _, event := range events {
-				if tx.Receive(event) && !dispatched[event.Key] {
+				if event = in.judged(tx, event); tx.Receive(event) && !dispatched[event.Key] {
 					fresh, dispatched[event.Key] = append(fresh, event), true
 				}
 			}
@@ -107,6 +109,16 @@ func (in *inbox) keep(intake, working context.Context, events []*record.Event) e
 			return err
 		}
 	}
+}
+
+// judged returns the event with a verdict in place of its one-time codes. It is a copy, since a transaction may be run again.
+func (in *inbox) judged(tx *store.Tx, event *record.Event) *record.Event {
+	if event.GivenCode == "" && len(event.StrayCodes) == 0 || tx.HasReceived(event) {
+		return event
+	}
+	judged := *event
+	judged.Code, judged.GivenCode, judged.StrayCodes = in.gate.JudgeCodes(tx, event), "", nil
+	return &judged
 }
 
 // recognise lets no event spoil the others of its batch.

@@ -90,6 +90,12 @@ func TestMetrics(t *testing.T) {
 			expect(t, name, math.Floor(got[name]), want)
 		}
 		expect(t, "hours to the key deadline", math.Round(got["key_deadline_seconds"]/3600), 20)
+
+		expect(t, "frozen", got["frozen"], 0)
+		w.sendAs(sandbox.Admin, "/freeze")
+		w.Settle()
+		expect(t, "frozen", w.metrics()["frozen"], 1)
+		expect(t, "log lines of the freeze", w.logged("writes are frozen"), 1)
 	})
 }
 

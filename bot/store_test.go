@@ -42,7 +42,7 @@ func TestNoCommandOfABatchWritesUntilAllAreStored(t *testing.T) {
 
 func TestNoReplyLeavesForAnOutcomeThatCannotBeAudited(t *testing.T) {
 	run(t, bottest.Options{}, func(_ *testing.T, w world) {
-		mend := w.refuse("INSERT ON audit WHEN (SELECT count(*) FROM audit) > 0")
+		mend := w.refuse("INSERT ON audit WHEN (SELECT count(*) FROM audit) > 1")
 		w.send(retitle)
 		w.expectReplies(time.Minute)
 		mend()
@@ -74,7 +74,7 @@ func TestNothingIsDoneThatCannotBeAudited(t *testing.T) {
 		mend()
 		w.expectReplies(time.Minute, "applied")
 		w.ExpectWrites(1)
-		expect(t, "audit entries", w.rows("audit"), 2)
+		expect(t, "audit entries, with the policy's", w.rows("audit"), 3)
 	})
 }
 

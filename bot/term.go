@@ -13,11 +13,10 @@ import (
 	"symadmin/internal/chat/reply"
 	"symadmin/internal/clock"
 	"symadmin/internal/config"
-	"symadmin/internal/connect"
 	"symadmin/internal/directory"
 	"symadmin/internal/keys/keywatch"
 	"symadmin/internal/metrics"
-	"symadmin/internal/policy"
+	"symadmin/internal/podtrail"
 	"symadmin/internal/store"
 	"symadmin/podapi"
 )
@@ -33,15 +32,16 @@ const (
 
 // term is one spell as the leader.
 type term struct {
-	config  *config.Config
-	log     *zap.Logger
-	metrics *metrics.Set
-	pod     *podapi.Client
-	self    int64
-	leader  *store.Leader
-	outbox  *outbox
-	inbox   *inbox
-	gate    *change.Gate
+	config   *config.Config
+	log      *zap.Logger
+	metrics  *metrics.Set
+	pod      *podapi.Client
+	self     int64
+	policies *policySource
+	leader   *store.Leader
+	outbox   *outbox
+	inbox    *inbox
+	gate     *change.Gate
 }
 
 // run leads until ctx ends or the lock is lost.
@@ -72,6 +72,9 @@ func (t *term) run(ctx context.Context) error {
 		return err
 	}
 	if err = t.outbox.start(sending, t.leader, t.gate.Directory); err == nil {
+		err = t.gate.Adopt(working, t.gate.Directory.Rules())
+	}
+	if err == nil {
 		err = t.gate.Recover(working)
 	}
 	if err == nil {
@@ -82,11 +85,14 @@ func (t *term) run(ctx context.Context) error {
 		t.log.Info("leading", zap.String("bot", t.config.Bot.Username))
 		var loops sync.WaitGroup
 		f := &feed{config: t.config, log: t.log, metrics: t.metrics, pod: t.pod, leader: t.leader, inbox: t.inbox, outbox: t.outbox}
+		trail := &podtrail.Watch{Config: t.config, Store: t.leader, Pod: t.pod, Directory: t.gate.Directory, Say: keys.Say, Log: t.log}
 		loops.Go(func() { f.run(intake, working) })
 		loops.Go(func() { t.runHousekeeping(intake) })
 		loops.Go(func() { t.gate.RunSchedule(working) })
 		loops.Go(func() { keys.Run(intake) })
 		loops.Go(func() { t.publishManifest(intake) })
+		loops.Go(func() { t.followPolicy(intake) })
+		loops.Go(func() { trail.Run(intake) })
 		loops.Wait()
 	}
 	stopIntake()
@@ -103,11 +109,11 @@ func (t *term) run(ctx context.Context) error {
 }
 
 func (t *term) assemble(intake context.Context) (*keywatch.Watch, error) {
-	pins, err := t.pinNames(intake)
+	rules, err := t.readRules(intake, t.policies.current)
 	if err != nil {
 		return nil, err
 	}
-	people := directory.New(t.pod, &t.config.Policy, t.self, pins)
+	people := directory.New(t.pod, t.self, rules)
 	say := reply.Writer{Zone: t.config.Zone, Log: t.log, FileTypes: people.FileTypes}
 	t.gate = &change.Gate{
 		Config: t.config, Store: t.leader, Pod: t.pod, Directory: people, Queue: order.New(parallelCommands),
@@ -115,23 +121,8 @@ func (t *term) assemble(intake context.Context) (*keywatch.Watch, error) {
 	}
 	keys := &keywatch.Watch{Config: t.config, Store: t.leader, Directory: people, Say: say, Log: t.log, Nearest: t.metrics.KeyDeadline}
 	handler := commands.NewHandler(t.gate, &commands.Options{Config: t.config, Store: t.leader, Directory: people, Keys: keys, Say: say, Log: t.log})
-	t.inbox = &inbox{config: t.config, log: t.log, metrics: t.metrics, leader: t.leader, queue: t.gate.Queue, handler: handler, freed: make(chan struct{}, 1)}
+	t.inbox = &inbox{config: t.config, log: t.log, metrics: t.metrics, leader: t.leader, queue: t.gate.Queue, handler: handler, gate: t.gate, freed: make(chan struct{}, 1)}
 	return keys, nil
-}
-
-func (t *term) pinNames(ctx context.Context) (policy.Pins, error) {
-	known, err := t.leader.Pins(ctx)
-	if err != nil {
-		return nil, err
-	}
-	pins, unresolved, err := directory.Pin(ctx, t.pod, connect.Names(t.config), known)
-	if err != nil {
-		return nil, err
-	}
-	for _, name := range unresolved {
-		t.log.Warn("a name in the config matches no single user of this company, and grants nothing", zap.String("name", name))
-	}
-	return pins, t.leader.Write(ctx, func(tx *store.Tx) { tx.ReplacePins(pins) })
 }
 
 func (t *term) publishManifest(ctx context.Context) {

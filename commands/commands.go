@@ -53,7 +53,7 @@ func newCatalogue() catalogue {
 		bulkCommand, bulkCreateCommand, exportCommand,
 		confirmCommand, cancelCommand, approveCommand, rejectCommand, pendingCommand,
 		undoCommand, historyCommand, freezeCommand, unfreezeCommand,
-		whoamiCommand, helpCommand,
+		whoamiCommand, rightsCommand, helpCommand,
 	}
 }
 

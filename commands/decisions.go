@@ -28,10 +28,10 @@ var buttons = map[string]func(context.Context, *request) error{
 	reply.ButtonExtend:  pressExtend,
 }
 
-const approverOnly = "someone whose own `allow` covers the Change, and who is neither its requester nor its target"
+const approverOnly = "someone whose own `allow` or `approve` covers the Change, and who is neither its requester nor its target"
 
 var confirmCommand = &command{
-	name: "confirm", args: "CHG-n", summary: "Run a Change of yours that waits for a second look", example: "/confirm CHG-12",
+	name: "confirm", args: "CHG-n [code=123456]", summary: "Run a Change of yours that waits for a second look", example: "/confirm CHG-12",
 	who: "the requester", decides: true, spec: reasonOnly, run: deciding(gate.Confirm),
 }
 
@@ -41,7 +41,7 @@ var cancelCommand = &command{
 }
 
 var approveCommand = &command{
-	name: "approve", args: "CHG-n", summary: "Approve someone else's Change", example: "/approve CHG-12",
+	name: "approve", args: "CHG-n [code=123456]", summary: "Approve someone else's Change", example: "/approve CHG-12",
 	who: approverOnly, decides: true, spec: reasonOnly, run: deciding(gate.Approve),
 }
 
@@ -52,14 +52,14 @@ var rejectCommand = &command{
 
 // reasonOnly is the grammar of a command that takes a reason but has no dry run.
 var reasonOnly = grammar.Spec{Phrases: []string{reasonField}, Pairs: func(name string) (string, error) {
-	if text.Key(name) != reasonField {
-		return "", fmt.Errorf("this command takes reason=, not %s=", text.Truncate(name, 60))
-	}
-	return reasonField, nil
+	return "", fmt.Errorf("this command takes reason=, not %s=", text.Truncate(name, 60))
 }}
 
+// reason reads the reason= of a command that has no other pair, or a button's reason box.
 func (r *request) reason() string {
-	if len(r.args.Pairs) > 0 {
+	if press := r.event.Press; press != nil {
+		r.args.Reason = text.Truncate(text.Line(strings.Join(press.Values[reasonField], " ")), maxReasonLength)
+	} else if len(r.args.Pairs) > 0 {
 		r.args.Reason = text.Truncate(r.args.Pairs[0].Value, maxReasonLength)
 	}
 	return r.args.Reason

@@ -5,6 +5,7 @@ import (
 
 	"symadmin/internal/change/action"
 	ml "symadmin/internal/chat/messageml"
+	"symadmin/internal/chat/reply"
 	"symadmin/internal/policy"
 	"symadmin/internal/profile"
 	"symadmin/internal/record"
@@ -21,8 +22,8 @@ var editCommand = &command{
 }
 
 const (
-	reasonField     = "reason"
-	maxReasonLength = 500
+	reasonField     = reply.BoxReason
+	maxReasonLength = reply.MaxReason
 	clearWord       = "(clear)"
 )
 

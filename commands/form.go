@@ -38,7 +38,7 @@ func (r *request) newForm(target int64) *record.Form {
 func (r *request) postForm(ctx context.Context, form *record.Form, title string, typed string, inputs []ml.Node) error {
 	message := reply.New("The agent would not take the form. Type the fields after /"+typed+" instead.",
 		ml.P(ml.Bold(title)),
-		ml.Form(form.ID, ml.Group(inputs...), ml.TextField(reasonField, "Reason, for the audit log", form.Reason, maxReasonLength),
+		ml.Form(form.ID, ml.Group(inputs...), reply.ReasonBox(r.reasonLabel(), form.Reason),
 			ml.Button(reply.ButtonSave, "Save", ml.Primary)),
 		ml.P(ml.Text("Only you can save this, within an hour. You can also type the fields after "), ml.Code("/"+typed)),
 	).To(r.event.Stream, r.aimedAt)
@@ -46,6 +46,17 @@ func (r *request) postForm(ctx context.Context, form *record.Form, title string,
 		tx.OpenForm(form)
 		tx.Answer(r.event, message)
 	})
+}
+
+func (r *request) reasonLabel() string {
+	rules, label := r.caller.Policy(), "Reason or ticket, for the audit log"
+	if len(rules.RequireReason) == 0 {
+		return label
+	}
+	if label += ". Required for " + text.List(rules.RequireReason, "and"); rules.ReasonPattern != nil {
+		label += ", with a match of " + rules.ReasonPattern.String()
+	}
+	return label
 }
 
 func saveForm(ctx context.Context, r *request) error {
@@ -64,8 +75,8 @@ func saveForm(ctx context.Context, r *request) error {
 // formHeader is the header of the Change that a saved form makes.
 func (r *request) formHeader(form *record.Form, command string) change.Header {
 	h := change.Header{Command: command, Reason: form.Reason, DryRun: form.DryRun, Due: form.Due, Form: form.ID, TargetRead: r.targetRead}
-	if reason, given := r.event.Press.Values[reasonField]; given {
-		h.Reason = text.Truncate(text.Line(strings.Join(reason, " ")), maxReasonLength)
+	if _, given := r.event.Press.Values[reasonField]; given {
+		h.Reason = r.reason()
 	}
 	return h
 }

@@ -132,6 +132,9 @@ func (r *request) dispatch(ctx context.Context) error {
 	if event.PrivateKey {
 		return exposedKey()
 	}
+	if err := r.checkMisplacedCode(); err != nil {
+		return err
+	}
 	if event.Press != nil {
 		return buttons[event.Press.Button](ctx, r)
 	}

@@ -17,7 +17,7 @@ import (
 
 const (
 	whoHelp    = "WHO is a mention, @username, a username, an email address, a user id or me."
-	writesHelp = `Any write takes reason="…" and --dry-run, and any but a key action at=WHEN.`
+	writesHelp = `Any write takes reason="…" (or ticket=), code= and --dry-run, and any but a key action at=WHEN.`
 	helpLine   = "The agent would not take my help text. The commands are in symadmin's manual."
 )
 
@@ -49,19 +49,16 @@ func help(ctx context.Context, r *request) error {
 // offers reports whether the command could do anything for the caller.
 func (r *request) offers(c *command) bool {
 	switch {
+	case c == historyCommand && slices.ContainsFunc(r.caller.Groups(), (*policy.Group).Writes):
+		return true
 	case c.family != "":
 		return r.caller.CanUse(c.family)
 	case c == approveCommand || c == rejectCommand:
-		return slices.ContainsFunc(r.caller.Groups(), approves)
+		return slices.ContainsFunc(r.caller.Groups(), (*policy.Group).Approves)
 	case c.who != "":
 		return slices.ContainsFunc(r.caller.Groups(), (*policy.Group).Writes)
 	}
 	return true
-}
-
-// approves reports whether the group is allowed some write on someone else.
-func approves(g *policy.Group) bool {
-	return !g.OnlySelf && slices.ContainsFunc(g.Allow, policy.Permission.Writes)
 }
 
 func explain(ctx context.Context, r *request, typed string) error {

@@ -3,92 +3,108 @@ package commands
 import (
 	"context"
 	"errors"
-	"slices"
+	"fmt"
 	"strconv"
+	"time"
 
 	"symadmin/internal/change"
-	ml "symadmin/internal/chat/messageml"
+	"symadmin/internal/chat/grammar"
 	"symadmin/internal/chat/reply"
 	"symadmin/internal/directory"
 	"symadmin/internal/policy"
+	"symadmin/internal/profile"
 	"symadmin/internal/record"
 	"symadmin/internal/store"
 	"symadmin/internal/text"
 	"symadmin/podapi"
 )
 
-const (
-	maxHistoryShown = 20
-	historyPage     = 100
-	// maxHistorySearched bounds the search for entries that the caller may see.
-	maxHistorySearched = 1000
-)
+const byPair, sincePair = "by", "since"
 
 var historyCommand = &command{
-	name: "history", args: "[WHO|CHG-n]", summary: "Show who changed what, and why", example: "/history @jane",
-	detail: "Shows the latest " + strconv.Itoa(maxHistoryShown) + " entries about users that you may read. Bare digits are a user id if there is such a user, and otherwise a Change.",
-	family: policy.Audit, readOnly: true, run: showHistory,
+	name: "history", args: "[WHO|CHG-n] [by=WHO] [since=WHEN] [until=WHEN]", summary: "Show who changed what, and why", example: "/history @jane since=7d",
+	detail: "Shows a line for each Change, refusal and change made outside the bot, about users that you may read; for one Change, a line for each step. " +
+		"Beyond " + strconv.Itoa(reply.MaxHistoryShown) + " lines it attaches a sheet of up to " + text.Number(maxHistoryLines) + ". " +
+		"WHEN looks back: 7d, yesterday, monday, 2026-12-01. A date alone is the start of that day. Bare digits are a user id if there is such a user, and otherwise a Change.",
+	family: policy.Audit, who: "`audit`; anyone, for a Change of their own",
+	spec:     grammar.Spec{Pairs: historyPairName, People: []string{byPair}, Phrases: []string{sincePair, untilPair}},
+	readOnly: true, run: showHistory,
+}
+
+func historyPairName(typed string) (string, error) {
+	if name := text.Key(typed); name == byPair || name == sincePair || name == untilPair {
+		return name, nil
+	}
+	return "", fmt.Errorf("/history takes by=, since= and until=, not %s=", text.Truncate(typed, 60))
+}
+
+// historyQuery is what /history was asked.
+type historyQuery struct {
+	store.HistoryFilter
+	period record.Period
+	title  string
+	// own says that the Change is the caller's, who then needs no `audit`.
+	own bool
 }
 
 func showHistory(ctx context.Context, r *request) error {
-	filter, title, err := r.historyFilter(ctx)
+	query, err := r.historySubject(ctx)
 	if err != nil {
 		return err
 	}
-	entries, more, err := r.visibleHistory(ctx, filter)
+	r.turn.Leave()
+	if err := r.narrowHistory(ctx, &query); err != nil {
+		return err
+	}
+	history, err := r.searchHistory(ctx, query)
 	if err != nil {
 		return err
 	}
-	if len(entries) == 0 {
-		return r.answer(ctx, reply.Say(reply.Note, "I found no history of that, among the users that you may read."))
-	}
-	rows := make([][]ml.Node, len(entries))
-	for i, entry := range entries {
-		rows[i] = r.historyRow(entry)
-	}
-	var footer ml.Node
-	if more {
-		footer = ml.P(ml.Text("There is more. The whole log comes from "), ml.Code("symadmin audit export"))
-	}
-	return r.answer(ctx, reply.New("The agent would not take this history. The whole log comes from symadmin audit export.",
-		ml.P(ml.Bold(title), ml.Text(", newest first")),
-		ml.Table([]string{"When", "Change", "Who", "What", "User", "Details", "Reason"}, rows...), footer))
+	return r.answer(ctx, r.say.History(ctx, history))
 }
 
-func (r *request) historyFilter(ctx context.Context) (filter store.HistoryFilter, title string, err error) {
+// historySubject reads the command's words, and admits the caller.
+func (r *request) historySubject(ctx context.Context) (historyQuery, error) {
 	words, typed := r.args.Words, r.phrase(0)
 	if len(words) == 0 {
-		return filter, "History", r.enter(ctx)
+		return historyQuery{title: "History"}, r.enter(ctx)
 	}
-	id, isRef := parseRef(typed)
-	if isRef = isRef && !words[0].Mention; isRef {
-		isUser, err := r.isUserID(ctx, typed)
+	if id, isRef := parseRef(typed); isRef && !words[0].Mention {
+		query, err := r.historyOfChange(ctx, id)
 		if err != nil {
-			return filter, "", err
+			return query, err
 		}
-		isRef = !isUser
-	}
-	if isRef {
-		if id == 0 {
-			return filter, "", record.Refuse(record.Mistake, "there is no %s: Changes are numbered from 1", record.Ref(id))
+		if isUser, err := r.isUserID(ctx, typed); err != nil || !isUser {
+			return query, err
 		}
-		return store.HistoryFilter{Change: id}, "History of " + record.Ref(id), r.enter(ctx)
 	}
 	account, err := r.readable(ctx, policy.Audit)
 	if err != nil {
-		return filter, "", err
+		return historyQuery{}, err
 	}
-	return store.HistoryFilter{Target: account.System.ID}, "History of " + record.PersonOf(account).String(), nil
+	return historyQuery{HistoryFilter: store.HistoryFilter{Target: account.System.ID}, title: "History of " + record.PersonOf(account).String()}, nil
 }
 
-// isUserID reports whether typed is bare digits that are some user's id.
+func (r *request) historyOfChange(ctx context.Context, id int64) (historyQuery, error) {
+	query := historyQuery{HistoryFilter: store.HistoryFilter{Change: id}, title: "History of " + record.Ref(id)}
+	if id == 0 {
+		return query, record.Refuse(record.Mistake, "there is no %s: Changes are numbered from 1", record.Ref(id))
+	}
+	c, err := r.store.Change(ctx, id)
+	if err != nil && !errors.Is(err, store.ErrNotFound) {
+		return query, err
+	}
+	if query.own = err == nil && c.Requester.ID == r.event.Sender.ID; query.own {
+		r.needs = []policy.Permission{}
+	}
+	return query, r.enter(ctx)
+}
+
+// isUserID reports whether typed is bare digits that are some user's id, for a caller who could ask about a user.
 func (r *request) isUserID(ctx context.Context, typed string) (bool, error) {
 	id, ok := directory.ParseID(typed)
-	if !ok {
+	if !ok || !r.caller.Holds(policy.Audit) {
 		return false, nil
-	}
-	if err := r.enter(ctx); err != nil {
-		return false, err
 	}
 	_, err := r.directory.Account(ctx, id)
 	if err != nil && !errors.Is(err, podapi.ErrNotFound) {
@@ -97,98 +113,33 @@ func (r *request) isUserID(ctx context.Context, typed string) (bool, error) {
 	return err == nil, nil
 }
 
-func (r *request) visibleHistory(ctx context.Context, filter store.HistoryFilter) (shown []*record.Entry, more bool, err error) {
-	view := historyView{caller: r.caller, directory: r.directory, readable: map[int64]bool{}, ended: map[string]bool{}}
-	undisclosed := map[string]bool{}
-	view.hides = func(entry *record.Entry) bool { return r.hidesEntry(ctx, entry, undisclosed) }
-	for searched := 0; searched < maxHistorySearched && len(shown) <= maxHistoryShown; searched += historyPage {
-		page, err := r.store.History(ctx, filter, historyPage)
+// narrowHistory adds by=, since= and until= to the query.
+func (r *request) narrowHistory(ctx context.Context, query *historyQuery) (err error) {
+	for _, pair := range r.args.Pairs {
+		if pair.Operator != profile.Set || pair.Value == "" {
+			return r.misused(pair.Name + " takes a plain = and a value")
+		}
+		if pair.Name == byPair {
+			actor, err := r.other(ctx, pair.Word())
+			if err != nil {
+				return err
+			}
+			query.Actor, query.title = actor.id, query.title+", by "+actor.shown
+			continue
+		}
+		moment, err := grammar.ParsePast(pair.Value, time.Now(), r.config.Zone)
 		if err != nil {
-			return nil, false, err
+			return record.Refuse(record.Mistake, "%s=: %s", pair.Name, err)
 		}
-		if more = len(page) == historyPage; more {
-			filter.Before = page[historyPage-1].Seq
-		}
-		if page, err = view.keep(ctx, page); err != nil {
-			return nil, false, err
-		}
-		if shown = append(shown, page...); !more {
-			break
+		if query.title += ", " + pair.Name + " " + r.say.Moment(moment); pair.Name == sincePair {
+			query.period.Since = moment
+		} else {
+			query.period.Until = moment
 		}
 	}
-	if len(shown) > maxHistoryShown {
-		shown, more = shown[:maxHistoryShown], true
+	if p := query.period; p.Empty() {
+		return record.Refuse(record.Mistake, "since= is %s, which is not before until=, %s: give an earlier start", r.say.Moment(p.Since), r.say.Moment(p.Until))
 	}
-	if filter.Change == 0 || !more {
-		return shown, more, nil
-	}
-	// A job's rows would otherwise hide who asked for it and who approved.
-	decisions, err := r.store.Decisions(ctx, filter.Change, maxHistoryShown)
-	if err == nil {
-		decisions, err = view.keep(ctx, decisions)
-	}
-	for _, decision := range decisions {
-		if len(shown) == 0 || decision.Seq < shown[len(shown)-1].Seq {
-			shown = append(shown, decision)
-		}
-	}
-	return shown, more, err
-}
-
-// historyView decides which entries one caller sees.
-type historyView struct {
-	caller    *directory.Caller
-	directory *directory.Directory
-	readable  map[int64]bool
-	ended     map[string]bool
-	// hides keeps what is for later from its target.
-	hides func(*record.Entry) bool
-}
-
-func (v historyView) keep(ctx context.Context, entries []*record.Entry) ([]*record.Entry, error) {
-	seesAll := v.caller.HoldsOverAll(policy.Audit) && v.caller.HoldsOverAll(policy.Read)
-	var unknown []int64
-	for _, entry := range entries {
-		inReach := entry.Target.ID == v.caller.ID() || entry.Target.ID != 0 && v.caller.ReadsOthers()
-		if _, known := v.readable[entry.Target.ID]; !known && !seesAll && inReach {
-			unknown, v.readable[entry.Target.ID] = append(unknown, entry.Target.ID), false
-		}
-	}
-	accounts, err := v.directory.Accounts(ctx, unknown)
-	if err != nil {
-		return nil, change.Unreadable("the users in the history", err)
-	}
-	for _, account := range accounts {
-		if account != nil {
-			_, v.readable[account.System.ID] = v.caller.Covers([]policy.Permission{policy.Audit, policy.Read}, account)
-		}
-	}
-	return slices.DeleteFunc(entries, func(entry *record.Entry) bool {
-		// An intent says nothing that its outcome does not.
-		superseded := entry.Outcome == record.OutcomeStarted && v.ended[entry.Change]
-		v.ended[entry.Change] = v.ended[entry.Change] || entry.Outcome != record.OutcomeRefused
-		own := entry.Target.ID == 0 && entry.Actor.ID == v.caller.ID()
-		return superseded || v.hides(entry) || !seesAll && !own && !v.readable[entry.Target.ID]
-	}), nil
-}
-
-func (r *request) historyRow(entry *record.Entry) []ml.Node {
-	who := entry.Actor.Handle()
-	if entry.Approver.ID != 0 && entry.Approver.ID != entry.Actor.ID {
-		who += ", approved by " + entry.Approver.Handle()
-	}
-	what := "/" + entry.Action + " " + entry.Outcome
-	if !entry.Due.IsZero() {
-		what += " for " + r.say.Moment(entry.Due)
-	}
-	if entry.Count > 0 {
-		what += " ×" + text.Number(entry.Count)
-	}
-	details := reply.Sentence(r.say.Edits(entry.Edits))
-	if details == "" {
-		details = entry.Detail
-	} else if entry.Detail != "" {
-		details += " (" + entry.Detail + ")"
-	}
-	return ml.Cells(r.say.Moment(entry.Time), entry.Change, who, what, entry.Target.Handle(), text.Truncate(details, 1500), entry.Reason)
+	query.Span, err = r.store.SpanOf(ctx, query.period)
+	return err
 }

@@ -11,6 +11,7 @@ import (
 
 	"symadmin/internal/chat/grammar"
 	"symadmin/internal/chat/messageml"
+	"symadmin/internal/chat/reply"
 	"symadmin/internal/keys/rsakey"
 	"symadmin/internal/record"
 	"symadmin/internal/sheet"
@@ -21,6 +22,8 @@ import (
 const (
 	oneToOne = "IM"
 	wallPost = "POST"
+	// unnamed stands for a command's name that must not be kept.
+	unnamed = "unknown"
 
 	maxNameLength = 64
 	// maxKeptText is past every length that the grammar takes, so cutting there changes no answer.
@@ -44,9 +47,13 @@ func (h *Handler) Recognise(e podapi.Event) *record.Event {
 		Sent: e.Timestamp.Time(), Sender: record.Person{ID: e.UserID, Username: text.Truncate(text.Line(e.Username), 256)},
 		Stream: e.StreamID, External: e.External, MessageID: e.MessageID,
 	}
+	// A command dated in the future would overtake every other on its fields until then.
+	if event.Sent.IsZero() || time.Until(event.Sent) > maxClockSkew {
+		event.Sent = time.Now().Truncate(time.Millisecond)
+	}
 	identity := e.MessageID
 	if e.Form != nil {
-		if !recognisePress(event, e.Form) {
+		if !h.recognisePress(event, e.Form) {
 			return nil
 		}
 		// Presses of one form may share a message id.
@@ -56,10 +63,6 @@ func (h *Handler) Recognise(e podapi.Event) *record.Event {
 	}
 	sum := sha256.Sum256([]byte(identity))
 	event.Key = hex.EncodeToString(sum[:16])
-	// A command dated in the future would overtake every other on its fields until then.
-	if event.Sent.IsZero() || time.Until(event.Sent) > maxClockSkew {
-		event.Sent = time.Now().Truncate(time.Millisecond)
-	}
 	return event
 }
 
@@ -67,11 +70,11 @@ func (h *Handler) recogniseCommand(event *record.Event, e podapi.Event) bool {
 	typed := messageml.Read(e.Message.PresentationML, e.Message.Data)
 	in, ok := grammar.Detect(typed, h.options.Directory.Bot())
 	if !ok {
-		return false
+		return h.recogniseStrayCodes(event, typed.Text)
 	}
 	command := &record.Command{Name: text.Truncate(in.Name, maxNameLength), Addressed: in.Addressed, Derived: e.Message.Derived}
 	if e.StreamType != "" && !h.commands.concerns(command, e.StreamType) {
-		return false
+		return h.recogniseStrayCodes(event, typed.Text)
 	}
 	event.Command = command
 	pieces := []string{typed.Text}
@@ -79,15 +82,20 @@ func (h *Handler) recogniseCommand(event *record.Event, e podapi.Event) bool {
 		pieces = append(pieces, row...)
 	}
 	if event.PrivateKey = holdsPrivateKey(pieces); event.PrivateKey && h.commands.find(command.Name) == nil {
-		command.Name = "unknown"
+		command.Name = unnamed
 	}
 	// What will not run is not kept: a reply or forward quotes other chat.
 	// The text of a near miss of one of our commands is kept, so that the reply can show it corrected.
 	meant := h.commands.nearest(command.Name)
 	if event.PrivateKey || command.Derived != "" || meant == nil {
+		h.recogniseStrayCodes(event, typed.Text)
 		return true
 	}
-	in.Rest.Text = text.Truncate(in.Rest.Text, maxKeptText)
+	var code string
+	in.Rest.Text, code = grammar.CutCode(text.Truncate(in.Rest.Text, maxKeptText))
+	if h.recogniseCodes(event, code, command.Name+" "+in.Rest.Text); len(event.StrayCodes) > 0 {
+		return true
+	}
 	if holdsPassword(in, meant.spec) {
 		in.Rest.Text = password.ReplaceAllString(in.Rest.Text, "${1}removed")
 	}
@@ -130,21 +138,24 @@ func holdsPasswordRows(in grammar.Invocation, spec grammar.Spec) bool {
 
 const exposedPasswords = "The sheet has a password column. I use and keep none of it, but it is now in the chat's history, so treat those passwords as exposed and have them changed"
 
-func recognisePress(event *record.Event, form *podapi.FormAction) bool {
+func (h *Handler) recognisePress(event *record.Event, form *podapi.FormAction) bool {
 	if buttons[form.Action] == nil {
 		return false
 	}
 	event.Press = &record.Press{FormID: text.Truncate(form.FormID, maxNameLength), Button: form.Action}
 	pieces := []string{form.FormID}
-	for _, values := range form.Values {
-		pieces = append(pieces, values...)
+	for name, values := range form.Values {
+		if name != reply.BoxCode {
+			pieces = append(pieces, values...)
+		}
 	}
+	h.recogniseCodes(event, strings.Join(form.Values[reply.BoxCode], ""), strings.Join(pieces[1:], "\n"))
 	if event.PrivateKey = holdsPrivateKey(pieces); event.PrivateKey {
 		event.Press.FormID = ""
 		return true
 	}
 	for name, values := range form.Values {
-		if isFormField(name) {
+		if isFormField(name) && len(event.StrayCodes) == 0 {
 			if event.Press.Values == nil {
 				event.Press.Values = map[string][]string{}
 			}

@@ -82,7 +82,7 @@ func reference() string {
 	row("Users named in one command", text.Number(maxTargets))
 	row("Values in a list field", text.Number(profile.MaxItems))
 	row("Candidates listed for a near miss", text.Number(maxCandidates))
-	row("Entries that `/history` searches for those you may see", text.Number(maxHistorySearched))
+	row("Entries that one `/history` searches, a job's rows aside", text.Number(maxEntriesSearched)+"; "+text.Number(maxEntriesScreened)+" unless you may audit everyone")
 	row("Refusals answered per sender and minute", text.Number(deniedPerMinute))
 	row("Further `Not run` replies a minute, for a person with rights over other users", text.Number(slipsPerMinute))
 	page.WriteString("\nRefusals past those limits get no reply, and become one counted audit entry. Commands that are allowed still run.\n")
@@ -149,7 +149,8 @@ nothing. A username that is all digits, or is "me", needs the ´@´.
 | Clear a field | ´title=""´ |
 | Set a list | ´marketCoverage=EMEA,NA´ |
 | Add to a list, or take from it | ´marketCoverage+=APAC marketCoverage-=NA´ |
-| Say why, on any write | ´reason="Ticket 4711"´ |
+| Say why, on any write | ´reason="Ticket 4711"´, or ´ticket=INC1234567´ |
+| Give a [one-time code](configuration.md#one-time-codes) | ´code=123456´ |
 | Run it [later](later.md), on any write but a key action | ´at="friday 17:00"´ |
 | See what any change to an account would do | ´--dry-run´ |
 

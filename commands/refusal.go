@@ -12,6 +12,7 @@ import (
 	"symadmin/internal/change"
 	"symadmin/internal/chat/reply"
 	"symadmin/internal/record"
+	"symadmin/internal/stepup"
 	"symadmin/internal/store"
 	"symadmin/internal/text"
 )
@@ -72,6 +73,9 @@ func (h *Handler) refuse(ctx context.Context, r *request, refusal *record.Refusa
 	}
 	if event.Passwords {
 		refusal.Message = reply.Sentence(refusal.Message) + " " + exposedPasswords
+	}
+	if event.Code == stepup.Accepted {
+		refusal.Message = reply.Sentence(refusal.Message) + " Your one-time code is used up: give your app's next one"
 	}
 	verdict := h.floods.count(event.Sender.ID, refusal.Cause, r.trusted())
 	message := reply.Refusal(refusal, verdict.last).To(event.Stream, r.aimedAt)

@@ -12,9 +12,11 @@ import (
 	"time"
 
 	gocmp "github.com/google/go-cmp/cmp"
+	"github.com/pquerna/otp/totp"
 	"github.com/rogpeppe/go-internal/testscript"
 
 	"symadmin/internal/sandbox"
+	"symadmin/internal/stepup"
 	"symadmin/internal/store"
 	"symadmin/internal/testkit/bottest"
 )
@@ -49,6 +51,7 @@ func transcriptVerbs() map[string]func(*testscript.TestScript, bool, []string) {
 		"owners": {(*transcript).owners, 1, false}, "quirks": {(*transcript).quirks, 1, false},
 		"fault": {(*transcript).fault, 2, false}, "ignore": {(*transcript).ignore, 1, false}, "heal": {(*transcript).heal, 0, false},
 		"sleep": {(*transcript).sleep, 1, false}, "restart": {(*transcript).restart, 0, false},
+		"reload": {(*transcript).reload, 1, false}, "code": {(*transcript).code, 1, false}, "told": {(*transcript).told, 2, true}, "file": {(*transcript).file, 1, true},
 	} {
 		verbs[name] = func(ts *testscript.TestScript, negated bool, args []string) {
 			if len(args) < verb.fewest || negated && !verb.negatable {
@@ -135,9 +138,14 @@ func (c *transcript) say(args []string) {
 
 func (c *transcript) press(args []string) {
 	c.writes([]string{"0"})
+	values := map[string][]string{}
+	for _, pair := range args[2:] {
+		name, value, _ := strings.Cut(pair, "=")
+		values[name] = []string{value}
+	}
 	for _, message := range slices.Backward(c.world.Pod.Messages(c.stream)) {
 		if strings.Contains(message.MessageML, `<button name="`+args[1]+`"`) {
-			c.hear(c.world.Press(c.user(args[0]).ID, message, args[1], nil))
+			c.hear(c.world.Press(c.user(args[0]).ID, message, args[1], values))
 			return
 		}
 	}
@@ -167,6 +175,36 @@ func (c *transcript) replies(args []string) {
 		c.Fatalf("got %d replies, want %s", len(here), args[0])
 	}
 	c.expect(bottest.Text(here), args[1:])
+}
+
+func (c *transcript) told(args []string) {
+	c.expect(bottest.Text(bottest.In(c.heard, c.roomID(args[0]))), args[1:])
+}
+
+func (c *transcript) file(parts []string) {
+	files := c.onlyReply().Attachments
+	if len(files) != 1 {
+		c.Fatalf("the reply has %d files", len(files))
+	}
+	c.expect(string(files[0].Data), parts)
+}
+
+// code sets $CODE as the user's app would show it, under the secret that the scripts' configs have.
+func (c *transcript) code(args []string) {
+	generation := 1
+	if len(args) > 1 {
+		generation = c.number(args[1])
+	}
+	key, err := stepup.Derive("a secret that is long enough", c.user(args[0]).ID, generation).Enrolment(args[0])
+	c.Check(err)
+	code, err := totp.GenerateCode(key.Secret(), time.Now())
+	c.Check(err)
+	c.Setenv("CODE", code)
+}
+
+func (c *transcript) reload(args []string) {
+	c.world.Config = c.ReadFile(args[0])
+	c.hear(c.world.Reload())
 }
 
 func (c *transcript) mentions(args []string) {

@@ -18,7 +18,7 @@ var suspendCommand = &command{
 	name: "suspend-user", args: "WHO… until=WHEN reason=TEXT", summary: "Suspend an account until a date",
 	example: `/suspend-user @jane until=3d reason="Block leave"`,
 	detail:  "WHEN is like 3d, 12h, 30min, friday 17:00, 2027-01-04, 2027-01-04 09:00 or 4 Jan 2027, in the configured time zone. A date alone is the start of that day. " + severalDetail,
-	family:  policy.Status, takesSheet: true,
+	family:  policy.StatusSuspend, takesSheet: true,
 	spec: grammar.Spec{Writes: true, Pairs: untilName, Phrases: []string{untilPair}},
 	run:  suspendUser,
 }
@@ -46,7 +46,7 @@ func suspendUser(ctx context.Context, r *request) error {
 
 var unsuspendCommand = &command{
 	name: "unsuspend-user", args: "WHO…", summary: "Lift a suspension", example: "/unsuspend-user @sam", detail: severalDetail,
-	family: policy.Status, spec: writes, takesSheet: true,
+	family: policy.StatusSuspend, spec: writes, takesSheet: true,
 	run: func(ctx context.Context, r *request) error {
 		return r.changeUsers(ctx, r.args.Words, always(action.Unsuspend()))
 	},
@@ -54,7 +54,7 @@ var unsuspendCommand = &command{
 
 var disableCommand = &command{
 	name: "disable-user", args: "WHO…", summary: "Disable an account", example: `/disable-user @bob reason="Left the firm"`,
-	detail: "Waits for your /confirm. For a leaver, /offboard does more. " + severalDetail, family: policy.Status, spec: writes, takesSheet: true,
+	detail: "Waits for your /confirm. For a leaver, /offboard does more. " + severalDetail, family: policy.StatusDisable, spec: writes, takesSheet: true,
 	run: func(ctx context.Context, r *request) error {
 		return r.changeUsers(ctx, r.args.Words, always(action.SetStatus(podapi.StatusDisabled)))
 	},
@@ -62,7 +62,7 @@ var disableCommand = &command{
 
 var enableCommand = &command{
 	name: "enable-user", args: "WHO…", summary: "Enable a disabled account", example: "/enable-user dave", detail: severalDetail,
-	family: policy.Status, spec: writes, takesSheet: true,
+	family: policy.StatusDisable, spec: writes, takesSheet: true,
 	run: func(ctx context.Context, r *request) error {
 		return r.changeUsers(ctx, r.args.Words, always(action.SetStatus(podapi.StatusEnabled)))
 	},

@@ -33,7 +33,9 @@ func undo(ctx context.Context, r *request) error {
 		r.turn.Leave()
 		ctx = podapi.Background(ctx)
 	}
-	return r.gate.Undo(ctx, r.event, r.caller, original, r.header())
+	h := r.header()
+	h.Reason = r.reason()
+	return r.gate.Undo(ctx, r.event, r.caller, original, h)
 }
 
 func (r *request) lastChange(ctx context.Context) (*record.Change, error) {

@@ -79,25 +79,3 @@ func joinWords(words []grammar.Word) string {
 	}
 	return strings.TrimSpace(strings.Join(texts, " "))
 }
-
-var whoamiCommand = &command{
-	name: "whoami", summary: "Show your id, groups and rights", example: "/whoami",
-	readOnly: true, run: whoami,
-}
-
-func whoami(ctx context.Context, r *request) error {
-	if err := r.enter(ctx); err != nil {
-		return err
-	}
-	id := strconv.FormatInt(r.caller.ID(), 10)
-	var rows [][]ml.Node
-	for _, g := range r.caller.Groups() {
-		rows = append(rows, ml.Cells(g.Name, g.Scope(), text.List(g.Allow, "and"), text.List(g.Request, "and")))
-	}
-	rights := ml.P(ml.Text("You are in no group, so you have no rights here. An administrator can add your id to the policy."))
-	if len(rows) > 0 {
-		rights = ml.Table([]string{"Group", "Over", "Allowed", "With approval"}, rows...)
-	}
-	return r.answer(ctx, reply.New("Your user id is "+id+".",
-		ml.P(ml.Text("You are "), ml.Bold(record.PersonOf(r.caller.Account).String()), ml.Text(", user id "), ml.Code(id)), rights))
-}

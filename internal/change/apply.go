@@ -6,8 +6,6 @@ import (
 	"errors"
 	"sync"
 
-	"go.uber.org/zap"
-
 	"symadmin/internal/record"
 	"symadmin/internal/store"
 	"symadmin/podapi"
@@ -81,8 +79,7 @@ func (g *Gate) finish(ctx context.Context, event *record.Event, c *record.Change
 	})
 	if err == nil {
 		g.Observe(row.State)
-		g.Log.Info("change ended", zap.String("change", c.Ref()), zap.String("outcome", string(row.State)), zap.String("traceId", row.TraceID),
-			zap.Int64("requester", c.Requester.ID), zap.Int64("target", row.Target.ID))
+		g.logEnd(c, row.TraceID)
 	}
 	return err
 }

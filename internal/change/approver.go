@@ -35,10 +35,10 @@ func (g *Gate) WhyNotApprover(ctx context.Context, caller *directory.Caller, c *
 	var missing []policy.Permission
 	scoped := false
 	for _, need := range c.Needs {
-		if !caller.Holds(need) {
+		if !caller.ApprovesForSome(need) {
 			missing = append(missing, need)
 		}
-		scoped = scoped || !caller.HoldsOverAll(need)
+		scoped = scoped || !caller.ApprovesForAll(need)
 	}
 	if len(missing) > 0 {
 		return policy.Lacks(missing...), nil
@@ -67,7 +67,7 @@ func (g *Gate) WhyNotApprover(ctx context.Context, caller *directory.Caller, c *
 			ownRow = "you and a user that it changes " + countAsOne
 		case row.Target.ID == 0:
 			if others++; len(missing) == 0 {
-				missing, _ = caller.Covers(approverNeeds(c, row), WouldBe(row))
+				missing, _ = caller.MayApprove(approverNeeds(c, row), WouldBe(row))
 			}
 		default:
 			others++
@@ -92,7 +92,7 @@ func (g *Gate) WhyNotApprover(ctx context.Context, caller *directory.Caller, c *
 	errNotCovered := errors.New("not covered")
 	err = g.Directory.EachWith(ctx, ids, nil, func(account *podapi.Account) error {
 		var covered bool
-		if missing, covered = caller.Covers(rows[account.System.ID], account); !covered {
+		if missing, covered = caller.MayApprove(rows[account.System.ID], account); !covered {
 			return errNotCovered
 		}
 		return nil

@@ -86,6 +86,6 @@ func planHash(rows []*record.Row) (string, error) {
 func rowEntry(c *record.Change, row *record.Row) record.Entry {
 	entry := c.Entry(string(row.State))
 	entry.Target, entry.Edits, entry.Detail, entry.TraceID = row.Target, row.Edits(), row.Problem, row.TraceID
-	entry.Plan = ""
+	entry.Plan, entry.Fields = "", nil
 	return entry
 }

@@ -101,6 +101,8 @@ func (a *authority) missingRights(c *record.Change, row *record.Row, account *po
 		return "the account has become protected since this was asked"
 	case decision.Refusal != "":
 		return "the requester no longer has the right (" + strings.Replace(decision.Refusal, "you lack", "they lack", 1) + ")"
+	case !c.CodeGiven && !c.RemovesAccess && a.requester.Policy().NeedsCode(slices.Concat(decision.Needs, proposed.Implied)...):
+		return "the policy now asks for a one-time code for it"
 	}
 	if c.Approver.ID == 0 {
 		if len(decision.SecondPerson) > 0 {
@@ -118,7 +120,7 @@ func (a *authority) missingRights(c *record.Change, row *record.Row, account *po
 	case a.approver.SamePerson(a.requester.Account):
 		return "the approver and the requester count as one person, since one controls the other's account"
 	}
-	if _, covered := a.approver.Covers(decision.Needs, proposed.Before); !covered {
+	if _, covered := a.approver.MayApprove(decision.Needs, proposed.Before); !covered {
 		return approverLacks
 	}
 	return ""

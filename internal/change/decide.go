@@ -129,6 +129,9 @@ func alreadyDecided(c *record.Change) *record.Refusal {
 // start sets a waiting Change running, or schedules it, unless what was shown no longer holds.
 func (g *Gate) start(ctx context.Context, d Decision, outcome string, a *authority) error {
 	waiting, c := d.Change, new(*d.Change)
+	if err := checkCode(d, c); err != nil {
+		return err
+	}
 	if c.State, c.DecisionStream = record.Running, d.Event.Stream; c.Due.IsZero() {
 		c.Started = d.Event.Sent
 	}

@@ -151,20 +151,24 @@ func (d *Draft) plan(row *record.Row, account *podapi.Account, wish action.Wish)
 		row.Private = nil
 	}
 	row.ControlledBy = d.caller.ControllersOf(account)
+	if c.Job && len(c.Fields) < maxFields {
+		c.Fields = policy.Union(c.Fields, action.FieldsOf(row.Edits()))
+	}
 	if len(row.SecondPerson) > 0 {
 		c.RowsToApprove++
 	}
+	c.Implied = policy.Union(c.Implied, proposed.Implied)
 	d.addNeeds(decision, account)
 	return nil
 }
 
-// maxReasons bounds the reasons for approval that a sheet's rows can add up to.
-const maxReasons = 8
+// These bound the reasons for approval, and the names of fields, that a sheet's rows can add up to.
+const maxReasons, maxFields = 8, 30
 
 // addNeeds adds what one row asks of an approver.
 func (d *Draft) addNeeds(decision policy.Decision, account *podapi.Account) {
 	c := d.change
-	able := d.caller.Approvers(decision.Needs, account)
+	able := d.caller.Policy().Approvers(decision.Needs, account)
 	if c.Needs == nil {
 		c.Approvers = able
 	}
@@ -202,5 +206,7 @@ func (d *Draft) seal(zone *time.Location) error {
 	} else {
 		c.Does = action.DescribeAll(d.rows, text.Count(c.Tally[record.Planned], "user"), zone)
 	}
+	rules := d.caller.Policy()
+	c.NeedsCode, c.NeedsReason = rules.NeedsCode(c.Permissions()...), rules.NeedsReason(c.Permissions()...)
 	return nil
 }

@@ -31,6 +31,7 @@ func (g *Gate) end(ctx context.Context, event *record.Event, waiting *record.Cha
 		}
 		answer(tx, event, messages...)
 		g.anchor(tx, entry)
+		tx.AfterCommit(func() { g.logEnd(c, entry.TraceID) })
 		return nil
 	})
 }

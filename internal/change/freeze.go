@@ -3,6 +3,8 @@ package change
 import (
 	"context"
 
+	"go.uber.org/zap"
+
 	"symadmin/internal/change/action"
 	"symadmin/internal/directory"
 	"symadmin/internal/policy"
@@ -37,7 +39,10 @@ func (g *Gate) SetFreeze(ctx context.Context, event *record.Event, caller *direc
 		entry := record.EntryFor(event, outcome)
 		entry.Actor, entry.Reason = by, reason
 		tx.SaveFreeze(freeze)
-		tx.AfterCommit(g.thawed.notify)
+		tx.AfterCommit(func() {
+			g.thawed.notify()
+			g.Log.Warn("writes are "+outcome, zap.Int64("by", by.ID), zap.String("traceId", TraceID(ctx)))
+		})
 		tx.Answer(event, answer)
 		g.anchor(tx, entry)
 		return nil

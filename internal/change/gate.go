@@ -67,3 +67,16 @@ func (g *Gate) persist(ctx context.Context, fn func(*store.Tx)) error {
 func (g *Gate) pause(ctx context.Context, failures int) error {
 	return clock.Sleep(ctx, min(g.Config.Retry.Delay(failures), maxPause))
 }
+
+func (g *Gate) self() record.Person {
+	return record.Person{ID: g.Directory.Bot(), Username: g.Config.Bot.Username}
+}
+
+func (g *Gate) logEnd(c *record.Change, traceID string) {
+	outcome := c.Outcome()
+	if c.Job && !c.Started.IsZero() {
+		outcome += ": " + c.Tally.String()
+	}
+	g.Log.Info("change ended", zap.String("change", c.Ref()), zap.String("action", c.Command), zap.String("outcome", outcome), zap.String("traceId", traceID),
+		zap.Int64("requester", c.Requester.ID), zap.Int64("approver", c.Approver.ID), zap.Int64("target", c.Target.ID))
+}

@@ -4,8 +4,6 @@ import (
 	"context"
 	"time"
 
-	"go.uber.org/zap"
-
 	"symadmin/internal/clock"
 	"symadmin/internal/record"
 	"symadmin/internal/store"
@@ -61,10 +59,10 @@ func (j *job) finish(ctx context.Context) error {
 	}
 	entry := c.Entry(string(c.State))
 	entry.Detail = c.Tally.String()
-	g.Log.Info("job ended", zap.String("change", c.Ref()), zap.String("outcome", entry.Detail))
 	return g.persist(ctx, func(tx *store.Tx) {
 		tx.SaveChange(c)
 		tx.Send(messages...)
 		g.anchor(tx, entry)
+		tx.AfterCommit(func() { g.logEnd(c, "") })
 	})
 }

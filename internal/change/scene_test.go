@@ -145,7 +145,7 @@ func (s scene) audited() string {
 	s.Must(err)
 	var lines []string
 	for _, entry := range slices.Backward(entries) {
-		if entry.Outcome != record.OutcomeStarted {
+		if entry.Outcome != record.OutcomeStarted && entry.Outcome != record.OutcomeRecorded {
 			lines = append(lines, entry.Actor.Username+" "+entry.Action+" "+entry.Outcome)
 		}
 	}

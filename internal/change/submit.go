@@ -8,6 +8,7 @@ import (
 
 	"symadmin/internal/change/action"
 	"symadmin/internal/record"
+	"symadmin/internal/stepup"
 	"symadmin/internal/store"
 )
 
@@ -39,6 +40,9 @@ func (g *Gate) submit(ctx context.Context, d *Draft) error {
 	if err := d.seal(g.Config.Zone); err != nil {
 		return err
 	}
+	if err := d.checkReason(); err != nil {
+		return err
+	}
 	if err := g.markLastOwners(ctx, d); err != nil {
 		return err
 	}
@@ -48,14 +52,17 @@ func (g *Gate) submit(ctx context.Context, d *Draft) error {
 	if err := g.checkSchedule(ctx, d); err != nil {
 		return err
 	}
-	switch c := d.change; {
+	c := d.change
+	// Where there is an approver, it is their code that counts.
+	c.CodeGiven = d.event.Code == stepup.Accepted && len(c.SecondPerson) == 0
+	switch {
 	case d.header.DryRun || c.Tally[record.Planned] == 0:
 		plan := g.Say.Plan(ctx, c, d.eachRow, d.account).To(c.Stream, c.Subject())
 		return g.Store.Write(ctx, func(tx *store.Tx) {
 			d.auditRows(tx)
 			tx.Answer(d.event, g.withPrivate(d, plan)...)
 		})
-	case len(c.SecondPerson) > 0 || c.Job || action.RulesOf(d.rows[0].Actions).Confirm:
+	case len(c.SecondPerson) > 0 || c.NeedsCode && !c.CodeGiven || c.Job || action.RulesOf(d.rows[0].Actions).Confirm:
 		return g.hold(ctx, d)
 	case !c.Due.IsZero():
 		return g.scheduleAtOnce(ctx, d)
@@ -142,11 +149,14 @@ func (g *Gate) hold(ctx context.Context, d *Draft) error {
 	c.State, c.Expires = record.Confirming, c.Created.Add(OpenFor)
 	var approvals string
 	if len(c.SecondPerson) > 0 {
-		c.State, c.Expires, approvals = record.Approving, c.Created.Add(g.Config.ApprovalTimeout), g.Config.Rooms.Approvals
+		c.State, c.Expires, approvals = record.Approving, c.Created.Add(d.caller.Policy().ApprovalTimeout), g.Config.Rooms.Approvals
 	}
 	entry, err := d.requestEntry()
 	if err != nil {
 		return err
+	}
+	if c.State == record.Confirming && c.NeedsCode && !c.CodeGiven && d.event.Code != "" {
+		c.CodeFault = d.event.Code.Fault()
 	}
 	var cards []record.Message
 	for _, card := range tell(c, record.Message{}, approvals) {

@@ -95,7 +95,7 @@ func (t *takeBack) begin(ctx context.Context) error {
 	row := &record.Row{Line: 1, Target: lease.Holder, State: record.Planned, Actions: []record.Action{action.TakeBack(lease)}, TraceID: TraceID(ctx)}
 	c := &record.Change{
 		ID: g.Store.NextChangeID(), State: record.Running, Command: takeBackCommand, Stream: lease.Stream,
-		Requester: t.bot(), Reason: "The time that " + record.Ref(lease.Change) + " gave is over",
+		Requester: g.self(), Reason: "The time that " + record.Ref(lease.Change) + " gave is over",
 		Asked: now, Created: now, Started: lease.Ends, TakesBack: lease.Change,
 		Target: lease.Holder, Tally: record.Tally{record.Planned: 1}, Needs: action.RulesOf(row.Actions).Needs,
 	}
@@ -140,6 +140,7 @@ func (t *takeBack) finish(ctx context.Context, c *record.Change, row *record.Row
 	})
 	if err == nil {
 		g.Observe(row.State)
+		g.logEnd(c, row.TraceID)
 	}
 	return err
 }
@@ -171,16 +172,12 @@ func (t *takeBack) alarm(ctx context.Context, why string) {
 	g, lease := t.gate, t.lease
 	g.Overdue(1)
 	g.Log.Error("cannot take back a right whose time is over; trying on", zap.String("change", record.Ref(lease.Change)), zap.Int64("target", lease.Holder.ID))
-	entry := record.Entry{Action: takeBackCommand, Outcome: record.OutcomeOverdue, Actor: t.bot(), Change: record.Ref(lease.Change), Target: lease.Holder, Detail: why}
+	entry := record.Entry{Action: takeBackCommand, Outcome: record.OutcomeOverdue, Actor: g.self(), Change: record.Ref(lease.Change), Target: lease.Holder, Detail: why}
 	messages := tell(&record.Change{Stream: lease.Stream, Target: lease.Holder}, g.Say.Overdue(lease, why), g.Config.Rooms.Approvals)
 	_ = g.persist(ctx, func(tx *store.Tx) {
 		tx.Send(messages...)
 		g.anchor(tx, entry)
 	})
-}
-
-func (t *takeBack) bot() record.Person {
-	return record.Person{ID: t.gate.Directory.Bot(), Username: t.gate.Config.Bot.Username}
 }
 
 // calm takes the alarm, if there was one, out of the count.

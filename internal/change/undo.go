@@ -81,7 +81,7 @@ func (g *Gate) checkUndoable(ctx context.Context, caller *directory.Caller, c *r
 	if c.RowByRow {
 		needed = []policy.Permission{policy.Bulk}
 	} else if slices.ContainsFunc(needed, policy.Permission.UndoneByStatus) {
-		needed = []policy.Permission{policy.Status}
+		needed = []policy.Permission{policy.StatusDisable}
 	}
 	missing := slices.DeleteFunc(slices.Clone(needed), func(need policy.Permission) bool { return need == policy.Privileged || caller.CanUse(need) })
 	switch {

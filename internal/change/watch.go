@@ -94,20 +94,18 @@ func (g *Gate) reviewRequesters(ctx context.Context) error {
 
 // whyAtRisk says why these people's rights would not carry the Change if it were due now, or is empty.
 func (g *Gate) whyAtRisk(ctx context.Context, c *record.Change, a *authority, written []int64) (string, error) {
-	deciders := []*directory.Caller{a.requester}
 	switch {
 	case a.requester == nil:
 		return requesterGone, nil
 	case c.Approver.ID != 0 && a.approver == nil:
 		return approverLacks, nil
-	case c.Approver.ID != 0:
-		deciders = append(deciders, a.approver)
 	}
 	// Where they may do all of it to anyone, only a target that has been written to needs reading.
-	limited := func(person *directory.Caller) bool {
-		return slices.ContainsFunc(append(slices.Clip(c.Needs), policy.Privileged), func(need policy.Permission) bool { return !person.HoldsOverAll(need) })
+	limited := func(need policy.Permission) bool {
+		return !a.requester.HoldsOverAll(need) || c.Approver.ID != 0 && !a.approver.ApprovesForAll(need)
 	}
-	readAll := c.AtRisk || slices.ContainsFunc(deciders, limited) || len(a.requester.Owners) > 0
+	readAll := c.AtRisk || slices.ContainsFunc(append(slices.Clip(c.Needs), policy.Privileged), limited) || len(a.requester.Owners) > 0 ||
+		a.requester.Policy().AsksMore(c.Permissions(), c.Approver.ID != 0, c.CodeGiven)
 	if !readAll && len(written) == 0 {
 		return "", nil
 	}

@@ -51,6 +51,16 @@ func (l *watchList) touch(id int64) {
 	}
 }
 
+// forgetStandings has every scheduled Change looked at again, at once.
+func (l *watchList) forgetStandings() {
+	l.mu.Lock()
+	defer l.mu.Unlock()
+	for id := range l.standing {
+		l.standing[id] = ""
+	}
+	l.touched.notify()
+}
+
 func (l *watchList) people() []int64 {
 	l.mu.Lock()
 	defer l.mu.Unlock()

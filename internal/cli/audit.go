@@ -6,30 +6,21 @@ import (
 	"fmt"
 	"regexp"
 	"strings"
+	"time"
 
 	"github.com/spf13/cobra"
 
+	"symadmin/internal/chat/grammar"
 	"symadmin/internal/config"
+	"symadmin/internal/record"
 	"symadmin/internal/store"
+	"symadmin/internal/text"
 )
 
 var hashPattern = regexp.MustCompile(`^[0-9a-fA-F]{64}$`)
 
 func newAudit(flag *configFlag) *cobra.Command {
-	cmd := &cobra.Command{
-		Use:   "audit",
-		Short: "Verify or export the audit log",
-		// Without this, cobra answers a mistyped subcommand with help and success.
-		RunE: func(_ *cobra.Command, args []string) error {
-			const cure = "use `symadmin audit verify` or `symadmin audit export`"
-			if len(args) > 0 {
-				return fmt.Errorf("unknown command %q: %s", args[0], cure)
-			}
-			return errors.New("audit needs a command: " + cure)
-		},
-	}
-	cmd.AddCommand(newAuditVerify(flag), newAuditExport(flag))
-	return cmd
+	return newFamily("audit", "Verify or export the audit log", newAuditVerify(flag), newAuditExport(flag))
 }
 
 func newAuditVerify(flag *configFlag) *cobra.Command {
@@ -72,21 +63,59 @@ func describeChain(chain store.Chain, anchor string) string {
 }
 
 func newAuditExport(flag *configFlag) *cobra.Command {
-	var format string
+	var format, since, until string
 	cmd := &cobra.Command{
 		Use:   "export",
-		Short: "Write every entry to standard output",
+		Short: "Write every entry, or those of a period, to standard output",
 		Args:  cobra.NoArgs,
 		RunE: func(cmd *cobra.Command, _ []string) error {
 			export, ok := exporters[strings.ToLower(format)]
 			if !ok {
 				return fmt.Errorf("there is no format %q: use --format jsonl or --format csv", format)
 			}
-			return readStore(cmd.Context(), flag, func(s *store.Store) error { return export(cmd.Context(), s, cmd.OutOrStdout()) })
+			period, err := readPeriod(flag, since, until)
+			if err != nil {
+				return err
+			}
+			return readStore(cmd.Context(), flag, func(s *store.Store) error {
+				return export(func(visit func(store.Link, *record.Entry) error) error {
+					return eachEntry(cmd.Context(), s, period, visit)
+				}, cmd.OutOrStdout())
+			})
 		},
 	}
 	cmd.Flags().StringVar(&format, "format", "jsonl", "jsonl or csv")
+	cmd.Flags().StringVar(&since, "since", "", "only entries from `WHEN` on, such as 7d, monday or 2026-10-01")
+	cmd.Flags().StringVar(&until, "until", "", "only entries before `WHEN`; a date alone is the start of that day")
 	return cmd
+}
+
+// readPeriod reads --since and --until in the config's time zone.
+func readPeriod(flag *configFlag, since, until string) (period record.Period, err error) {
+	if since == "" && until == "" {
+		return period, nil
+	}
+	zone, err := config.LoadZone(flag.path)
+	if err != nil {
+		return period, err
+	}
+	read := func(name, typed string) (time.Time, error) {
+		if typed == "" {
+			return time.Time{}, nil
+		}
+		moment, err := grammar.ParsePast(typed, time.Now(), zone)
+		if err != nil {
+			err = fmt.Errorf("--%s: %w", name, err)
+		}
+		return moment, err
+	}
+	if period.Since, err = read("since", since); err != nil {
+		return period, err
+	}
+	if period.Until, err = read("until", until); err == nil && period.Empty() {
+		err = fmt.Errorf("--since is %s, which is not before --until, %s: give an earlier start", text.Moment(period.Since, zone), text.Moment(period.Until, zone))
+	}
+	return period, err
 }
 
 // readStore needs nothing of the config but `store`, so an auditor needs none of the bot's secrets.

@@ -44,7 +44,7 @@ func (s *site) audit(entries ...record.Entry) (head string) {
 	return head
 }
 
-// reverify follows docs/operations.md, with no code of the product's.
+// reverify follows docs/audit.md, with no code of the product's.
 func reverify(export string) (entries int, head string, err error) {
 	line := regexp.MustCompile(`^(.*),"hash":"([0-9a-f]{64})"}\n$`)
 	for text := range strings.Lines(export) {
@@ -78,7 +78,7 @@ func (s *site) exportCSV() (rows []map[string]string) {
 func TestAuditWorksBesideTheBotWithoutItsSecrets(t *testing.T) {
 	s := newSite(t, "", nil)
 	s.start()
-	s.symadmin("audit", "verify").want(t, 0, "ok: 0 entries")
+	s.symadmin("audit", "verify").want(t, 0, "ok: 1 entry")
 	s.say(sandbox.Bob, "/update-user @jane title=Nobody")
 	s.say(sandbox.Admin, `/update-user @jane title="R&D <Lead> é" location=Paris reason="ticket 42"`)
 	line, err := s.pod.WaitMessage(s.deadline(), 0, func(m sandbox.Message) bool {

@@ -3,6 +3,7 @@ package cli
 
 import (
 	"context"
+	"errors"
 	"fmt"
 	"io"
 	"os"
@@ -12,6 +13,7 @@ import (
 	"github.com/spf13/cobra"
 
 	"symadmin/internal/config"
+	"symadmin/internal/text"
 )
 
 // Main runs the command line and returns its exit code.
@@ -52,6 +54,28 @@ func newRoot() *cobra.Command {
 	root.PersistentFlags().StringVar(&flag.path, "config", "config.yaml", "the config `file`, YAML or JSON")
 	root.AddCommand(newInit(), newCheck(flag), newRun(flag), newAudit(flag))
 	root.AddCommand(newDemo())
+	root.AddCommand(newPolicy(flag), newTOTP(flag))
 	root.AddCommand(newVersion())
 	return root
+}
+
+// newFamily is a command that only holds others.
+func newFamily(name, short string, members ...*cobra.Command) *cobra.Command {
+	var spelt []string
+	for _, member := range members {
+		spelt = append(spelt, "`symadmin "+name+" "+member.Name()+"`")
+	}
+	cure := "use " + text.List(spelt, "or")
+	cmd := &cobra.Command{
+		Use: name, Short: short,
+		// Without this, cobra answers a mistyped subcommand with help and success.
+		RunE: func(_ *cobra.Command, args []string) error {
+			if len(args) > 0 {
+				return fmt.Errorf("unknown command %q: %s", args[0], cure)
+			}
+			return errors.New(name + " needs a command: " + cure)
+		},
+	}
+	cmd.AddCommand(members...)
+	return cmd
 }

@@ -18,15 +18,25 @@ import (
 	"symadmin/internal/text"
 )
 
-var exporters = map[string]func(context.Context, *store.Store, io.Writer) error{"jsonl": exportJSONLines, "csv": exportCSV}
+// entries visits the part of the chain that is exported.
+type entries func(visit func(store.Link, *record.Entry) error) error
+
+var exporters = map[string]func(entries, io.Writer) error{"jsonl": exportJSONLines, "csv": exportCSV}
 
 // eachEntry stops at a link that no bot can have written, since it would spoil the file.
-func eachEntry(ctx context.Context, s *store.Store, visit func(store.Link, *record.Entry) error) error {
-	return s.EachLink(ctx, func(l store.Link) error {
+func eachEntry(ctx context.Context, s *store.Store, period record.Period, visit func(store.Link, *record.Entry) error) error {
+	span, err := s.SpanOf(ctx, period)
+	if err != nil {
+		return err
+	}
+	return s.EachLinkIn(ctx, span, func(l store.Link) error {
 		var entry record.Entry
 		oneLine := strings.HasSuffix(l.Body, "}") && !strings.ContainsAny(l.Body, "\r\n")
 		if json.Unmarshal([]byte(l.Body), &entry) != nil || entry.Seq == 0 || !oneLine || !hashPattern.MatchString(l.Hash) {
 			return fmt.Errorf("entry %d is damaged, so the export stops before it: run `symadmin audit verify`", l.Seq)
+		}
+		if !period.Has(entry.Time) {
+			return nil
 		}
 		return visit(l, &entry)
 	})
@@ -34,9 +44,9 @@ func eachEntry(ctx context.Context, s *store.Store, visit func(store.Link, *reco
 
 // exportJSONLines adds the hash as the last member and leaves the other bytes
 // as they were hashed, so that a reader can take it off and recompute the chain.
-func exportJSONLines(ctx context.Context, s *store.Store, to io.Writer) error {
+func exportJSONLines(each entries, to io.Writer) error {
 	out := bufio.NewWriter(to)
-	err := eachEntry(ctx, s, func(l store.Link, _ *record.Entry) error {
+	err := each(func(l store.Link, _ *record.Entry) error {
 		_, err := fmt.Fprintf(out, "%s,\"hash\":%q}\n", strings.TrimSuffix(l.Body, "}"), l.Hash)
 		return err
 	})
@@ -49,12 +59,12 @@ var csvHeader = []string{
 }
 
 // exportCSV writes a row for each edit, and one for an entry that has none.
-func exportCSV(ctx context.Context, s *store.Store, to io.Writer) error {
+func exportCSV(each entries, to io.Writer) error {
 	out := csv.NewWriter(to)
 	if err := out.Write(csvHeader); err != nil {
 		return err
 	}
-	err := eachEntry(ctx, s, func(l store.Link, entry *record.Entry) error {
+	err := each(func(l store.Link, entry *record.Entry) error {
 		edits := entry.Edits
 		if len(edits) == 0 {
 			edits = []record.Edit{{}}
@@ -75,12 +85,16 @@ func csvRow(e *record.Entry, edit record.Edit, hash string) []string {
 	if edit.Asked != nil {
 		asked = edit.Asked.String()
 	}
-	row := slices.Concat(
+	return guarded(slices.Concat(
 		[]string{numberCell(e.Seq), e.Time.UTC().Format("2006-01-02T15:04:05.000Z"), e.Change, e.Action, e.Outcome},
 		personCells(e.Actor), personCells(e.Approver), personCells(e.Target),
 		[]string{edit.Field, edit.Before.String(), edit.After.String(), asked},
 		[]string{e.Reason, e.Detail, numberCell(int64(e.Count)), e.Stream, e.MessageID, e.TraceID, hash},
-	)
+	))
+}
+
+// guarded keeps a spreadsheet from running any of the cells as a formula.
+func guarded(row []string) []string {
 	for i, cell := range row {
 		// A spreadsheet that splits at another delimiter would start a new, unguarded cell at a line break.
 		row[i] = sheet.Guard(text.Line(cell))

@@ -3,7 +3,9 @@ package cli
 import (
 	"io"
 	"os"
+	"os/signal"
 	"runtime/debug"
+	"syscall"
 
 	"github.com/spf13/cobra"
 	"go.uber.org/zap"
@@ -19,10 +21,13 @@ const gcPercent = 60
 func newRun(flag *configFlag) *cobra.Command {
 	return &cobra.Command{
 		Use:   "run",
-		Short: "Run the bot",
+		Short: "Run the bot; SIGHUP reloads its policy",
 		Args:  cobra.NoArgs,
 		RunE: func(cmd *cobra.Command, _ []string) error {
-			cfg, err := flag.load()
+			reload := make(chan os.Signal, 1)
+			signal.Notify(reload, syscall.SIGHUP)
+			defer signal.Stop(reload)
+			file, cfg, err := config.Open(flag.path)
 			if err != nil {
 				return err
 			}
@@ -31,7 +36,7 @@ func newRun(flag *configFlag) *cobra.Command {
 			}
 			log := newLogger(cfg.Log, cmd.ErrOrStderr())
 			log.Info("starting", zap.String("version", build()))
-			return bot.Run(cmd.Context(), bot.Options{Config: cfg, Log: log})
+			return bot.Run(cmd.Context(), bot.Options{Config: cfg, Log: log, Reload: reload, File: file})
 		},
 	}
 }

@@ -28,10 +28,11 @@ type Config struct {
 	Log    Log
 	Rooms  Rooms
 
-	Policy          policy.Policy // groups in file order
-	ApprovalTimeout time.Duration
-	Keys            Keys
-	Limits          Limits
+	Policy       policy.Policy // groups in file order
+	StepUpSecret Secret        // from the policy section; empty for no one-time codes
+	WatchPod     time.Duration // how often the pod's audit trail is read; 0 for never
+	Keys         Keys
+	Limits       Limits
 }
 
 // TrustStore names a file of certificate authorities to trust besides the system's.
@@ -93,6 +94,9 @@ func (c Config) GoString() string { return c.String() }
 // Load reads the config file at path.
 func Load(path string) (*Config, error) { return load(path, Parse) }
 
+// LoadZone is LoadStore for `timezone`.
+func LoadZone(path string) (*time.Location, error) { return load(path, parseZone) }
+
 // LoadStore reads `store` alone from the config file at path. The other keys
 // are not judged, so the variables that they name need not be set.
 func LoadStore(path string) (string, error) { return load(path, parseStore) }
@@ -118,7 +122,8 @@ func Parse(data []byte, dir string) (*Config, error) {
 	cfg := &Config{}
 	readConnection(root, cfg)
 	readSettings(root, cfg)
-	cfg.Policy, cfg.ApprovalTimeout = readPolicy(root.get("policy"))
+	cfg.Policy, cfg.StepUpSecret = readPolicy(root.get("policy"))
+	cfg.WatchPod = parsed(root.get("audit").section().get("watchPod"), 0, positiveDuration)
 	if err := root.reader.finish(); err != nil {
 		return nil, err
 	}
@@ -132,6 +137,15 @@ func parseStore(data []byte, dir string) (string, error) {
 	}
 	store := readStore(root.get("store"))
 	return store, root.reader.result()
+}
+
+func parseZone(data []byte, dir string) (*time.Location, error) {
+	root, err := openRoot(data, dir)
+	if err != nil {
+		return nil, err
+	}
+	location := parsed(root.get("timezone"), time.UTC, zone)
+	return location, root.reader.result()
 }
 
 func openRoot(data []byte, dir string) (*section, error) {

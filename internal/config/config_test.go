@@ -79,16 +79,15 @@ func TestDefaults(t *testing.T) {
 	endpoint := Endpoint{URL: "https://acme.symphony.com:443", ConnectionTimeout: 15 * time.Second, ReadTimeout: time.Minute}
 	same(t, cfg, &Config{
 		Pod: endpoint, Agent: endpoint, KeyManager: endpoint,
-		Bot:             Bot{Username: "symadmin", KeyPath: filepath.Join(dir, "bot.pem")},
-		Retry:           podapi.Retry{MaxAttempts: 10, Initial: 500 * time.Millisecond, Max: 5 * time.Minute, Multiplier: 2},
-		FeedRetry:       podapi.Retry{MaxAttempts: -1, Initial: 500 * time.Millisecond, Max: 5 * time.Minute, Multiplier: 2},
-		Store:           filepath.Join(dir, "symadmin.db"),
-		Zone:            time.UTC,
-		Log:             Log{zapcore.InfoLevel, "json"},
-		Policy:          policy.Policy{Groups: []policy.Group{{Name: "admins", Users: []string{"admin"}, Allow: []policy.Permission{"*"}}}},
-		ApprovalTimeout: day,
-		Keys:            Keys{schedule, 365 * day, []time.Duration{30 * day, 7 * day, 2 * day}, map[string][]string{}},
-		Limits:          Limits{15 * time.Minute, time.Hour, 100, 2, 50_000},
+		Bot:       Bot{Username: "symadmin", KeyPath: filepath.Join(dir, "bot.pem")},
+		Retry:     podapi.Retry{MaxAttempts: 10, Initial: 500 * time.Millisecond, Max: 5 * time.Minute, Multiplier: 2},
+		FeedRetry: podapi.Retry{MaxAttempts: -1, Initial: 500 * time.Millisecond, Max: 5 * time.Minute, Multiplier: 2},
+		Store:     filepath.Join(dir, "symadmin.db"),
+		Zone:      time.UTC,
+		Log:       Log{zapcore.InfoLevel, "json"},
+		Policy:    policy.Policy{ApprovalTimeout: day, Groups: []policy.Group{{Name: "admins", Users: []string{"admin"}, Allow: []policy.Permission{"*"}}}},
+		Keys:      Keys{schedule, 365 * day, []time.Duration{30 * day, 7 * day, 2 * day}, map[string][]string{}},
+		Limits:    Limits{15 * time.Minute, time.Hour, 100, 2, 50_000},
 	})
 }
 

@@ -20,6 +20,7 @@ func repositoryFile(t *testing.T, name string) string {
 }
 
 func TestExampleIsTheTemplate(t *testing.T) {
+	t.Setenv("SYMADMIN_TOTP_SECRET", "a secret that is long enough")
 	example := repositoryFile(t, "config.yaml.example")
 	same(t, example, string(Template("acme.symphony.com", "symadmin")))
 	same(t, mustParse(t, example).Policy.Groups[0].PodRoles, []string{"SUPER_ADMINISTRATOR"})
@@ -37,6 +38,7 @@ func TestTemplateKeepsTextAsText(t *testing.T) {
 }
 
 func TestManualExamplesLoad(t *testing.T) {
+	t.Setenv("SYMADMIN_TOTP_SECRET", "a secret that is long enough")
 	t.Setenv("PROXY_PASSWORD", "x")
 	blocks := regexp.MustCompile("(?s)```yaml\n(.*?)```").FindAllStringSubmatch(repositoryFile(t, "docs/configuration.md"), -1)
 	if len(blocks) == 0 {

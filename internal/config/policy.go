@@ -2,10 +2,10 @@ package config
 
 import (
 	"fmt"
+	"math"
 	"regexp"
 	"slices"
 	"strings"
-	"time"
 
 	"go.yaml.in/yaml/v3"
 
@@ -15,11 +15,14 @@ import (
 
 const onlyCure = "write self, or fields with values such as {department: [Sales]}; to reach anyone, remove the key"
 
-func readPolicy(v value) (p policy.Policy, approvalTimeout time.Duration) {
+func readPolicy(v value) (p policy.Policy, stepUpSecret Secret) {
 	const example = "such as groups: {admins: {podRoles: [SUPER_ADMINISTRATOR], allow: [\"*\"]}}"
 	s := v.section()
 	p.AlwaysApprove = listOf(s.get("alwaysApprove"), policy.ParsePermission)
-	approvalTimeout = parsed(s.get("approvalTimeout"), day, positiveDuration)
+	p.ApprovalTimeout = parsed(s.get("approvalTimeout"), day, positiveDuration)
+	p.RequireReason = listOf(s.get("requireReason"), policy.ParsePermission)
+	p.ReasonPattern = parsed(s.get("reasonPattern"), nil, pattern)
+	p.StepUp, stepUpSecret = readStepUp(s.get("stepUp").section())
 	p.MaxDuration = readMaxDuration(s.get("maxDuration"))
 	groups := s.get("groups")
 	for _, e := range groups.entries() {
@@ -31,7 +34,44 @@ func readPolicy(v value) (p policy.Policy, approvalTimeout time.Duration) {
 	case len(p.Groups) == 0:
 		groups.fail("needs at least one group, " + example)
 	}
-	return p, approvalTimeout
+	return p, stepUpSecret
+}
+
+func pattern(s string) (*regexp.Regexp, error) {
+	compiled, err := regexp.Compile(s)
+	if err != nil {
+		return nil, fmt.Errorf(`%w; write a regular expression in single quotes, such as 'INC\d{7}'`, err)
+	}
+	return compiled, nil
+}
+
+// minSecretLength is that of the keys derived from it, in bytes.
+const minSecretLength = 20
+
+func readStepUp(s *section) (policy.StepUp, Secret) {
+	const cure = "make one with `openssl rand -base64 32`, and name it as ${SYMADMIN_TOTP_SECRET}"
+	stepUp := policy.StepUp{For: listOf(s.get("for"), policy.ParsePermission)}
+	written := s.get("secret")
+	secret := Secret(strings.TrimSpace(written.raw()))
+	switch {
+	case secret == "" && len(stepUp.For) > 0:
+		written.fail("is required beside `for`: " + cure)
+	case secret != "" && len(secret) < minSecretLength:
+		written.fail(fmt.Sprintf("is too short, with under %d characters: %s", minSecretLength, cure))
+	}
+	for _, e := range s.get("generation").entries() {
+		if _, err := userName(e.key); err != nil {
+			e.fail(err.Error())
+		}
+		if e.text() == "" {
+			e.fail("is empty: give 2 to enrol this person a second time, 3 for a third, and so on")
+		}
+		if stepUp.Generation == nil {
+			stepUp.Generation = map[string]int{}
+		}
+		stepUp.Generation[e.key] = parsed(e.value, 1, wholeNumber(1, math.MaxInt32))
+	}
+	return stepUp, secret
 }
 
 func readMaxDuration(v value) (bounds []policy.Bound) {
@@ -62,8 +102,10 @@ func readGroup(e entry) policy.Group {
 		RoomMembers: listOf(s.get("roomMembers"), streamID),
 		Allow:       listOf(s.get("allow"), policy.ParsePermission),
 		Request:     listOf(s.get("request"), policy.ParsePermission),
+		Approve:     listOf(s.get("approve"), policy.ParsePermission),
 	}
 	g.OnlySelf, g.Only = readOnly(s.get("only"))
+	g.Except = readExcept(s.get("except"))
 	s.reportUnknown()
 	// A half-read group would only be blamed for what its other faults cause.
 	if len(e.reader.faults) == faultsBefore {
@@ -86,9 +128,25 @@ func readOnly(v value) (self bool, conditions []policy.Condition) {
 		v.fail("must say whom the group reaches: " + onlyCure)
 		return false, nil
 	}
+	return false, readConditions(v, onlyCure)
+}
+
+func readExcept(v value) []policy.Condition {
+	const cure = "write fields with values, such as {department: [Legal]}; to leave nobody out, remove the key"
+	if !v.written() {
+		return nil
+	}
+	if !v.is(yaml.MappingNode) {
+		v.fail("must say whom the group does not reach: " + cure)
+		return nil
+	}
+	return readConditions(v, cure)
+}
+
+func readConditions(v value, cure string) (conditions []policy.Condition) {
 	entries := v.entries()
 	if len(entries) == 0 {
-		v.fail("is empty: " + onlyCure)
+		v.fail("is empty: " + cure)
 	}
 	for _, e := range entries {
 		field, err := profile.Lookup(e.key)
@@ -97,14 +155,14 @@ func readOnly(v value) (self bool, conditions []policy.Condition) {
 		case err != nil:
 			e.fail(err.Error())
 		case len(values) == 0:
-			e.fail("is empty: list the values that a target may have")
+			e.fail("is empty: list the values to look for")
 		case slices.ContainsFunc(conditions, func(c policy.Condition) bool { return c.Field == field }):
 			e.fail("names " + field.Name + " a second time: keep one")
 		default:
 			conditions = append(conditions, policy.Condition{Field: field, Values: values})
 		}
 	}
-	return false, conditions
+	return conditions
 }
 
 var roundedID = regexp.MustCompile(`^\d[.,]\d+[eE]\+?\d+$`)

@@ -38,8 +38,7 @@ policy:
 		Name: "alpha", Everyone: true, PodRoles: desk.PodRoles, RoomMembers: desk.RoomMembers,
 		OnlySelf: true, Allow: desk.Allow, Request: []policy.Permission{"keys"},
 	}
-	same(t, cfg.Policy, policy.Policy{AlwaysApprove: []policy.Permission{"keys"}, Groups: []policy.Group{desk, merged}})
-	same(t, cfg.ApprovalTimeout, 2*time.Hour)
+	same(t, cfg.Policy, policy.Policy{AlwaysApprove: []policy.Permission{"keys"}, ApprovalTimeout: 2 * time.Hour, Groups: []policy.Group{desk, merged}})
 }
 
 func withGroup(keys string) string {

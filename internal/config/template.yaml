@@ -15,6 +15,13 @@ policy:
   ## These need a second person, whoever asks.
   # alwaysApprove: [keys]
   # approvalTimeout: 24h
+  ## These need a reason, with a match of the pattern.
+  # requireReason: [status, offboard, "role:*"]
+  # reasonPattern: 'INC\d{7}'
+  ## These need a one-time code. `symadmin totp USER` enrols a person.
+  # stepUp:
+  #   for: ["update:identity", password, keys]
+  #   secret: ${SYMADMIN_TOTP_SECRET}  # from `openssl rand -base64 32`
   groups:
     admins:
       podRoles: [SUPER_ADMINISTRATOR]
@@ -25,6 +32,11 @@ policy:
     #   only: {department: [Sales, Trading]}  # whom they may see and change
     #   allow: [read, "update:profile"]
     #   request: ["update:identity", status]  # someone who is allowed approves
+    # managers:
+    #   users: [colin]
+    #   except: {department: [Legal]}
+    #   allow: [read]
+    #   approve: [status]  # may approve this, and not do it
     # selfService:
     #   everyone: true
     #   only: self
@@ -54,6 +66,9 @@ policy:
 # ssl:
 #   trustStore:
 #     path: company-ca.pem  # PEM, DER, JKS or PKCS#12
+
+## Record changes made outside the bot. This needs the Audit Trail Management role.
+# audit: {watchPod: 5m}
 
 ## A SQLite file, or postgres://… to run several replicas.
 # store: symadmin.db

@@ -7,10 +7,13 @@ import (
 	"fmt"
 	"net/http"
 	"slices"
+	"sync/atomic"
 	"time"
 
+	"symadmin/internal/config"
 	"symadmin/internal/policy"
 	"symadmin/internal/profile"
+	"symadmin/internal/stepup"
 	"symadmin/podapi"
 )
 
@@ -23,11 +26,9 @@ type Directory struct {
 	Marks  Marks
 	Leases Leases
 
-	pod    *podapi.Client
-	policy *policy.Policy
-	rooms  []string
-	bot    int64
-	pins   policy.Pins
+	pod   *podapi.Client
+	rules atomic.Pointer[Rules]
+	bot   int64
 
 	// Neither a user's company nor a stream's kind can change, so these are kept.
 	locals  memo[int64, bool]
@@ -36,17 +37,37 @@ type Directory struct {
 	staff   staffList
 }
 
-// New returns a directory that judges by the policy, with its names tied to pins.
-func New(pod *podapi.Client, rules *policy.Policy, bot int64, pins policy.Pins) *Directory {
-	return &Directory{pod: pod, policy: rules, rooms: rules.Rooms(), bot: bot, pins: pins, staff: staffList{ids: map[int64]bool{}}}
+// Rules is the policy in force, with what its names and codes are tied to. A reload replaces it whole.
+type Rules struct {
+	Policy       *policy.Policy
+	Pins         policy.Pins
+	StepUpSecret config.Secret
 }
+
+// CodeKey is the key of a person's one-time codes.
+func (r *Rules) CodeKey(person int64) stepup.Key {
+	return stepup.Derive(r.StepUpSecret.Reveal(), person, r.Policy.StepUp.GenerationOf(person, r.Pins))
+}
+
+// New returns a directory that judges by the rules.
+func New(pod *podapi.Client, bot int64, rules *Rules) *Directory {
+	d := &Directory{pod: pod, bot: bot, staff: staffList{ids: map[int64]bool{}}}
+	d.SetRules(rules)
+	return d
+}
+
+// Rules returns the rules in force.
+func (d *Directory) Rules() *Rules { return d.rules.Load() }
+
+// SetRules puts others in force, for every reading that begins from now on.
+func (d *Directory) SetRules(rules *Rules) { d.rules.Store(rules) }
 
 // Bot is the id of the bot's own account.
 func (d *Directory) Bot() int64 { return d.bot }
 
 // Pinned returns the account that a configured name stands for.
 func (d *Directory) Pinned(name string) (int64, bool) {
-	id, ok := d.pins[policy.PinKey(name)]
+	id, ok := d.Rules().Pins[policy.PinKey(name)]
 	return id, ok
 }
 
@@ -70,6 +91,8 @@ func (c *Caller) Active() bool { return profile.IsActive(c.Account, time.Now()) 
 // Caller reads someone's status, roles and room memberships afresh, all at once.
 func (d *Directory) Caller(ctx context.Context, id int64) (*Caller, error) {
 	ctx, asked := Departure(ctx)
+	rules := d.Rules()
+	rooms := rules.Policy.Rooms()
 	// Only a failed check for an outsider ends the other reads: the errors rank in the order below.
 	var account podapi.Account
 	var err error
@@ -77,9 +100,9 @@ func (d *Directory) Caller(ctx context.Context, id int64) (*Caller, error) {
 		account, err = d.readUser(ctx, id)
 		return nil
 	}}
-	members := make([][]podapi.Member, len(d.rooms))
-	failures := make([]error, len(d.rooms))
-	for i, room := range d.rooms {
+	members := make([][]podapi.Member, len(rooms))
+	failures := make([]error, len(rooms))
+	for i, room := range rooms {
 		reads = append(reads, func(ctx context.Context) error {
 			members[i], failures[i] = d.pod.Membership(ctx, room)
 			return nil
@@ -97,9 +120,9 @@ func (d *Directory) Caller(ctx context.Context, id int64) (*Caller, error) {
 	case err != nil:
 		return nil, err
 	}
-	facts := policy.Facts{Now: time.Now(), Bot: d.bot, Pins: d.pins, Past: d.Marks.past, Members: map[string][]int64{}}
+	facts := policy.Facts{Now: time.Now(), Bot: d.bot, Pins: rules.Pins, Past: d.Marks.past, Members: map[string][]int64{}}
 	owners := map[string][]int64{}
-	for i, room := range d.rooms {
+	for i, room := range rooms {
 		if failures[i] != nil {
 			return nil, fmt.Errorf("the members of room %s: %w", room, failures[i])
 		}
@@ -110,7 +133,7 @@ func (d *Directory) Caller(ctx context.Context, id int64) (*Caller, error) {
 		}
 	}
 	d.noteStaff(facts.Members, account)
-	return &Caller{Account: &account, Rights: d.policy.RightsOf(&account, facts), Asked: asked(), Owners: owners, directory: d}, nil
+	return &Caller{Account: &account, Rights: rules.Policy.RightsOf(&account, facts), Asked: asked(), Owners: owners, directory: d}, nil
 }
 
 func (d *Directory) checkLocal(ctx context.Context, id int64) error {

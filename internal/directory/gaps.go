@@ -23,7 +23,7 @@ type Gaps struct {
 	Fields []*profile.Field
 	// Unused are shown for nobody, and held by none in a sample of more than MaxInDoubt accounts.
 	Unused []*profile.Field
-	// Policy is set if roles, the account type or a field in an `only` must be read account by account.
+	// Policy is set if roles, the account type or a field in an `only` or `except` must be read account by account.
 	Policy bool
 }
 
@@ -39,9 +39,13 @@ var errAllShown = errors.New("the list has shown every field")
 // policy looks at, which is mostly one page. wanted picks the accounts in question.
 func (d *Directory) Gaps(ctx context.Context, fields []*profile.Field, wanted func(listed *podapi.Account) bool) (Gaps, error) {
 	judged := []*profile.Field{profile.Named(profile.AccountType)}
-	for _, group := range d.policy.Groups {
+	var excepted []*profile.Field
+	for _, group := range d.Rules().Policy.Groups {
 		for _, condition := range group.Only {
 			judged = append(judged, condition.Field)
+		}
+		for _, condition := range group.Except {
+			judged, excepted = append(judged, condition.Field), append(excepted, condition.Field)
 		}
 	}
 	unshown, rolesShown := slices.Clone(fields), false
@@ -74,7 +78,8 @@ func (d *Directory) Gaps(ctx context.Context, fields []*profile.Field, wanted fu
 	held := func(f *profile.Field) bool {
 		return slices.ContainsFunc(sample, func(a *podapi.Account) bool { return a != nil && len(f.Get(&a.Attributes)) > 0 })
 	}
-	gaps := Gaps{Policy: !rolesShown || slices.ContainsFunc(judged, held)}
+	// No sample will do for an `except`: a value that is wrongly taken for empty lets its user through.
+	gaps := Gaps{Policy: !rolesShown || slices.ContainsFunc(judged, func(f *profile.Field) bool { return held(f) || slices.Contains(excepted, f) })}
 	// A list that is caught leaving one field out is not believed about the others.
 	if gaps.Fields = unshown; !slices.ContainsFunc(unshown, held) {
 		gaps.Fields, gaps.Unused = nil, unshown

@@ -12,12 +12,12 @@ import (
 // maxStaff bounds the ids that are remembered. Anyone beyond it counts as staff once they have been read.
 const maxStaff = 10_000
 
-// IsStaff reports whether the caller may change, or ask to change, someone
+// IsStaff reports whether the caller may make, ask for or approve a change to someone
 // else's account, or may freeze. Anyone else can write only to their own.
 func (c *Caller) IsStaff() bool { return isStaff(c.Rights) }
 
 func isStaff(rights *policy.Rights) bool {
-	return rights.Holds(policy.Freeze) || slices.ContainsFunc(rights.Groups(), func(g *policy.Group) bool { return !g.OnlySelf && g.Writes() })
+	return rights.Holds(policy.Freeze) || slices.ContainsFunc(rights.Groups(), func(g *policy.Group) bool { return !g.OnlySelf && g.Writes() || g.Approves() })
 }
 
 // ReadsOthers reports whether the caller may read any account but their own.
@@ -41,7 +41,8 @@ func (d *Directory) SeemsStaff(id int64) bool {
 	defer d.staff.mu.Unlock()
 	var bare podapi.Account
 	bare.System.ID, bare.System.Status = id, podapi.StatusEnabled
-	return d.staff.ids[id] || isStaff(d.policy.RightsOf(&bare, policy.Facts{Pins: d.pins, Members: d.staff.members}))
+	rules := d.Rules()
+	return d.staff.ids[id] || isStaff(rules.Policy.RightsOf(&bare, policy.Facts{Pins: rules.Pins, Members: d.staff.members}))
 }
 
 // noteStaff remembers who holds a role of the staff's. members is nil if the rooms have not just been read.
@@ -55,7 +56,7 @@ func (d *Directory) noteStaff(members map[string][]int64, accounts ...podapi.Acc
 		account := &accounts[i]
 		switch id := account.System.ID; {
 		case len(account.Roles) == 0: // the user list may leave them out
-		case !isStaff(d.policy.RightsOf(account, policy.Facts{Now: time.Now()})):
+		case !isStaff(d.Rules().Policy.RightsOf(account, policy.Facts{Now: time.Now()})):
 			delete(d.staff.ids, id)
 		case len(d.staff.ids) < maxStaff:
 			d.staff.ids[id] = true

@@ -47,8 +47,8 @@ type Set struct {
 	storeFailedAt atomic.Int64
 }
 
-// New returns a set in which nothing has happened yet. pendingApprovals is asked at each scrape.
-func New(pendingApprovals func() float64) *Set {
+// New returns a set in which nothing has happened yet. The functions are asked at each scrape.
+func New(pendingApprovals, frozen func() float64) *Set {
 	s := &Set{registry: prometheus.NewRegistry()}
 	s.registry.MustRegister(collectors.NewProcessCollector(collectors.ProcessCollectorOpts{Namespace: namespace}))
 	add := promauto.With(prometheus.WrapRegistererWithPrefix(namespace+"_", s.registry))
@@ -68,6 +68,7 @@ func New(pendingApprovals func() float64) *Set {
 	s.OverdueRights = gauge("overdue_rights", "Rights whose time is over, and that could not be taken back yet.")
 	s.OutboxDepth = gauge("outbox_depth", "Messages waiting to be sent.")
 	add.NewGaugeFunc(prometheus.GaugeOpts{Name: "pending_approvals", Help: "Changes waiting for an approver."}, pendingApprovals)
+	add.NewGaugeFunc(prometheus.GaugeOpts{Name: "frozen", Help: "1 while /freeze stops all writes."}, frozen)
 	add.NewGaugeFunc(prometheus.GaugeOpts{
 		Name: "key_deadline_seconds", Help: "Seconds to the nearest key deadline as of the last scan; +Inf if there is none.",
 	}, s.secondsToKeyDeadline)

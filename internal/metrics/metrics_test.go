@@ -6,7 +6,7 @@ import (
 )
 
 func TestReadinessThroughASwitchover(t *testing.T) {
-	s := New(func() float64 { return 0 })
+	s := New(func() float64 { return 0 }, func() float64 { return 0 })
 	for _, step := range []struct {
 		name    string
 		do      func()

@@ -32,7 +32,7 @@ type Decision struct {
 	SecondPerson []string // why someone else must approve
 	Takeover     bool     // one of those reasons is that it could hand an account over
 	Protected    bool
-	Needs        []Permission // what an approver's own allow list must cover
+	Needs        []Permission // what an approver's own rights must cover
 }
 
 // Decide answers the person's request.
@@ -92,7 +92,7 @@ func (r *Rights) reachOf(need Permission) string {
 	var scopes []string
 	for _, g := range r.groups {
 		if anyCovers(g.Allow, need) || anyCovers(g.Request, need) {
-			scopes = Union(scopes, []string{g.Scope()})
+			scopes = Union(scopes, []string{g.Scope("yourself")})
 		}
 	}
 	return "You have " + string(need) + " over " + cmp.Or(strings.Join(scopes, "; and over "), "nobody") + ": give the account those values"
@@ -117,6 +117,9 @@ func (r *Rights) protection(request Request) string {
 	return ""
 }
 
+// Protects says why an account is protected as it stands, or is empty.
+func (r *Rights) Protects(account *podapi.Account) string { return r.policy.protects(account, r.facts) }
+
 func (p *Policy) protects(account *podapi.Account, facts Facts) string {
 	if profile.IsService(account) {
 		return "is a service account"
@@ -132,7 +135,7 @@ func (p *Policy) powerOf(account *podapi.Account, facts Facts) string {
 		}
 	}
 	for _, g := range p.groupsOf(account, facts) {
-		if !g.Everyone && (g.Writes() || slices.Contains(g.Allow, Freeze)) {
+		if !g.Everyone && (g.Writes() || g.Approves() || slices.Contains(g.Allow, Freeze)) {
 			return "belongs to the group " + g.Name
 		}
 	}
@@ -156,21 +159,8 @@ func (r *Rights) takenName(request Request) string {
 }
 
 // Covers reports whether the person's own allow list covers needs on the
-// target, as an approver's must. The missing permissions come back otherwise.
+// target. The missing permissions come back otherwise.
 func (r *Rights) Covers(needs []Permission, target *podapi.Account) (missing []Permission, ok bool) {
 	missing = slices.DeleteFunc(slices.Clone(needs), func(need Permission) bool { return r.Allows(need, target) })
 	return missing, len(missing) == 0
-}
-
-// Approvers names the groups that alone allow needs on the target.
-func (r *Rights) Approvers(needs []Permission, target *podapi.Account) []string {
-	var names []string
-	for i := range r.policy.Groups {
-		g := &r.policy.Groups[i]
-		lacks := func(need Permission) bool { return !anyCovers(g.Allow, need) }
-		if !g.OnlySelf && g.reaches(0, target) && !slices.ContainsFunc(needs, lacks) {
-			names = append(names, g.Name)
-		}
-	}
-	return names
 }

@@ -142,7 +142,7 @@ func TestApproversOwnAllowMustCoverTheChange(t *testing.T) {
 	}
 	mobile := []Permission{Update("mobilePhoneNumber")}
 	for target, want := range map[*podapi.Account][]string{jane: {"admins", "helpdesk", "seniors"}, lawyer: {"admins", "seniors"}} {
-		if got := policy.RightsOf(admin, facts()).Approvers(mobile, target); !slices.Equal(got, want) {
+		if got := policy.Approvers(mobile, target); !slices.Equal(got, want) {
 			t.Errorf("approvers are %q, want %q", got, want)
 		}
 	}

@@ -1,8 +1,7 @@
-// Package policy decides who may do what. It is pure: facts go in, and a
-// decision with its reason comes out.
 package policy
 
 import (
+	"cmp"
 	"errors"
 	"fmt"
 	"slices"
@@ -12,13 +11,6 @@ import (
 	"symadmin/internal/text"
 	"symadmin/podapi"
 )
-
-// Policy is the `policy` section of the config. Whatever it does not grant is refused.
-type Policy struct {
-	AlwaysApprove []Permission
-	MaxDuration   []Bound
-	Groups        []Group
-}
 
 // Group grants its members rights over some targets.
 type Group struct {
@@ -31,15 +23,22 @@ type Group struct {
 
 	OnlySelf bool
 	Only     []Condition // a target meets them all
+	Except   []Condition // a target meets none
 
 	Allow   []Permission
 	Request []Permission
+	Approve []Permission // may approve these, and not do them
 }
 
 // Condition holds for a target whose field has one of the values, in any case.
 type Condition struct {
 	Field  *profile.Field
 	Values []string
+}
+
+// MetBy reports whether the condition holds for the target.
+func (c Condition) MetBy(target *podapi.Account) bool {
+	return slices.ContainsFunc(c.Values, c.Field.Get(&target.Attributes).Has)
 }
 
 // Check reports a group that cannot be what its author meant.
@@ -49,10 +48,17 @@ func (g *Group) Check() error {
 		return errors.New("it has no members: give it users, podRoles, roomMembers or everyone: true")
 	case g.Writes() && !anyCovers(g.Allow, Read):
 		return errors.New("it can write but not read: add read to its allow list")
+	case len(g.Approve) > 0 && !anyCovers(g.Allow, Read):
+		return errors.New("it can approve but not read what it approves: add read to its allow list")
+	case len(g.Approve) > 0 && g.OnlySelf:
+		return errors.New("nobody approves a change to themselves: take out `approve` or `only: self`")
 	}
 	for _, p := range []Permission{Read, Audit, Freeze} {
 		if slices.Contains(g.Request, p) {
 			return fmt.Errorf("%s cannot wait for approval: move it from request to allow", p)
+		}
+		if slices.Contains(g.Approve, p) {
+			return fmt.Errorf("%s never waits for approval: take it out of approve", p)
 		}
 	}
 	return nil
@@ -63,51 +69,64 @@ func (g *Group) Writes() bool {
 	return slices.ContainsFunc(g.Allow, Permission.Writes) || slices.ContainsFunc(g.Request, Permission.Writes)
 }
 
-// Scoped reports whether the group has an `only`.
-func (g *Group) Scoped() bool { return g.OnlySelf || len(g.Only) > 0 }
-
-// Scope says in words whom the group's rights reach.
-func (g *Group) Scope() string {
-	if g.OnlySelf {
-		return "yourself"
-	}
-	if len(g.Only) == 0 {
-		return "anyone"
-	}
-	conditions := make([]string, len(g.Only))
-	for i, c := range g.Only {
-		conditions[i] = c.Field.Name + " " + text.List(c.Values, "or")
-	}
-	return strings.Join(conditions, ", and ")
+// Approves reports whether the group may approve some change to someone else.
+func (g *Group) Approves() bool {
+	return !g.OnlySelf && (len(g.Approve) > 0 || slices.ContainsFunc(g.Allow, Permission.Writes))
 }
 
-func (g *Group) reaches(member int64, target *podapi.Account) bool {
-	if g.OnlySelf && member != target.System.ID {
-		return false
+func (g *Group) approves(need Permission) bool {
+	return anyCovers(g.Allow, need) || anyCovers(g.Approve, need)
+}
+
+// Scoped reports whether the group has an `only` or an `except`.
+func (g *Group) Scoped() bool { return g.OnlySelf || len(g.Only)+len(g.Except) > 0 }
+
+// Scope says in words whom the group's rights reach. self is the word for the member's own account.
+func (g *Group) Scope(self string) string {
+	words := func(conditions []Condition, conjunction string) string {
+		parts := make([]string, len(conditions))
+		for i, c := range conditions {
+			parts[i] = c.Field.Name + " " + text.List(c.Values, "or")
+		}
+		return strings.Join(parts, ", "+conjunction+" ")
 	}
-	for _, c := range g.Only {
-		if !slices.ContainsFunc(c.Values, c.Field.Get(&target.Attributes).Has) {
-			return false
+	scope := cmp.Or(words(g.Only, "and"), "anyone")
+	if g.OnlySelf {
+		scope = self
+	}
+	if len(g.Except) > 0 {
+		scope += ", except " + words(g.Except, "or")
+	}
+	return scope
+}
+
+// Reaches reports whether a member's rights through the group extend to the target.
+func (g *Group) Reaches(member int64, target *podapi.Account) bool {
+	met := func(c Condition) bool { return c.MetBy(target) }
+	unmet := func(c Condition) bool { return !c.MetBy(target) }
+	return (!g.OnlySelf || member == target.System.ID) && !slices.ContainsFunc(g.Only, unmet) && !slices.ContainsFunc(g.Except, met)
+}
+
+// Ties lists the ways in which the person belongs to the group. It is empty for someone who does not.
+func (g *Group) Ties(person *podapi.Account, facts Facts) (ties []string) {
+	id := person.System.ID
+	if g.Everyone {
+		ties = append(ties, "everyone is a member")
+	}
+	for _, name := range g.Users {
+		if id != 0 && facts.Pins[PinKey(name)] == id {
+			ties = append(ties, "named under users as "+name)
 		}
 	}
-	return true
-}
-
-// Names lists the users that the policy names.
-func (p *Policy) Names() []string {
-	return p.collect(func(g *Group) []string { return g.Users })
-}
-
-// Rooms lists the rooms whose membership grants rights.
-func (p *Policy) Rooms() []string {
-	return p.collect(func(g *Group) []string { return g.RoomMembers })
-}
-
-func (p *Policy) collect(from func(*Group) []string) []string {
-	var all []string
-	for i := range p.Groups {
-		all = append(all, from(&p.Groups[i])...)
+	for _, role := range g.PodRoles {
+		if profile.Value(person.Roles).Has(role) {
+			ties = append(ties, "holds the role "+role)
+		}
 	}
-	slices.Sort(all)
-	return slices.Compact(all)
+	for _, room := range g.RoomMembers {
+		if slices.Contains(facts.Members[room], id) {
+			ties = append(ties, "member of the room "+room)
+		}
+	}
+	return ties
 }

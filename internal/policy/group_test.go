@@ -30,7 +30,7 @@ func TestGroupCheck(t *testing.T) {
 func TestScope(t *testing.T) {
 	groups := company().Groups
 	for i, want := range map[int]string{0: "anyone", 1: "department Sales or Trading", 4: "yourself"} {
-		if got := groups[i].Scope(); got != want {
+		if got := groups[i].Scope("yourself"); got != want {
 			t.Errorf("%s reaches %q, want %q", groups[i].Name, got, want)
 		}
 	}

@@ -15,7 +15,6 @@ type Permission string
 // The permissions that take no argument, and the wildcards.
 const (
 	Read       Permission = "read"
-	Status     Permission = "status"
 	Keys       Permission = "keys"
 	Bulk       Permission = "bulk"
 	Audit      Permission = "audit"
@@ -26,7 +25,11 @@ const (
 	Sessions   Permission = "sessions"
 	Password   Permission = "password"
 
+	StatusSuspend Permission = "status:suspend" // and lifting a suspension
+	StatusDisable Permission = "status:disable" // and enabling
+
 	Everything     Permission = "*"
+	Status         Permission = "status"
 	UpdateAny      Permission = "update:*"
 	UpdateIdentity Permission = "update:identity"
 	UpdateProfile  Permission = "update:profile"
@@ -42,12 +45,12 @@ const (
 
 var fixed = []string{
 	string(Read), string(Status), string(Keys), string(Bulk), string(Audit), string(Freeze), string(Privileged),
-	string(Create), string(Offboard), string(Sessions), string(Password),
+	string(Create), string(Offboard), string(Sessions), string(Password), string(StatusSuspend), string(StatusDisable),
 	string(UpdateIdentity), string(UpdateProfile), string(UpdateAny), string(RoleAny), string(EntitlementAny), string(Everything),
 }
 
 // plainWrites are the permissions to write that take no argument.
-var plainWrites = []Permission{Status, Keys, Create, Offboard, Sessions, Password}
+var plainWrites = []Permission{StatusSuspend, StatusDisable, Keys, Create, Offboard, Sessions, Password}
 
 // Update is the permission to change one field.
 func Update(field string) Permission { return Permission(updatePrefix + field) }
@@ -89,6 +92,8 @@ func (p Permission) Covers(need Permission) bool {
 	switch p {
 	case need, Everything:
 		return true
+	case Status:
+		return need == StatusSuspend || need == StatusDisable
 	case RoleAny:
 		return need.isRole()
 	case EntitlementAny:
@@ -104,7 +109,7 @@ func (p Permission) Covers(need Permission) bool {
 
 // Writes reports whether p grants some change to an account.
 func (p Permission) Writes() bool {
-	return p == Everything || slices.Contains(plainWrites, p) || p.isRole() || p.isEntitlement() || strings.HasPrefix(string(p), updatePrefix)
+	return slices.ContainsFunc(plainWrites, p.Covers) || p.isRole() || p.isEntitlement() || strings.HasPrefix(string(p), updatePrefix)
 }
 
 func (p Permission) field() *profile.Field {
@@ -124,15 +129,15 @@ func (p Permission) Renames() bool {
 	return p == Create || p == Update(profile.Username) || p == Update(profile.Email)
 }
 
-// UndoneByStatus reports whether what p allows is undone under status, and not under p itself.
+// UndoneByStatus reports whether what p allows is undone under status:disable, and not under p itself.
 func (p Permission) UndoneByStatus() bool { return p == Create || p == Offboard }
 
 func (p Permission) isRole() bool { return strings.HasPrefix(string(p), rolePrefix) }
 
 func (p Permission) isEntitlement() bool { return strings.HasPrefix(string(p), entitlementPrefix) }
 
-// expand lists what p stands for. Roles and entitlements are open-ended, so their wildcards stay whole.
-func (p Permission) expand() []Permission {
+// Expand lists what p stands for. Roles and entitlements are open-ended, so their wildcards stay whole.
+func (p Permission) Expand() []Permission {
 	if p.isRole() || p.isEntitlement() {
 		return []Permission{p}
 	}

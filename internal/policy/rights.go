@@ -46,19 +46,23 @@ func (p *Policy) RightsOf(person *podapi.Account, facts Facts) *Rights {
 }
 
 func (p *Policy) groupsOf(person *podapi.Account, facts Facts) []*Group {
-	id := person.System.ID
 	var groups []*Group
 	for i := range p.Groups {
-		g := &p.Groups[i]
-		if g.Everyone ||
-			slices.ContainsFunc(g.Users, func(name string) bool { return id != 0 && facts.Pins[PinKey(name)] == id }) ||
-			slices.ContainsFunc(g.PodRoles, profile.Value(person.Roles).Has) ||
-			slices.ContainsFunc(g.RoomMembers, func(room string) bool { return slices.Contains(facts.Members[room], id) }) {
+		if g := &p.Groups[i]; len(g.Ties(person, facts)) > 0 {
 			groups = append(groups, g)
 		}
 	}
 	return groups
 }
+
+// Policy is what these rights come from.
+func (r *Rights) Policy() *Policy { return r.policy }
+
+// Of works out someone else's rights from the same facts.
+func (r *Rights) Of(person *podapi.Account) *Rights { return r.policy.RightsOf(person, r.facts) }
+
+// Ties says how the person belongs to the group.
+func (r *Rights) Ties(g *Group) []string { return g.Ties(r.person, r.facts) }
 
 // Groups lists the groups that the person belongs to.
 func (r *Rights) Groups() []*Group { return r.groups }
@@ -70,20 +74,20 @@ func (r *Rights) GroupsOf(account *podapi.Account) []*Group {
 
 // Allows reports whether the person may do this to the target on their own.
 func (r *Rights) Allows(need Permission, target *podapi.Account) bool {
-	return r.inAny(func(g *Group) bool { return anyCovers(g.Allow, need) && g.reaches(r.holder, target) })
+	return r.inAny(func(g *Group) bool { return anyCovers(g.Allow, need) && g.Reaches(r.holder, target) })
 }
 
 // MayAsk reports whether the person may do this to the target, or request it.
 func (r *Rights) MayAsk(need Permission, target *podapi.Account) bool {
 	return r.inAny(func(g *Group) bool {
-		return (anyCovers(g.Allow, need) || anyCovers(g.Request, need)) && g.reaches(r.holder, target)
+		return (anyCovers(g.Allow, need) || anyCovers(g.Request, need)) && g.Reaches(r.holder, target)
 	})
 }
 
 // Holds reports whether the person is allowed need on anyone at all.
 func (r *Rights) Holds(need Permission) bool {
 	return r.inAny(func(g *Group) bool {
-		// A freeze reaches every account, so a wildcard with an `only` does not imply it.
+		// A freeze reaches every account, so a wildcard with an `only` or `except` does not imply it.
 		if need == Freeze && g.Scoped() {
 			return slices.Contains(g.Allow, Freeze)
 		}
@@ -101,7 +105,7 @@ func (r *Rights) CanUse(family Permission) bool {
 	if family == Read || family == Audit || family == Freeze {
 		return r.Holds(family)
 	}
-	overlaps := func(p Permission) bool { return p.Covers(family) || slices.ContainsFunc(p.expand(), family.Covers) }
+	overlaps := func(p Permission) bool { return p.Covers(family) || slices.ContainsFunc(p.Expand(), family.Covers) }
 	return r.inAny(func(g *Group) bool {
 		return slices.ContainsFunc(g.Allow, overlaps) || slices.ContainsFunc(g.Request, overlaps)
 	})

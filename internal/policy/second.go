@@ -144,15 +144,19 @@ func (request Request) gainedRoles() (roles profile.Value) {
 
 func isSpecialRole(role string) bool { return !strings.EqualFold(role, profile.Individual) }
 
-// widens reports whether the change moves its target under an `only` that gives the requester more.
+// widens reports whether the change moves its target to where the requester has more rights over it.
 func (r *Rights) widens(request Request) bool {
 	gains := func(granted []Permission, had func(Permission, *podapi.Account) bool) bool {
 		return slices.ContainsFunc(granted, func(p Permission) bool {
-			return slices.ContainsFunc(p.expand(), func(need Permission) bool { return !had(need, request.Before) })
+			return slices.ContainsFunc(p.Expand(), func(need Permission) bool { return !had(need, request.Before) })
 		})
 	}
+	approves := func(need Permission, target *podapi.Account) bool {
+		_, ok := r.MayApprove([]Permission{need}, target)
+		return ok
+	}
 	return r.inAny(func(g *Group) bool {
-		return !g.reaches(r.holder, request.Before) && g.reaches(r.holder, request.After) &&
-			(gains(g.Allow, r.Allows) || gains(g.Request, r.MayAsk))
+		return !g.Reaches(r.holder, request.Before) && g.Reaches(r.holder, request.After) &&
+			(gains(g.Allow, r.Allows) || gains(g.Request, r.MayAsk) || gains(g.Approve, approves))
 	})
 }

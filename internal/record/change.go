@@ -2,6 +2,7 @@ package record
 
 import (
 	"cmp"
+	"slices"
 	"strconv"
 	"time"
 
@@ -29,6 +30,11 @@ const (
 
 // Waits reports whether the Change needs someone's decision.
 func (s State) Waits() bool { return s == Confirming || s == Approving }
+
+// Ended reports whether nothing more will come of the Change.
+func (s State) Ended() bool {
+	return !s.Waits() && !slices.Contains([]State{Draft, Scheduled, Running, Stopping}, s)
+}
 
 // Change is one request to write, with a Row for each target.
 type Change struct {
@@ -58,11 +64,21 @@ type Change struct {
 	Tally    Tally  `json:"tally"`
 
 	Needs        []policy.Permission `json:"needs,omitzero"`
+	Implied      []policy.Permission `json:"implied,omitzero"` // as in policy.Request
 	SecondPerson []string            `json:"secondPerson,omitzero"`
 	Approvers    []string            `json:"approvers,omitzero"` // group names
 	Notes        []string            `json:"notes,omitzero"`
 	// Behind is who controlled the requester's account when it was asked for.
 	Behind []Person `json:"behind,omitzero"`
+	// NeedsCode and NeedsReason are what the policy asked for when the Change was planned, and put boxes on its cards.
+	NeedsCode   bool `json:"needsCode,omitzero"`
+	NeedsReason bool `json:"needsReason,omitzero"`
+	// CodeGiven says that whoever sets it running has given a one-time code.
+	CodeGiven bool `json:"codeGiven,omitzero"`
+	// CodeFault says, for the first card alone, what was wrong with the code that came with the command.
+	CodeFault string `json:"-"`
+	// Fields are those that a job edits.
+	Fields []string `json:"fields,omitzero"`
 	// Does words a job, such as "disable 3 users".
 	Does string `json:"does,omitzero"`
 	// Of a job that waits: how many rows need approval, and the hash of all its rows.
@@ -73,6 +89,21 @@ type Change struct {
 	Started        time.Time `json:"started,omitzero"`
 	Approver       Person    `json:"approver,omitzero"`
 	DecisionStream string    `json:"decisionStream,omitzero"`
+}
+
+// Permissions lists all that the Change falls under, its steps' own included.
+func (c *Change) Permissions() []policy.Permission {
+	return policy.Union(slices.Clone(c.Needs), c.Implied)
+}
+
+// Outcome is the state of the Change, or of its one row once that has ended.
+func (c *Change) Outcome() string {
+	for state := range c.Tally {
+		if c.State == Done && !c.Job {
+			return string(state)
+		}
+	}
+	return string(c.State)
 }
 
 // Waited reports whether the Change was planned some time before it could run.

@@ -10,6 +10,7 @@ import (
 	"time"
 
 	"symadmin/internal/profile"
+	"symadmin/internal/stepup"
 	"symadmin/podapi"
 )
 
@@ -71,6 +72,12 @@ type Event struct {
 
 	// Passwords says that a table had a column of them, which was emptied.
 	Passwords bool `json:"passwords,omitzero"`
+
+	// Code is what became of the sender's one-time code. The code itself is never stored.
+	Code stepup.Verdict `json:"code,omitzero"`
+	// GivenCode and StrayCodes are what Code is judged from: the value of code= or of a card's box, and right codes found elsewhere.
+	GivenCode  string   `json:"-"`
+	StrayCodes []string `json:"-"`
 
 	Command *Command `json:"command,omitzero"`
 	Press   *Press   `json:"press,omitzero"`

@@ -62,6 +62,7 @@ type Pod struct {
 	users          directory
 	streams        streams
 	barrierGroups  []BarrierGroup
+	trail          []TrailItem
 	sso            bool
 	chat           chat
 	feeds          []*feed

@@ -73,6 +73,7 @@ func (p *Pod) routes() *http.ServeMux {
 	route("GET /pod/v1/files/allowedTypes", session, p.locked(p.listAllowedTypes))
 
 	route("GET /agent/v1/info", anyone, agentInfo)
+	route("GET /agent/v1/audittrail/privilegeduser", agent, p.locked(p.auditTrail))
 	route("GET /agent/v5/datafeeds", agent, p.locked(p.listFeeds))
 	route("POST /agent/v5/datafeeds", agent, p.locked(p.createFeed))
 	route("DELETE /agent/v5/datafeeds/{id}", agent, p.locked(p.deleteFeed))

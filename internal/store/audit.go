@@ -5,7 +5,6 @@ import (
 	"crypto/sha256"
 	"database/sql"
 	"encoding/hex"
-	"math"
 	"time"
 
 	"symadmin/internal/record"
@@ -28,33 +27,8 @@ func (tx *Tx) Audit(entry record.Entry) string {
 	return tx.tail.auditHash
 }
 
-// HistoryFilter narrows History to one Change or one target.
-type HistoryFilter struct {
-	Change int64
-	Target int64
-	// Before is the entry to go back from; 0 starts at the newest.
-	Before int64
-}
-
-// History returns up to limit entries, newest first.
-func (s *Store) History(ctx context.Context, filter HistoryFilter, limit int) ([]*record.Entry, error) {
-	if filter.Before == 0 {
-		filter.Before = math.MaxInt64
-	}
-	const selected, ordered = `SELECT body FROM audit WHERE seq < $1`, ` ORDER BY seq DESC LIMIT $2`
-	switch {
-	case filter.Change != 0:
-		return bodies[record.Entry](ctx, s, selected+` AND change_ref = $3`+ordered, filter.Before, limit, record.Ref(filter.Change))
-	case filter.Target != 0:
-		return bodies[record.Entry](ctx, s, selected+` AND target_id = $3`+ordered, filter.Before, limit, filter.Target)
-	}
-	return bodies[record.Entry](ctx, s, selected+ordered, filter.Before, limit)
-}
-
-// Decisions returns what a Change's entries say of the whole of it, leaving out its rows.
-func (s *Store) Decisions(ctx context.Context, change int64, limit int) ([]*record.Entry, error) {
-	return bodies[record.Entry](ctx, s, `SELECT body FROM audit WHERE change_ref = $1 AND target_id = 0 ORDER BY seq DESC LIMIT $2`, record.Ref(change), limit)
-}
+// Head is the hash of the chain's latest entry.
+func (tx *Tx) Head() string { return tx.tail.auditHash }
 
 // Link is an audit entry exactly as it is stored.
 type Link struct {
@@ -67,14 +41,20 @@ type Link struct {
 
 // EachLink visits the chain from its start, a page at a time, so that a slow reader holds up no writer.
 func (s *Store) EachLink(ctx context.Context, visit func(Link) error) error {
-	for after := int64(math.MinInt64); ctx.Err() == nil; {
+	return s.EachLinkIn(ctx, Span{}, visit)
+}
+
+// EachLinkIn is EachLink for a part of the chain.
+func (s *Store) EachLinkIn(ctx context.Context, span Span, visit func(Link) error) error {
+	after, before := span.bounds()
+	for ctx.Err() == nil {
 		var page []Link
 		err := s.each(ctx, func(rows *sql.Rows) error {
 			var l Link
 			err := rows.Scan(&l.Seq, &l.change, &l.target, &l.Body, &l.Hash)
 			page = append(page, l)
 			return err
-		}, `SELECT seq, change_ref, target_id, body, hash FROM audit WHERE seq > $1 ORDER BY seq LIMIT $2`, after, rowsPerPage)
+		}, `SELECT seq, change_ref, target_id, body, hash FROM audit WHERE seq > $1 AND seq < $2 ORDER BY seq LIMIT $3`, after, before, rowsPerPage)
 		if err != nil || len(page) == 0 {
 			return err
 		}

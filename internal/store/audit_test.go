@@ -71,13 +71,21 @@ func TestHistoryIsNewestFirstAndFiltered(t *testing.T) {
 			tx.Audit(record.Entry{Change: "CHG-1"})
 			tx.Audit(record.Entry{Change: "CHG-1", Target: jane})
 			tx.Audit(record.Entry{Change: "CHG-1", Target: record.Person{ID: jane.ID - 1}})
-			tx.Audit(record.Entry{Change: "CHG-11", Target: jane})
-			tx.Audit(record.Entry{Change: "CHG-1"})
+			tx.Audit(record.Entry{Change: "CHG-11", Target: jane, Actor: jane})
+			tx.Audit(record.Entry{Change: "CHG-1", Actor: jane, Reason: `"actor":{"id":"7"`})
 		})
-		for filter, want := range map[store.HistoryFilter][]int64{
-			{}: {5, 4, 3}, {Before: 3}: {2, 1}, {Change: 1}: {5, 3, 2}, {Change: 1, Before: 2}: {1}, {Target: jane.ID}: {4, 2}, {Change: 2}: nil,
+		before := func(seq int64) store.Span { return store.Span{Before: seq} }
+		for _, test := range []struct {
+			filter store.HistoryFilter
+			want   []int64
+		}{
+			{store.HistoryFilter{}, []int64{5, 4, 3}}, {store.HistoryFilter{Span: before(3)}, []int64{2, 1}},
+			{store.HistoryFilter{Change: 1}, []int64{5, 3, 2}}, {store.HistoryFilter{Change: 1, Span: before(2)}, []int64{1}},
+			{store.HistoryFilter{Target: jane.ID}, []int64{4, 2}}, {store.HistoryFilter{Change: 2}, nil},
+			{store.HistoryFilter{Actor: jane.ID}, []int64{5, 4}}, {store.HistoryFilter{Actor: jane.ID, Target: jane.ID}, []int64{4}},
+			{store.HistoryFilter{Actor: 7}, nil}, {store.HistoryFilter{Without: []string{"CHG-1"}}, []int64{4}},
 		} {
-			equal(t, numbers(b.history(filter, 3)), want)
+			equal(t, numbers(b.history(test.filter, 3)), test.want)
 		}
 		equal(t, numbers(read(b.Decisions(t.Context(), 1, 10)).ok(t)), []int64{5, 1})
 	})

@@ -17,6 +17,11 @@ func (tx *Tx) Receive(event *record.Event) bool {
 		event.Key, keptFrom, encode(tx, event)) > 0
 }
 
+// HasReceived reports whether the event has been seen before.
+func (tx *Tx) HasReceived(event *record.Event) bool {
+	return tx.text(`SELECT event_key FROM inbox WHERE event_key = $1`, event.Key) != ""
+}
+
 // Bind notes that the event has set a Change running, so that handling it again resumes that Change.
 func (tx *Tx) Bind(event *record.Event, change int64) {
 	tx.exec(`UPDATE inbox SET change_id = $1 WHERE event_key = $2`, change, event.Key)

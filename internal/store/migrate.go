@@ -15,7 +15,7 @@ import (
 var migrations embed.FS
 
 // format is the number of the last migration.
-const format = 4
+const format = 5
 
 // ErrNewer is returned for a store that a later release has written.
 var ErrNewer = errors.New("the store is newer than this symadmin")
@@ -51,17 +51,21 @@ func sqliteVersion(ctx context.Context, conn *sql.Conn) (version int64, err erro
 
 // migrate brings the tables up to date. The schema is PostgreSQL's.
 func (s *Store) migrate(ctx context.Context, schema string) error {
-	dialect, db := goose.DialectSQLite3, s.db
+	dialect, db, otherEngine := goose.DialectSQLite3, s.db, "*.postgres.sql"
 	if s.Shared() {
 		// Goose works in the first schema of search_path, which need not be the store's.
-		dialect, db = goose.DialectPostgres, sql.OpenDB(schemaConnector{s.primary, schema})
+		dialect, db, otherEngine = goose.DialectPostgres, sql.OpenDB(schemaConnector{s.primary, schema}), "*.sqlite.sql"
 		defer func() { _ = db.Close() }()
 	}
 	files, err := fs.Sub(migrations, "migrations")
 	if err != nil {
 		return err
 	}
-	provider, err := goose.NewProvider(dialect, db, files)
+	excluded, err := fs.Glob(files, otherEngine)
+	if err != nil {
+		return err
+	}
+	provider, err := goose.NewProvider(dialect, db, files, goose.WithExcludeNames(excluded))
 	if err == nil {
 		_, err = provider.Up(ctx)
 	}

@@ -4,9 +4,11 @@ import (
 	"crypto/sha256"
 	"encoding/json"
 	"fmt"
+	"maps"
 	"os"
 	"path/filepath"
 	"regexp"
+	"slices"
 	"strings"
 	"testing"
 	"time"
@@ -25,6 +27,9 @@ var released = map[string]string{
 	"00002_actions.sql": "9dfb02e694d95763a38938f31a7445bb44b74df790bc4175be08dd7ed9fb307b",
 	"00003_marks.sql":   "4adf3dac852bba5dbf90f3a8afcf8924c2f0e49213bf81e29a1af77e1a2d0ec7",
 	"00004_later.sql":   "206503ac99704248c888bb84fbba741e9ba627dfb907742b3fee791355676e51",
+
+	"00005_oversight.postgres.sql": "018fd8148dc0e138878ca0343f439a668fe56859fdd9874684fa0cda95bf27b9",
+	"00005_oversight.sqlite.sql":   "b48f40088f3697d0c5b462dc7f06ae4e89f333ce5f4b5027561daf1967a2ecec",
 }
 
 const formatOneHead = "e7722d634d62f119d94e1e3aa476340fbb0b0ae8a75340dbb4de2c63aa4a8a6d"
@@ -41,7 +46,7 @@ func TestReleasedMigrationsNeverChange(t *testing.T) {
 		sums[filepath.Base(path)] = fmt.Sprintf("%x", sha256.Sum256([]byte(readText(t, path))))
 	}
 	equal(t, sums, released)
-	equal(t, store.Format, len(released))
+	equal(t, fmt.Sprintf("%05d", store.Format), slices.Max(slices.Collect(maps.Keys(released)))[:5])
 }
 
 func restoreFormatOne(t *testing.T, location string) {
@@ -133,7 +138,7 @@ func TestBotCarriesOnFromFormatOne(t *testing.T) {
 		time.Sleep(time.Minute)
 		said := w.Start()
 		w.Expect(w.One(said, sandbox.HelpDeskRoom), "CHG-3 applied", "Zürich")
-		w.Expect(w.One(said, sandbox.AuditRoom), formatOneHead)
+		w.Expect(sandbox.Message{Text: bottest.Text(bottest.In(said, sandbox.AuditRoom))}, formatOneHead, "The policy is now on record")
 		w.ExpectWrites(0)
 
 		w.Expect(w.Say(sandbox.Admin, "/approve CHG-2"), "CHG-2 applied")

@@ -3,7 +3,6 @@ package store
 import (
 	"context"
 	"database/sql"
-	"encoding/json"
 	"errors"
 
 	"symadmin/internal/policy"
@@ -13,6 +12,8 @@ import (
 const (
 	freezeSetting  = "freeze"
 	keyScanSetting = "keyScan"
+	policySetting  = "policy"
+	trailSetting   = "podTrail"
 	readSetting    = `SELECT body FROM settings WHERE name = $1`
 )
 
@@ -37,11 +38,7 @@ func (tx *Tx) SaveFreeze(freeze record.Freeze) { saveSetting(tx, freezeSetting, 
 
 // Freeze returns the freeze as of this transaction.
 func (tx *Tx) Freeze() record.Freeze {
-	var freeze record.Freeze
-	if body := tx.text(readSetting, freezeSetting); body != "" {
-		tx.fail(json.Unmarshal([]byte(body), &freeze))
-	}
-	return freeze
+	return decoded[record.Freeze](tx, readSetting, freezeSetting)
 }
 
 // Freeze returns the latest freeze.
@@ -69,3 +66,16 @@ func (tx *Tx) ReplacePins(pins policy.Pins) {
 		tx.exec(`INSERT INTO pins (name, user_id) VALUES ($1, $2)`, name, id)
 	}
 }
+
+// RecordedPolicy is the policy that the chain last got.
+type RecordedPolicy struct {
+	Settings policy.Settings `json:"settings"`
+	// Secret is a fingerprint of stepUp.secret, which stays out of the chain.
+	Secret string `json:"secret,omitzero"`
+}
+
+// Policy returns the policy last recorded, which is zero before the first.
+func (tx *Tx) Policy() RecordedPolicy { return decoded[RecordedPolicy](tx, readSetting, policySetting) }
+
+// SavePolicy notes the policy that the chain has just got.
+func (tx *Tx) SavePolicy(p RecordedPolicy) { saveSetting(tx, policySetting, p) }

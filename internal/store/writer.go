@@ -260,3 +260,11 @@ func encode[T any](tx *Tx, value T) string {
 	tx.fail(err)
 	return string(body)
 }
+
+// decoded returns a query's one body, or the zero value if it has no row.
+func decoded[T any](tx *Tx, query string, args ...any) (value T) {
+	if body := tx.text(query, args...); body != "" {
+		tx.fail(json.Unmarshal([]byte(body), &value))
+	}
+	return value
+}

@@ -3,8 +3,10 @@ package action
 import (
 	"cmp"
 	"slices"
+	"strings"
 	"time"
 
+	"symadmin/internal/policy"
 	"symadmin/internal/profile"
 	"symadmin/internal/record"
 	"symadmin/internal/text"
@@ -78,4 +80,18 @@ func ShowsBefore(edits []record.Edit) func(*podapi.Account) bool {
 			return !e.Before.Equal(e.After) && read != nil && read(account).Equal(e.Before)
 		})
 	}
+}
+
+// FieldsOf names the fields that the edits move, or were to. One whose name is private goes by its label.
+func FieldsOf(edits []record.Edit) (names []string) {
+	for _, e := range edits {
+		name := e.Field
+		if f := FieldNamed(name); f.Counted {
+			name = strings.ToLower(f.Label)
+		}
+		if e.Moves() || e.Asked != nil {
+			names = policy.Union(names, []string{name})
+		}
+	}
+	return names
 }

@@ -13,7 +13,7 @@ import (
 const statusKind, statusField = "status", "status"
 
 var (
-	needsStatus  = []policy.Permission{policy.Status}
+	needsStatus  = []policy.Permission{policy.StatusDisable}
 	statusFields = map[string]*Field{
 		statusField: {
 			Label: "Status",

@@ -6,12 +6,15 @@ import (
 	"errors"
 	"time"
 
+	"symadmin/internal/policy"
 	"symadmin/internal/profile"
 	"symadmin/internal/record"
 	"symadmin/podapi"
 )
 
 const suspensionKind, untilField, reasonField = "suspension", "suspendedUntil", "suspensionReason"
+
+var needsSuspend = []policy.Permission{policy.StatusSuspend}
 
 var suspensionFields = map[string]*Field{
 	untilField: {Label: "Suspended until", show: showInstant, read: func(account *podapi.Account) profile.Value {
@@ -53,7 +56,7 @@ func Suspend(from, until time.Time, reason string) Wish {
 func Unsuspend() Wish { return suspension(nil, nil) }
 
 func suspension(until, reason profile.Value) Wish {
-	return Wish{Needs: needsStatus, Plan: func(account *podapi.Account, row *record.Row) error {
+	return Wish{Needs: needsSuspend, Plan: func(account *podapi.Account, row *record.Row) error {
 		row.Add(record.Action{Kind: suspensionKind, Edits: []record.Edit{edit(account, untilField, until), edit(account, reasonField, reason)}})
 		if len(until) == 0 && len(row.Actions) == 0 {
 			row.Problem = "is not suspended"
@@ -72,7 +75,7 @@ func (setSuspension) Rules(a *record.Action) Rules {
 	until, suspends := record.InstantOf(end.After)
 	was, dated := record.InstantOf(end.Before)
 	lengthens := suspends && (len(end.Before) == 0 || dated && !until.Before(was))
-	return Rules{Needs: needsStatus, RemovesAccess: lengthens, Incident: lengthens}
+	return Rules{Needs: needsSuspend, RemovesAccess: lengthens, Incident: lengthens}
 }
 
 func (setSuspension) Validate(a *record.Action) error {

@@ -45,7 +45,7 @@ func (p *parser) pairAt(i int) (pairHead, bool) {
 func (p *parser) resolve(name string) (string, error) {
 	name = width.Fold.String(name)
 	switch {
-	case p.spec.Writes && text.Key(name) == reasonName:
+	case (p.spec.Writes || slices.Contains(p.spec.Phrases, reasonName)) && namesReason(name):
 		return reasonName, nil
 	case p.spec.Writes && text.Key(name) == atName:
 		return atName, nil
@@ -56,6 +56,10 @@ func (p *parser) resolve(name string) (string, error) {
 	}
 	return "", fmt.Errorf("%s does not take %s=; leave it out, or put it in quotes if it is part of the text",
 		p.command, text.Truncate(name, 60))
+}
+
+func namesReason(name string) bool {
+	return text.Key(name) == reasonName || text.Key(name) == ticketName
 }
 
 func (p *parser) isReason(name string) bool { return p.spec.Writes && name == reasonName }
@@ -126,10 +130,13 @@ func (p *parser) reason(value string) *fault {
 
 func (p *parser) unknownName(head pairHead, err error) *fault {
 	name := p.src.text(head.start, head.nameEnd)
+	if text.Key(name) == codeName { // CutCode has taken a well-formed one
+		return faultf("code= takes the six digits that your authenticator app shows, once, with a space after them.")
+	}
 	if unknown, ok := errors.AsType[*profile.UnknownError](err); ok && unknown.Nearest != nil {
 		return faultFrom(err).replacing(head.start, head.nameEnd, unknown.Nearest.Name)
 	}
-	if _, near := text.Nearest(name, []string{reasonName}); near && p.spec.Writes {
+	if _, near := text.Nearest(name, []string{reasonName, ticketName}); near && p.spec.Writes {
 		return faultf("there is no %s=; did you mean reason?", name).replacing(head.start, head.nameEnd, reasonName)
 	}
 	return faultFrom(err)
@@ -150,6 +157,7 @@ func (p *parser) mistypedPairAt(i int) *fault {
 			name, err := p.resolve(p.src.text(i, end))
 			switch {
 			case err != nil:
+			case !isPair && text.Key(p.src.text(i, end)) == ticketName: // as likely to be part of a reason
 			case isPair:
 				return faultf("a field's name has no spaces: write %s for %s.", name, p.excerpt(i, end)).replacing(i, end, name)
 			default:

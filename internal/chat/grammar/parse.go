@@ -17,6 +17,7 @@ const (
 	maxRawLength    = 200_000
 	maxReasonLength = 500
 	reasonName      = "reason"
+	ticketName      = "ticket" // another name for reason
 	atName          = "at"
 )
 

@@ -2,6 +2,7 @@ package grammar
 
 import (
 	"regexp"
+	"slices"
 	"strings"
 	"unicode"
 
@@ -34,7 +35,7 @@ func (p *parser) isOptionAt(i int) bool {
 	if head, ok := p.pairAt(i); ok && p.spec.Writes {
 		// A line of base64 can end in "at=" too, but then nothing follows the =.
 		name := p.src.text(i, head.nameEnd)
-		if _, near := text.Nearest(name, []string{reasonName}); near || name == atName && isInToken(p.src.at(head.end)) && !isEquals(p.src.at(head.end)) {
+		if _, near := text.Nearest(name, []string{reasonName}); near || slices.Contains([]string{atName, ticketName, codeName}, strings.ToLower(name)) && isInToken(p.src.at(head.end)) && !isEquals(p.src.at(head.end)) {
 			return true
 		}
 	}
@@ -55,7 +56,7 @@ func (p *parser) raw() *fault {
 			return faultf("%s is for one account at a time. Mention only that one.", p.command)
 		case p.spec.Writes && hidesDryRun(token):
 			return p.gluedDryRun(p.pos, end)
-		case p.spec.Writes && strings.Contains(fold(token), "-"+reasonName+"="):
+		case p.spec.Writes && (strings.Contains(fold(token), "-"+reasonName+"=") || strings.Contains(fold(token), "-"+ticketName+"=")):
 			return faultf("reason= is stuck to the pasted text. Put a space or a new line before it.")
 		}
 		p.pos = p.src.skip(end, unicode.IsSpace)

@@ -16,13 +16,8 @@ const maxYearsAhead = 100
 // optional time, or a time alone, which is the next such. A date alone is the start of that day in zone, and days are
 // calendar days there. The error is written for whoever typed s.
 func ParseUntil(s string, now time.Time, zone *time.Location) (time.Time, error) {
-	typed := text.Truncate(strings.Join(strings.Fields(text.Clean(s)), " "), 80)
 	now = now.In(zone)
-	read := readDate
-	if IsSpan(s) {
-		read = readSpan
-	}
-	until, err := read(typed, now)
+	typed, until, err := readMoment(s, now, forward)
 	switch {
 	case err != nil:
 		return time.Time{}, err
@@ -35,13 +30,36 @@ func ParseUntil(s string, now time.Time, zone *time.Location) (time.Time, error)
 	return until.In(zone), nil
 }
 
+// ParsePast is ParseUntil for looking back: a span counts back from now, and a weekday or a time alone is the latest such.
+func ParsePast(s string, now time.Time, zone *time.Location) (time.Time, error) {
+	_, moment, err := readMoment(lookingBack.ReplaceAllString(s, ""), now.In(zone), back)
+	return moment, err
+}
+
+var lookingBack = regexp.MustCompile(`(?i)^\s*(?:last\s+|-)|\s+ago\s*$`)
+
+// direction is the way in which a span, a weekday or a time alone counts from now.
+type direction int
+
+const forward, back direction = 1, -1
+
+func readMoment(s string, now time.Time, way direction) (typed string, moment time.Time, err error) {
+	typed = text.Truncate(strings.Join(strings.Fields(text.Clean(s)), " "), 80)
+	read := readDate
+	if IsSpan(s) {
+		read = readSpan
+	}
+	moment, err = read(typed, now, way)
+	return typed, moment, err
+}
+
 // IsSpan reports whether ParseUntil would read s as a length of time.
 func IsSpan(s string) bool {
 	return wholeSpan.MatchString(fold(strings.Join(strings.Fields(text.Clean(s)), " ")))
 }
 
 func tooFar(typed string) error {
-	return fmt.Errorf("%s is more than %d years ahead; give an earlier time", typed, maxYearsAhead)
+	return fmt.Errorf("%s is more than %d years away; give a nearer time", typed, maxYearsAhead)
 }
 
 func unreadable(typed string) error {
@@ -55,7 +73,7 @@ var (
 	loneM     = regexp.MustCompile(`^\D*\d+ ?m ?$`) // in 1h30m, the hours settle it
 )
 
-func readSpan(typed string, now time.Time) (time.Time, error) {
+func readSpan(typed string, now time.Time, way direction) (time.Time, error) {
 	if capitalM.MatchString(typed) || loneM.MatchString(fold(typed)) {
 		return time.Time{}, fmt.Errorf("the unit in %s could be minutes or months; write min or months", typed)
 	}
@@ -87,14 +105,14 @@ func readSpan(typed string, now time.Time) (time.Time, error) {
 	}
 	if months > 0 {
 		// A month from 31 January is the end of February, not early March.
-		later := now.AddDate(0, int(months), 0)
+		later := now.AddDate(0, int(way)*int(months), 0)
 		if later.Day() != now.Day() {
 			later = later.AddDate(0, 0, -later.Day())
 		}
 		now = later
 	}
 	if days > 0 {
-		now = now.AddDate(0, 0, int(days))
+		now = now.AddDate(0, 0, int(way)*int(days))
 	}
-	return now.Add(time.Duration(seconds) * time.Second), nil
+	return now.Add(time.Duration(int64(way)*seconds) * time.Second), nil
 }

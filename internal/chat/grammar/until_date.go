@@ -21,10 +21,10 @@ var (
 )
 
 // readDate reads a date and an optional time, in now's zone unless it has an offset.
-func readDate(typed string, now time.Time) (time.Time, error) {
+func readDate(typed string, now time.Time, way direction) (time.Time, error) {
 	date := strings.NewReplacer("a.m.", "am", "p.m.", "pm").Replace(fold(typed))
 	if clock := clockSuffix.FindStringSubmatch("today " + date); clock != nil && clock[1] == "today" {
-		return next(typed, clock, now, func(time.Time) bool { return true })
+		return nearest(typed, clock, now, way, func(time.Time) bool { return true })
 	}
 	clock := clockSuffix.FindStringSubmatch(date)
 	if clock != nil {
@@ -32,7 +32,7 @@ func readDate(typed string, now time.Time) (time.Time, error) {
 	}
 	for weekday := time.Sunday; len(date) >= len("mon") && weekday <= time.Saturday; weekday++ {
 		if strings.HasPrefix(strings.ToLower(weekday.String()), date) {
-			return next(typed, clock, now, func(day time.Time) bool { return day.Weekday() == weekday })
+			return nearest(typed, clock, now, way, func(day time.Time) bool { return day.Weekday() == weekday })
 		}
 	}
 	day, err := readDay(typed, date, now)
@@ -42,22 +42,22 @@ func readDate(typed string, now time.Time) (time.Time, error) {
 	return onDay(typed, day, clock, now)
 }
 
-// next returns the first moment after now that has the time, on a day that fits.
-func next(typed string, clock []string, now time.Time, fits func(day time.Time) bool) (time.Time, error) {
+// nearest returns the first moment on that side of now that has the time, on a day that fits.
+func nearest(typed string, clock []string, now time.Time, way direction, fits func(day time.Time) bool) (time.Time, error) {
 	if clock != nil {
 		if zone, exists := readZone(clock[7], now.Location()); exists {
 			now = now.In(zone)
 		}
 	}
 	today := time.Date(now.Year(), now.Month(), now.Day(), 0, 0, 0, 0, time.UTC)
-	for day := today; ; day = day.AddDate(0, 0, 1) {
+	for day := today; ; day = day.AddDate(0, 0, int(way)) {
 		if !fits(day) {
 			continue
 		}
 		moment, err := onDay(typed, day, clock, now)
 		// A time that the clocks skipped or repeated earlier today is simply past.
 		past := err == nil && !moment.After(now) || err != nil && day.Equal(today) && now.Hour() > number(clock[2])+1
-		if !past {
+		if past == (way == back) || err != nil && !day.Equal(today) {
 			return moment, err
 		}
 	}
@@ -97,6 +97,8 @@ func readDay(typed, date string, now time.Time) (time.Time, error) {
 	switch date {
 	case "today":
 		return time.Date(now.Year(), now.Month(), now.Day(), 0, 0, 0, 0, time.UTC), nil
+	case "yesterday":
+		return time.Date(now.Year(), now.Month(), now.Day()-1, 0, 0, 0, 0, time.UTC), nil
 	case "tomorrow":
 		return time.Date(now.Year(), now.Month(), now.Day()+1, 0, 0, 0, 0, time.UTC), nil
 	}

@@ -5,7 +5,6 @@ import (
 	"context"
 	"fmt"
 	"slices"
-	"time"
 
 	"symadmin/internal/change/action"
 	ml "symadmin/internal/chat/messageml"
@@ -44,10 +43,14 @@ func (w Writer) describe(c *record.Change, row *record.Row) action.Phrase {
 }
 
 func wouldWait(c *record.Change) ml.Node {
-	if len(c.SecondPerson) == 0 {
-		return ml.Node{}
+	var notes []ml.Node
+	if len(c.SecondPerson) > 0 {
+		notes = append(notes, ml.P(ml.Text("It would need approval, because "+text.List(c.SecondPerson, "and")+".")))
 	}
-	return ml.P(ml.Text("It would need approval, because " + text.List(c.SecondPerson, "and") + "."))
+	if c.NeedsCode {
+		notes = append(notes, ml.P(ml.Text("Whoever sets it running would give a one-time code.")))
+	}
+	return ml.Group(notes...)
 }
 
 // Card shows a Change that waits for a confirmation or an approval.
@@ -80,9 +83,9 @@ func (w Writer) card(c *record.Change, do string, plan ...ml.Node) record.Messag
 	if c.State == record.Confirming {
 		return New(fmt.Sprintf("%s waits for confirmation, but the agent would not take its preview. Type /cancel %s.", ref, ref),
 			Headline(Waiting, ref+" waits for you to confirm:", " "+do+undoing(c)+". Nothing is written yet."),
-			ml.Group(plan...),
-			ml.P(ml.Text("Press a button, or type "), ml.Code("/confirm "+ref), ml.Text(" or "), ml.Code("/cancel "+ref), ml.Break(), ml.Text(lapses)),
-			ml.Form(c.FormID(), ml.Button(ButtonConfirm, "Confirm", ml.Primary), ml.Button(ButtonCancel, "Cancel", ml.Secondary)))
+			ml.Group(plan...), codeNote(c),
+			ml.P(ml.Text("Press a button, or type "), ml.Code(withCode("/confirm", c)), ml.Text(" or "), ml.Code("/cancel "+ref), ml.Break(), ml.Text(lapses)),
+			ml.Form(c.FormID(), codeBox(c), ml.Button(ButtonConfirm, "Confirm", ml.Primary), ml.Button(ButtonCancel, "Cancel", ml.Secondary)))
 	}
 	who := "No single group allows all of this, so it takes someone whose groups together allow " + text.List(c.Needs, "and")
 	if len(c.Approvers) > 0 {
@@ -91,9 +94,9 @@ func (w Writer) card(c *record.Change, do string, plan ...ml.Node) record.Messag
 	return New(fmt.Sprintf("%s waits for approval, but the agent would not take its card. Type /pending to see it.", ref),
 		Headline(Waiting, ref+" needs approval:", " "+c.Requester.String()+" asks to "+do+undoing(c)+". Nothing is written yet."),
 		ml.Group(plan...),
-		ml.P(ml.Text("It needs a second person because "+text.List(c.SecondPerson, "and")+".")),
-		ml.P(ml.Text(who+": press a button, or send me "), ml.Code("/approve "+ref), ml.Text(" or "), ml.Code("/reject "+ref), ml.Break(), ml.Text(lapses)),
-		ml.Form(c.FormID(), ml.Button(ButtonApprove, "Approve", ml.Primary), ml.Button(ButtonReject, "Reject", ml.Destructive),
+		ml.P(ml.Text("It needs a second person because "+text.List(c.SecondPerson, "and")+".")), codeNote(c),
+		ml.P(ml.Text(who+": press a button, or send me "), ml.Code(withCode("/approve", c)), ml.Text(" or "), ml.Code("/reject "+ref), ml.Break(), ml.Text(lapses)),
+		ml.Form(c.FormID(), codeBox(c), ml.Button(ButtonApprove, "Approve", ml.Primary), ml.Button(ButtonReject, "Reject", ml.Destructive),
 			ml.Button(ButtonCancel, "Cancel my request", ml.Secondary)))
 }
 
@@ -127,7 +130,11 @@ func undoButton(c *record.Change, rows ...*record.Row) ml.Node {
 	if !slices.ContainsFunc(rows, action.CanUndo) {
 		return ml.Node{}
 	}
-	return ml.Form(c.FormID(), ml.Button(ButtonUndo, "Undo", ml.Secondary))
+	var reason ml.Node
+	if c.NeedsReason {
+		reason = ReasonBox("To undo this, give a reason or ticket", "")
+	}
+	return ml.Form(c.FormID(), reason, ml.Button(ButtonUndo, "Undo", ml.Secondary))
 }
 
 // Outcome reports what became of a Change to one user. The account is the pod's latest, if there is one to show.
@@ -229,23 +236,4 @@ func (w Writer) Freeze(was record.Freeze, active bool) record.Message {
 		return Say(Note, "Writes are already frozen, since %s. /unfreeze lifts it.", w.Moment(was.Since))
 	}
 	return Say("🧊", "Frozen: no writes or approvals until /unfreeze, and running jobs pause. Holders of freeze can still suspend, disable, sign out and revoke.")
-}
-
-// AuditLine is the audit room's line for an entry, with the chain's head. It holds no profile values.
-func (w Writer) AuditLine(entry record.Entry, head string) string {
-	line := entry.Outcome + ": /" + entry.Action + " by " + entry.Actor.Handle()
-	if !entry.Due.IsZero() {
-		// Its target may be in the audit room.
-		line, entry.Target = entry.Outcome+": a Change for later, by "+entry.Actor.Handle(), record.Person{}
-	}
-	if entry.Change != "" {
-		line = entry.Change + " " + line
-	}
-	if entry.Target.Handle() != "" {
-		line += " on " + entry.Target.Handle()
-	}
-	if entry.Approver.ID != 0 {
-		line += ", approved by " + entry.Approver.Handle()
-	}
-	return line + ", " + w.Moment(time.Now()) + ". Head " + head
 }

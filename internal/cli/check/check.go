@@ -90,7 +90,9 @@ func Run(ctx context.Context, options Options) {
 	c.checkUsers(ctx)
 	c.checkRooms(ctx)
 	c.checkRoles(ctx)
+	c.checkTrail(ctx)
 	c.checkPolicy()
+	c.reviewPolicy(ctx)
 }
 
 func (c *checker) say(status Status, subject, format string, args ...any) {

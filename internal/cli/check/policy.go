@@ -16,6 +16,15 @@ func (c *checker) checkPolicy() {
 				group.Name, text.List(wide, "and"))
 		}
 	}
+	rules := &c.cfg.Policy
+	if rules.ReasonPattern != nil && len(rules.RequireReason) == 0 {
+		c.say(Warn, "policy", "reasonPattern holds only for a reason that is required, and none is: list permissions under requireReason")
+	}
+	for _, p := range slices.Concat(rules.StepUp.For, rules.RequireReason) {
+		if p == policy.Read || p == policy.Audit || p == policy.Freeze {
+			c.say(Warn, "policy", "%s never takes a reason or a one-time code, since it makes no Change: take it out of requireReason and stepUp.for", p)
+		}
+	}
 	if c.cfg.Rooms.Approvals == "" {
 		c.say(Warn, "policy", "rooms.approvals is not set, so approvers may not see what waits for them: name a private room")
 	}

@@ -7,6 +7,7 @@ import (
 	"slices"
 	"strings"
 
+	"symadmin/internal/keys/rsakey"
 	"symadmin/internal/policy"
 	"symadmin/internal/text"
 	"symadmin/podapi"
@@ -33,6 +34,7 @@ func (c *checker) checkProvisioning(ctx context.Context) {
 	switch {
 	case c.provisioner:
 		c.say(Pass, subject, "held by %s, id %d", c.cfg.Bot.Username, c.self)
+		c.checkOwnKey(&account)
 	case c.self != 0 && (err == nil || podapi.StatusOf(err) == http.StatusForbidden):
 		c.say(Fail, subject, "%s lacks it: in the Admin Portal, give the service account that role (%s)", c.cfg.Bot.Username, provisioningRole)
 	default:
@@ -40,6 +42,21 @@ func (c *checker) checkProvisioning(ctx context.Context) {
 	}
 	if c.self == 0 && c.obstacle == "" {
 		c.obstacle = "the pod does not say who the bot is"
+	}
+}
+
+// checkOwnKey warns of a login that works only until the bot's previous key expires.
+func (c *checker) checkOwnKey(account *podapi.Account) {
+	is := func(key *podapi.Key) bool {
+		if key == nil {
+			return false
+		}
+		public, err := rsakey.ParsePublic([]byte(key.Key))
+		return err == nil && public.Fingerprint == c.fingerprint
+	}
+	if previous := account.Attributes.PreviousKey; is(previous) && !is(account.Attributes.CurrentKey) {
+		c.say(Warn, "key", "the bot runs on its own previous key, which expires on %s: point bot.privateKey at the current one, and restart",
+			text.Moment(previous.ExpirationDate.Time(), c.cfg.Zone))
 	}
 }
 
@@ -85,10 +102,10 @@ func (c *checker) checkRoles(ctx context.Context) {
 // rolesNamed lists each role under podRoles or in a role:ROLE permission once.
 func rolesNamed(p *policy.Policy) []string {
 	var roles []string
-	permissions := slices.Clone(p.AlwaysApprove)
+	permissions := slices.Concat(p.AlwaysApprove, p.RequireReason, p.StepUp.For)
 	for _, group := range p.Groups {
 		roles = append(roles, group.PodRoles...)
-		permissions = slices.Concat(permissions, group.Allow, group.Request)
+		permissions = slices.Concat(permissions, group.Allow, group.Request, group.Approve)
 	}
 	for _, permission := range permissions {
 		if id, ok := strings.CutPrefix(string(permission), string(policy.Role(""))); ok && permission != policy.RoleAny {

@@ -122,7 +122,7 @@ func TestOwnersGetOnlyTheirOwnAccounts(t *testing.T) {
 
 func TestAReminderWithNowhereToGoWaits(t *testing.T) {
 	bottest.Run(t, startedWith("keys: {schedule: '@every 30m'}"), func(t *testing.T, w *bottest.World) {
-		expectSilence(t, w.Start())
+		expectSilence(t, slices.DeleteFunc(w.Start(), func(m sandbox.Message) bool { return m.StreamID == sandbox.AuditRoom }))
 		w.Config += "\n" + reminders
 		w.Expect(digest(w, downUntil(w, time.Now().Add(time.Hour))), "svc-pricing")
 	})

@@ -15,6 +15,7 @@ import (
 	"path/filepath"
 	"strings"
 	"sync"
+	"syscall"
 	"testing"
 	"testing/synctest"
 	"time"
@@ -77,7 +78,7 @@ type Options struct {
 type World struct {
 	Pod  *sandbox.Pod
 	Logs *observer.ObservedLogs
-	// Config is read at each Start, and may be changed in between.
+	// Config is read at each Start and Reload, and may be changed in between.
 	Config string
 	Dir    string
 
@@ -87,6 +88,7 @@ type World struct {
 	probes *memnet.Listener
 	stop   context.CancelFunc
 	exited chan error
+	reload chan os.Signal
 	seen   int
 }
 
@@ -102,7 +104,7 @@ func New(t testing.TB, options Options) *World {
 	time.Sleep(time.Until(time.Date(2026, time.December, 21, 12, 0, 0, 0, time.UTC)))
 	options.Sandbox.BotKey = &Key().PublicKey
 	core, logs := observer.New(zap.InfoLevel)
-	w := &World{t: t, Pod: sandbox.New(options.Sandbox), Logs: logs, log: zap.New(core), Config: options.Config, Dir: t.TempDir()}
+	w := &World{t: t, Pod: sandbox.New(options.Sandbox), Logs: logs, log: zap.New(core), Config: options.Config, Dir: t.TempDir(), reload: make(chan os.Signal, 1)}
 	var handler http.Handler = w.Pod
 	if options.Wrap != nil {
 		handler = options.Wrap(handler)
@@ -159,20 +161,35 @@ func Complete(partial, port string) []byte {
 // Launch starts the bot without waiting for it. The channel gets what Run returns.
 func (w *World) Launch() <-chan error {
 	w.t.Helper()
-	cfg, err := config.Parse(Complete(w.Config, ""), w.Dir)
+	file, cfg, err := config.Open(w.writeConfig())
 	w.Must(err)
 	ctx, stop := context.WithCancel(context.Background())
 	probes, exited, result := memnet.Listen(), make(chan error, 1), make(chan error, 1)
 	w.stop, w.exited, w.probes = stop, exited, probes
 	go func() {
 		err := bot.Run(ctx, bot.Options{
-			Config: cfg, Log: w.log, Dial: w.server.DialContext,
+			Config: cfg, Log: w.log, Dial: w.server.DialContext, Reload: w.reload, File: file,
 			Listen: func(string) (net.Listener, error) { return probes, nil },
 		})
 		result <- err
 		exited <- err
 	}()
 	return result
+}
+
+func (w *World) writeConfig() (path string) {
+	w.t.Helper()
+	path = filepath.Join(w.Dir, "world.yaml")
+	w.Must(os.WriteFile(path, Complete(w.Config, ""), 0o600))
+	return path
+}
+
+// Reload is SIGHUP. It returns what the bot then says.
+func (w *World) Reload() []sandbox.Message {
+	w.t.Helper()
+	w.writeConfig()
+	w.reload <- syscall.SIGHUP
+	return w.Settle()
 }
 
 // Start runs the bot, and returns what it says on starting.

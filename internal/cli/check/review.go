@@ -1,0 +1,175 @@
+package check
+
+import (
+	"context"
+	"fmt"
+	"maps"
+	"slices"
+	"strings"
+	"time"
+
+	"symadmin/internal/connect"
+	"symadmin/internal/directory"
+	"symadmin/internal/policy"
+	"symadmin/internal/profile"
+	"symadmin/internal/record"
+	"symadmin/internal/text"
+	"symadmin/podapi"
+)
+
+// reviewTimeout is how long reading the whole directory may take.
+const reviewTimeout = 2 * time.Minute
+
+// reviewPolicy holds the policy against the company's accounts, and warns of rules that cannot do what they say.
+func (c *checker) reviewPolicy(ctx context.Context) {
+	const subject = "policy against the directory"
+	if c.blocked(subject) {
+		return
+	}
+	if !c.provisioner {
+		c.skip(subject, "listing users needs the User Provisioning role")
+		return
+	}
+	ctx, cancel := context.WithTimeout(ctx, reviewTimeout)
+	defer cancel()
+	r := &review{policy: &c.cfg.Policy, bot: c.self, values: map[*profile.Field]map[string]bool{}, kinds: map[string]*podapi.Account{}}
+	pins, _, err := directory.Pin(ctx, c.conn.Pod, connect.Names(c.cfg), c.pins)
+	if err == nil {
+		r.roster, err = directory.New(c.conn.Pod, c.self, &directory.Rules{Policy: r.policy, Pins: pins}).Roster(ctx, r.note)
+	}
+	if err != nil {
+		c.skip(subject, fmt.Sprintf("the groups' members could not be read within %s (%v)", text.Length(reviewTimeout), err))
+		return
+	}
+	var warnings []string
+	for i := range r.policy.Groups {
+		warnings = slices.Concat(warnings, r.unusedValues(&r.policy.Groups[i]), r.scarceApprovers(&r.policy.Groups[i]))
+	}
+	for _, warning := range warnings {
+		c.say(Warn, "policy", "%s", warning)
+	}
+	if len(warnings) == 0 {
+		c.say(Pass, subject, "someone has each value under only and except, and each approval has two people or more to give it")
+	}
+}
+
+// review is what the directory holds, as far as the policy looks at it.
+type review struct {
+	policy *policy.Policy
+	bot    int64
+	roster directory.Roster
+	values map[*profile.Field]map[string]bool
+	// kinds has one account for each set of groups that reaches some account.
+	kinds map[string]*podapi.Account
+}
+
+// maxValues bounds what is remembered of one field for suggestions.
+const maxValues = 10_000
+
+func (r *review) note(account *podapi.Account) {
+	var reaching []string
+	for _, g := range r.policy.Groups {
+		if g.Reaches(account.System.ID, account) {
+			reaching = append(reaching, g.Name)
+		}
+		for _, condition := range slices.Concat(g.Only, g.Except) {
+			if r.values[condition.Field] == nil {
+				r.values[condition.Field] = map[string]bool{}
+			}
+			for _, value := range condition.Field.Get(&account.Attributes) {
+				if known := r.values[condition.Field]; len(known) < maxValues || condition.MetBy(account) {
+					known[value] = true
+				}
+			}
+		}
+	}
+	if kind := strings.Join(reaching, "\n"); r.kinds[kind] == nil && account.System.ID != r.bot {
+		r.kinds[kind] = new(*account) // a copy, which lets its page go
+	}
+}
+
+func (r *review) unusedValues(g *policy.Group) (warnings []string) {
+	for i, condition := range slices.Concat(g.Only, g.Except) {
+		key, held := "only", slices.Sorted(maps.Keys(r.values[condition.Field]))
+		if i >= len(g.Only) {
+			key = "except"
+		}
+		for _, value := range condition.Values {
+			if profile.Value(held).Has(value) {
+				continue
+			}
+			cure := "correct it, or take it out"
+			if near, ok := text.Nearest(value, held); ok {
+				cure = fmt.Sprintf("did you mean %q?", near)
+			}
+			warnings = append(warnings, fmt.Sprintf("group %s: no user has the %s %q, which its `%s` names: %s", g.Name, condition.Field.Name, value, key, cure))
+		}
+	}
+	return warnings
+}
+
+// scarceApprovers warns of what the group's members must have approved, and fewer than two people could approve.
+func (r *review) scarceApprovers(g *policy.Group) (warnings []string) {
+	byApprover := map[string][]policy.Permission{} // "" is nobody
+	add := func(written policy.Permission, needs []policy.Permission) {
+		if approvers, scarce := r.fewestApprovers(g, needs); scarce {
+			name := strings.Join(approvers, "")
+			byApprover[name] = policy.Union(byApprover[name], []policy.Permission{written})
+		}
+	}
+	for _, requested := range g.Request {
+		add(requested, slices.DeleteFunc(requested.Expand(), func(need policy.Permission) bool { return slices.ContainsFunc(g.Allow, covering(need)) }))
+	}
+	for _, always := range r.policy.AlwaysApprove {
+		add(always, slices.DeleteFunc(always.Expand(), func(need policy.Permission) bool { return !slices.ContainsFunc(g.Allow, covering(need)) }))
+	}
+	const cure = "give someone else the permission under `allow` or `approve`, over the same users"
+	for _, name := range slices.Sorted(maps.Keys(byApprover)) {
+		what := text.List(byApprover[name], "and")
+		if name == "" {
+			warnings = append(warnings, fmt.Sprintf("group %s: nobody can approve its request for %s, for some or all of its users: %s", g.Name, what, cure))
+		} else {
+			warnings = append(warnings, fmt.Sprintf("group %s: only one person, %s, could approve its request for %s, which lapses when they are away: %s", g.Name, name, what, cure))
+		}
+	}
+	return warnings
+}
+
+func covering(need policy.Permission) func(policy.Permission) bool {
+	return func(p policy.Permission) bool { return p.Covers(need) }
+}
+
+// fewestApprovers finds the need and the kind of target in the group's reach with the fewest approvers, if that is under two.
+func (r *review) fewestApprovers(g *policy.Group, needs []policy.Permission) (names []string, scarce bool) {
+	for _, kind := range slices.Sorted(maps.Keys(r.kinds)) {
+		target := r.kinds[kind]
+		for _, need := range needs {
+			if !g.Reaches(target.System.ID, target) || need == policy.Read || need == policy.Audit {
+				continue
+			}
+			if approvers, crowd := r.approvers(g, need, target); !crowd && len(approvers) < 2 && (!scarce || len(approvers) < len(names)) {
+				names, scarce = approvers, true
+			}
+		}
+	}
+	return names, scarce
+}
+
+// approvers names who could approve the group's request. crowd is set if everyone could.
+func (r *review) approvers(asking *policy.Group, need policy.Permission, target *podapi.Account) (names []string, crowd bool) {
+	askers := r.roster[asking.Name]
+	able := r.policy.Approvers([]policy.Permission{need}, target)
+	for _, g := range r.policy.Groups {
+		if !slices.Contains(able, g.Name) {
+			continue
+		}
+		crowd = crowd || g.Everyone
+		for _, m := range r.roster[g.Name] {
+			id := m.Account.System.ID
+			if soleAsker := len(askers) == 1 && askers[0].Account.System.ID == id; !soleAsker && id != r.bot && len(m.Rights.Groups()) > 0 {
+				names = policy.Union(names, []string{record.PersonOf(m.Account).Handle()})
+			}
+		}
+	}
+	return names, crowd
+}

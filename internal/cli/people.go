@@ -1,0 +1,49 @@
+package cli
+
+import (
+	"context"
+	"errors"
+	"fmt"
+
+	"symadmin/internal/config"
+	"symadmin/internal/connect"
+	"symadmin/internal/directory"
+	"symadmin/internal/policy"
+	"symadmin/internal/store"
+)
+
+// withDirectory logs in, and gives use the directory as the bot would see it: with each name tied to the account that the store has pinned.
+func withDirectory(ctx context.Context, cfg *config.Config, use func(*directory.Directory) error) error {
+	known, err := storedPins(ctx, cfg)
+	if err != nil {
+		return fmt.Errorf("cannot read which accounts the config's names are pinned to: %w", err)
+	}
+	// Someone is watching, so a pod that is down does not get the minutes that the bot would give it.
+	impatient := *cfg
+	impatient.Retry.MaxAttempts = 3
+	conn, err := connect.New(&impatient, nil, nil)
+	if err != nil {
+		return err
+	}
+	defer conn.Close()
+	self, err := conn.Pod.Self(ctx)
+	if err != nil {
+		return fmt.Errorf("%w; `symadmin check` tests the connection", err)
+	}
+	pins, _, err := directory.Pin(ctx, conn.Pod, connect.Names(cfg), known)
+	if err != nil {
+		return err
+	}
+	return use(directory.New(conn.Pod, self.ID, &directory.Rules{Policy: &cfg.Policy, Pins: pins, StepUpSecret: cfg.StepUpSecret}))
+}
+
+func storedPins(ctx context.Context, cfg *config.Config) (policy.Pins, error) {
+	s, err := store.Inspect(ctx, cfg.Store)
+	if errors.Is(err, store.ErrMissing) {
+		return nil, nil
+	} else if err != nil {
+		return nil, err
+	}
+	pins, err := s.Pins(ctx)
+	return pins, errors.Join(err, s.Close())
+}
