@@ -26,6 +26,7 @@ func TestLifecycleCallsKeepTheContract(t *testing.T) {
 			t.Run("joiner", func(t *testing.T) { join(t, c, pod) })
 			t.Run("rooms", func(t *testing.T) { handOver(t, c) })
 			t.Run("barriers and sessions", func(t *testing.T) { leave(t, c) })
+			t.Run("message updates", func(t *testing.T) { updateTwice(t, c, pod) })
 		})
 	}
 }
@@ -107,5 +108,18 @@ func leave(t *testing.T, c *podapi.Client) {
 	err := c.EndSessions(ctx, sandbox.Bob)
 	if after := must(c.Sessions(ctx, sandbox.Bob)); len(before) != 2 || len(after) != 0 || err != nil {
 		t.Errorf("sessions went from %v to %v, %v", before, after, err)
+	}
+}
+
+func updateTwice(t *testing.T, c *podapi.Client, pod *sandbox.Pod) {
+	const room, markup = sandbox.HelpDeskRoom, "<messageML>Done</messageML>"
+	ctx := t.Context()
+	first := must(c.SendMessage(ctx, room, "<messageML>Waiting</messageML>"))
+	second := must(c.UpdateMessage(ctx, room, sandbox.StandardBase64(first), markup))
+	if m, _ := pod.Message(second); m.Replacing != first || m.Text != "Done" {
+		t.Errorf("the update is %+v", m)
+	}
+	if _, err := c.UpdateMessage(ctx, room, first, markup); !podapi.NotApplied(err) {
+		t.Errorf("updating an outdated id: %v", err)
 	}
 }

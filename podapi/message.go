@@ -27,6 +27,18 @@ type File struct {
 // as a failed attempt may have been delivered. If the agent accepts the message
 // but its answer cannot be read, the id is empty and there is no error.
 func (c *Client) SendMessage(ctx context.Context, stream, messageML string, files ...File) (messageID string, err error) {
+	return c.postMessage(ctx, "send_message", "/agent/v4/stream/"+streamSegment(stream)+"/message/create", messageML, files)
+}
+
+// UpdateMessage replaces one of the bot's own messages, without alerting anyone.
+// It needs the entitlement canUpdateMessage. The replacement has a new id, at
+// which any further update must be aimed. Errors are as for SendMessage.
+func (c *Client) UpdateMessage(ctx context.Context, stream, messageID, messageML string) (newID string, err error) {
+	path := "/agent/v4/stream/" + streamSegment(stream) + "/message/" + streamSegment(messageID) + "/update"
+	return c.postMessage(ctx, "update_message", path, messageML, nil)
+}
+
+func (c *Client) postMessage(ctx context.Context, operation, path, messageML string, files []File) (messageID string, err error) {
 	body, contentType, err := messageForm(messageML, files)
 	if err != nil {
 		return "", fmt.Errorf("encoding the message: %w", err)
@@ -35,8 +47,7 @@ func (c *Client) SendMessage(ctx context.Context, stream, messageML string, file
 		MessageID string `json:"messageId"`
 	}
 	err = c.do(ctx, request{
-		operation: "send_message", to: c.agent, method: http.MethodPost,
-		path: "/agent/v4/stream/" + streamSegment(stream) + "/message/create",
+		operation: operation, to: c.agent, method: http.MethodPost, path: path,
 		body: body, contentType: contentType,
 		read: func(response *http.Response) error {
 			_ = into(&sent)(response) // an error would get the message sent twice

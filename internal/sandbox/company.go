@@ -97,7 +97,7 @@ var sampleEntitlements = map[int64][]string{
 	Bob:      {publicRooms, "isExternalIMEnabled", "isExternalRoomEnabled", "canShareFilesExternally"},
 	Priya:    {"isExternalIMEnabled", "mustBeRecorded"},
 	Carlos:   {"isExternalRoomEnabled"},
-	Bot:      {publicRooms}, // so that General outlives any of its people
+	Bot:      {publicRooms, "canUpdateMessage"}, // the first so that General outlives any of its people
 }
 
 func sampleUsers(now time.Time, botKey *rsa.PublicKey) []User {

@@ -98,6 +98,17 @@ func (w *world) contains(text string, fragments ...string) {
 // post sends MessageML as the bot, with an empty file for each name.
 func (w *world) post(stream, content string, files ...string) response {
 	w.Helper()
+	return w.postTo(stream+"/message/create", content, files...)
+}
+
+// update replaces a message as the bot.
+func (w *world) update(stream, messageID, content string) response {
+	w.Helper()
+	return w.postTo(stream+"/message/"+messageID+"/update", content)
+}
+
+func (w *world) postTo(path, content string, files ...string) response {
+	w.Helper()
 	var body bytes.Buffer
 	form := multipart.NewWriter(&body)
 	w.must(form.WriteField("message", "<messageML>"+content+"</messageML>"))
@@ -106,7 +117,7 @@ func (w *world) post(stream, content string, files ...string) response {
 		w.must(err)
 	}
 	w.must(form.Close())
-	got, err := w.try("POST /agent/v4/stream/"+stream+"/message/create", form.FormDataContentType(), body.String())
+	got, err := w.try("POST /agent/v4/stream/"+path, form.FormDataContentType(), body.String())
 	w.must(err)
 	return got
 }

@@ -18,6 +18,11 @@ type Message struct {
 	From     int64
 	Time     time.Time
 
+	// An update by the bot is a message of its own, with a new id.
+	Replacing  string // the id of the message that this one updates
+	InitialID  string // the id of the first message in that line of updates
+	ReplacedBy string // the id of this message's update
+
 	MessageML      string // as the bot sent it; empty for a person's message
 	PresentationML string // as a client receives it
 	Data           string // entity JSON
@@ -96,6 +101,9 @@ func (p *Pod) publish(m *Message, wire *wireMessage, withhold bool) {
 	}, sender)
 
 	if !p.opts.SkipRecording {
+		if i, found := p.chat.byID[m.Replacing]; found {
+			p.chat.messages[i].ReplacedBy = m.ID
+		}
 		p.chat.byID[m.ID] = len(p.chat.messages)
 		p.chat.messages = append(p.chat.messages, *m)
 	}
@@ -145,9 +153,11 @@ func (p *Pod) WaitMessage(ctx context.Context, seq int, match func(Message) bool
 	}
 }
 
-// WaitReply returns the bot's first message after m in the same stream.
+// WaitReply returns the bot's first new message after m in the same stream.
 func (p *Pod) WaitReply(ctx context.Context, m Message) (Message, error) {
-	return p.WaitMessage(ctx, m.Seq, func(reply Message) bool { return reply.From == Bot && reply.StreamID == m.StreamID })
+	return p.WaitMessage(ctx, m.Seq, func(reply Message) bool {
+		return reply.From == Bot && reply.StreamID == m.StreamID && reply.Replacing == ""
+	})
 }
 
 // OnMessage calls back with each new message, on the goroutine that sent it and

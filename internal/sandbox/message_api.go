@@ -2,11 +2,13 @@ package sandbox
 
 import (
 	"bytes"
+	"cmp"
 	"encoding/base64"
 	"errors"
 	"io"
 	"mime"
 	"mime/multipart"
+	"net/http"
 	"path"
 	"slices"
 	"strings"
@@ -14,8 +16,9 @@ import (
 
 const maxUploadBytes = 30 << 20
 
-func (p *Pod) createMessage(c *call) answer {
-	m := Message{From: Bot, StreamID: c.PathValue("id")}
+// postMessage creates a message, or replaces the one that the path names.
+func (p *Pod) postMessage(c *call) answer {
+	m := Message{From: Bot, StreamID: c.PathValue("id"), Replacing: c.PathValue("mid")}
 	var wire wireMessage
 	refused := readMultipart(c, &m)
 	if refused == nil {
@@ -25,6 +28,9 @@ func (p *Pod) createMessage(c *call) answer {
 	p.mu.Lock()
 	if refused == nil {
 		refused = p.checkDestination(c, m.Attachments)
+	}
+	if refused == nil && m.Replacing != "" {
+		refused = p.linkUpdate(&m, &wire)
 	}
 	if refused == nil {
 		p.publish(&m, &wire, false)
@@ -66,6 +72,10 @@ func readMultipart(c *call, m *Message) *refusal {
 		case "attachment":
 			m.Attachments = append(m.Attachments, Attachment{Name: part.FileName(), Data: content})
 		case "version", "preview":
+		case "silent":
+			if m.Replacing == "" {
+				return unknownProperty(part.FormName())
+			}
 		default:
 			return unknownProperty(part.FormName())
 		}
@@ -81,6 +91,11 @@ func (p *Pod) checkDestination(c *call, files []Attachment) *refusal {
 	if stream.Inactive {
 		return badRequest("The room has been deactivated")
 	}
+	if len(files) > 0 {
+		if refused := p.botNeeds("sendFilesEnabled"); refused != nil {
+			return refused
+		}
+	}
 	total := 0
 	for _, file := range files {
 		if !slices.Contains(p.allowedTypes, strings.ToLower(path.Ext(file.Name))) {
@@ -89,6 +104,39 @@ func (p *Pod) checkDestination(c *call, files []Attachment) *refusal {
 		if total += len(file.Data); total > maxUploadBytes {
 			return badRequest("The attachments are larger than %d bytes", maxUploadBytes)
 		}
+	}
+	return nil
+}
+
+// linkUpdate checks that m may replace the message that it names. Symphony does
+// not say what an update of an outdated id does, so that is refused. The caller holds mu.
+func (p *Pod) linkUpdate(m *Message, wire *wireMessage) *refusal {
+	if refused := p.botNeeds("canUpdateMessage"); refused != nil {
+		return refused
+	}
+	m.InitialID = m.Replacing
+	if !p.opts.SkipRecording {
+		i, found := p.chat.byID[m.Replacing]
+		if !found || p.chat.messages[i].StreamID != m.StreamID {
+			return badRequest("The stream has no message %q", m.Replacing)
+		}
+		old := &p.chat.messages[i]
+		if old.From != Bot {
+			return refuse(http.StatusForbidden, "Only the sender of a message can update it")
+		}
+		if old.ReplacedBy != "" {
+			return badRequest("The message has been replaced by %q", old.ReplacedBy)
+		}
+		m.InitialID = cmp.Or(old.InitialID, old.ID)
+	}
+	wire.Replacing, wire.InitialMessageID = m.Replacing, m.InitialID
+	return nil
+}
+
+// botNeeds refuses a call for which the bot lacks the entitlement. The caller holds mu.
+func (p *Pod) botNeeds(entitlement string) *refusal {
+	if on, _ := p.users.byID[Bot].Entitled(entitlement); !on {
+		return refuse(http.StatusForbidden, "The user lacks the required entitlement to perform this operation")
 	}
 	return nil
 }

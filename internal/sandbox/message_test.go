@@ -66,6 +66,31 @@ func TestRejectedMessages(t *testing.T) {
 	})
 }
 
+func TestUpdateMessage(t *testing.T) {
+	run(t, sandbox.Options{}, func(w *world) {
+		const room = sandbox.HelpDeskRoom
+		w.post(room, "one")
+		first := w.pod.Messages(room)[0].ID
+		w.contains(w.update(room, first, "two").body, `"replacing":"`+first, `!"messageId":"`+first)
+		second := w.pod.Messages(room)[0].ReplacedBy
+		w.contains(w.update(room, first, "three").body, "has been replaced")
+		w.contains(w.update(sandbox.PartnersRoom, second, "three").body, "has no message")
+		w.contains(w.update(room, w.say("mine").ID, "three").body, "Only the sender")
+		w.contains(w.update(room, second, "three").body, `"replacing":"`+second, `"initialMessageId":"`+first)
+	})
+}
+
+func TestWhatTheBotMayBeBarredFromSending(t *testing.T) {
+	run(t, sandbox.Options{Quirks: sandbox.Quirks{ElementsOffStatus: 400}}, func(w *world) {
+		const room = sandbox.HelpDeskRoom
+		w.must(w.pod.EditUser(sandbox.Bot, func(u *sandbox.User) { u.Entitlements = []string{} }))
+		w.contains(w.post(room, "Hi", "a.csv").body, `"code":403`)
+		w.contains(w.post(room, `<form id="f"><button name="b">B</button></form>`).body, `"code":400`)
+		w.contains(w.post(room, "Hi").body, "messageId")
+		w.contains(w.update(room, w.pod.Messages(room)[0].ID, "Ho").body, `"code":403`)
+	})
+}
+
 func TestAttachmentIDsMustBeEscapedAgain(t *testing.T) {
 	run(t, sandbox.Options{}, func(w *world) {
 		m := w.say("file", sandbox.Attachment{Name: "a.csv", Data: []byte("a,b")})

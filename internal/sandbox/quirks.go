@@ -44,6 +44,8 @@ type Quirks struct {
 	ReadLag             time.Duration // a read of one account shows a write only after this long
 	SingleUseJWT        bool          // each login endpoint accepts a JWT once
 
+	ElementsOffStatus int // Elements are switched off, and a message with a form answers this
+
 	EntitlementsReplaced    bool          // an update turns off every entitlement that it does not name
 	OffForCompany           []string      // entitlements that an update cannot turn on, still answering 200
 	MaxStreamLimit          int           // asking for a longer page of a user's streams is 400; by default 1,000

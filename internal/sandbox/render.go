@@ -24,6 +24,9 @@ func (p *Pod) render(m *Message) *refusal {
 		refused.textCode = "LIMIT_MESSAGE_CONTENT_MAX_TOTAL_SIZE_REACHED"
 		return refused
 	}
+	if status := p.Quirks().ElementsOffStatus; status != 0 && strings.Contains(m.MessageML, "<form") {
+		return refuse(status, "The message could not be processed").undocumented()
+	}
 	if p.opts.SkipValidation {
 		content := strings.TrimSuffix(strings.TrimPrefix(m.MessageML, "<messageML>"), "</messageML>")
 		m.PresentationML = `<div data-format="PresentationML" data-version="2.0">` + content + "</div>"

@@ -78,7 +78,8 @@ func (p *Pod) routes() *http.ServeMux {
 	route("POST /agent/v5/datafeeds", agent, p.locked(p.createFeed))
 	route("DELETE /agent/v5/datafeeds/{id}", agent, p.locked(p.deleteFeed))
 	route("POST /agent/v5/datafeeds/{id}/read", agent, p.readFeed)
-	route("POST /agent/v4/stream/{id}/message/create", agent, p.createMessage)
+	route("POST /agent/v4/stream/{id}/message/create", agent, p.postMessage)
+	route("POST /agent/v4/stream/{id}/message/{mid}/update", agent, p.postMessage)
 	route("GET /agent/v1/stream/{id}/attachment", agent, p.locked(p.downloadAttachment))
 	return mux
 }
