@@ -27,7 +27,7 @@ func TestExampleIsTheTemplate(t *testing.T) {
 
 	t.Setenv("PROXY_PASSWORD", "x")
 	everySetting := regexp.MustCompile(`(?m)^( *)# `).ReplaceAllString(example, "$1")
-	same(t, len(mustParse(t, everySetting).Policy.Groups), 3)
+	same(t, len(mustParse(t, everySetting).Policy.Groups), 4)
 }
 
 func TestTemplateKeepsTextAsText(t *testing.T) {
