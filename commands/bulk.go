@@ -32,7 +32,7 @@ func bulkUpdate(ctx context.Context, r *request) error {
 		return err
 	}
 	return r.withSheet(ctx, sheet.Updates, func(ctx context.Context, draft *change.Draft, rows []sheet.Row) error {
-		return r.planRows(ctx, draft, rows, setCells)
+		return r.planRows(ctx, draft, rows, func(cells []sheet.Cell) action.Wish { return r.hinting(ctx, setCells(cells)) })
 	})
 }
 

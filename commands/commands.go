@@ -40,21 +40,34 @@ type command struct {
 // writes is the grammar of a command that takes only reason= and --dry-run besides its words.
 var writes = grammar.Spec{Writes: true}
 
-// catalogue lists every command in the order of /help.
+// task is a heading of /help, with the commands under it.
+type task struct {
+	title    string
+	commands catalogue
+}
+
+func tasks() []task {
+	return []task{
+		{"Look someone up", catalogue{userCommand, findCommand, entitlementsCommand}},
+		{"Joiners, movers and leavers", catalogue{createCommand, updateCommand, editCommand, offboardCommand, disableCommand, enableCommand}},
+		{"Locked out, lost device, on leave", catalogue{resetPasswordCommand, signOutCommand, suspendCommand, unsuspendCommand}},
+		{"Entitlements and roles", catalogue{addEntitlementCommand, removeEntitlementCommand, addRoleCommand, removeRoleCommand}},
+		{"Many users at once", catalogue{bulkCommand, bulkCreateCommand, exportCommand}},
+		{"Service accounts' keys", catalogue{keysCommand, saveKeyCommand, extendKeyCommand, revokeKeyCommand}},
+		{"Decide or undo", catalogue{pendingCommand, confirmCommand, cancelCommand, approveCommand, rejectCommand, undoCommand}},
+		{"Audit and incidents", catalogue{historyCommand, rightsCommand, freezeCommand, unfreezeCommand}},
+		{"You and me", catalogue{whoamiCommand, helpCommand}},
+	}
+}
+
+// catalogue lists commands in the order of /help.
 type catalogue []*command
 
-func newCatalogue() catalogue {
-	return catalogue{
-		userCommand, findCommand, updateCommand, editCommand,
-		createCommand, offboardCommand, resetPasswordCommand, signOutCommand,
-		entitlementsCommand, addEntitlementCommand, removeEntitlementCommand,
-		suspendCommand, unsuspendCommand, disableCommand, enableCommand, addRoleCommand, removeRoleCommand,
-		keysCommand, saveKeyCommand, extendKeyCommand, revokeKeyCommand,
-		bulkCommand, bulkCreateCommand, exportCommand,
-		confirmCommand, cancelCommand, approveCommand, rejectCommand, pendingCommand,
-		undoCommand, historyCommand, freezeCommand, unfreezeCommand,
-		whoamiCommand, rightsCommand, helpCommand,
+func newCatalogue() (all catalogue) {
+	for _, t := range tasks() {
+		all = append(all, t.commands...)
 	}
+	return all
 }
 
 func (c catalogue) find(name string) *command {
@@ -70,9 +83,12 @@ func (c catalogue) nearest(name string) *command {
 	return c.find(near)
 }
 
-// meant is nearest, but also takes a command's first word, such as "suspend".
+// meant is nearest, but also takes an everyday verb, or a command's first word such as "suspend".
 // That alone is too weak a reason to speak up in a room.
 func (c catalogue) meant(name string) *command {
+	if v := verbNamed(name); v.spellings != "" {
+		return c.find(v.command)
+	}
 	if near := c.nearest(name); near != nil {
 		return near
 	}

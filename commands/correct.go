@@ -18,23 +18,40 @@ func (r *request) unknownCommand(ctx context.Context) error {
 		return errNotOurs
 	}
 	meant := r.commands.meant(typed.Name)
-	if meant == nil {
+	switch why := verbNamed(typed.Name).why; {
+	case why != "":
+		return r.leadTo(ctx, meant, record.Refuse(record.Mistake, "%s", why))
+	case meant == nil:
 		return record.Refuse(record.Mistake, "there is no command /%s", typed.Name).Suggest("/help")
 	}
-	refusal := record.Refuse(record.Mistake, "there is no command /%s. Did you mean /%s?", typed.Name, meant.name)
-	if typed.Text != "" {
-		refusal.Suggestion = r.corrected(ctx, meant)
+	return r.leadTo(ctx, meant, record.Refuse(record.Mistake, "there is no command /%s. Did you mean /%s?", typed.Name, meant.name))
+}
+
+// leadTo adds to a refusal what was typed, written as c, or else how c is written. c may be nil.
+func (r *request) leadTo(ctx context.Context, c *command, refusal *record.Refusal) *record.Refusal {
+	if c == nil {
+		return refusal
+	}
+	if r.event.Command.Text != "" {
+		refusal.Suggestion = r.corrected(ctx, c)
 	}
 	if refusal.Suggestion == "" {
-		refusal.Choices = meant.howToWrite()
+		refusal.Choices = c.howToWrite()
+	} else if r.commands.nearest(r.event.Command.Name) != c {
+		// Whoever does not know the name may not know what it takes either.
+		refusal.Choices = []string{"Usage: " + c.usage()}
 	}
 	return refusal
 }
 
 // corrected writes what was typed as a well-formed c, or is empty.
 func (r *request) corrected(ctx context.Context, c *command) string {
+	return r.written(ctx, c, restOf(r.event.Command))
+}
+
+func (r *request) written(ctx context.Context, c *command, rest messageml.Typed) string {
 	r.turn.Pass()
-	in := grammar.Invocation{Name: c.name, Rest: restOf(r.event.Command)}
+	in := grammar.Invocation{Name: c.name, Rest: rest}
 	// A command that has lost a password has lost the rest of that line too.
 	if password.MatchString(in.Rest.Text) || grammar.Correct(in, c.spec) == "" {
 		return ""

@@ -32,7 +32,7 @@ var createCommand = &command{
 		"like= copies a colleague's company, division, department, location, title, business lists and entitlements, and what you type wins; " +
 		`entitlements=none leaves theirs out. No password is set. Waits for your /confirm.`,
 	family: policy.Create, who: "`create`, and each role's and entitlement's own",
-	spec: grammar.Spec{Writes: true, Pairs: joinerPairName, People: []string{likePair}},
+	spec: grammar.Spec{Writes: true, Pairs: joinerPairName, People: []string{likePair}, Lists: []string{rolesPair, entitlementsPair}},
 	run:  createUser,
 }
 

@@ -2,8 +2,6 @@ package commands
 
 import (
 	"context"
-	"fmt"
-	"slices"
 	"strings"
 
 	"symadmin/internal/change"
@@ -12,7 +10,6 @@ import (
 	"symadmin/internal/chat/reply"
 	"symadmin/internal/directory"
 	"symadmin/internal/policy"
-	"symadmin/internal/profile"
 	"symadmin/internal/record"
 	"symadmin/internal/store"
 	"symadmin/internal/text"
@@ -26,42 +23,14 @@ var exportCommand = &command{
 	readOnly: true, run: exportUsers,
 }
 
-const statusFilter = "status"
-
-func filterName(typed string) (string, error) {
-	if text.Key(typed) == statusFilter {
-		return statusFilter, nil
-	}
-	name, err := fieldName(typed)
-	if err == nil && profile.Named(name).Masked {
-		return "", fmt.Errorf("%s is masked, so it cannot be a filter", name)
-	}
-	return name, err
-}
-
-func namesStatuses(list string) bool {
-	for status := range strings.SplitSeq(strings.ToLower(list), ",") {
-		if !slices.Contains([]string{"enabled", "suspended", "disabled"}, strings.TrimSpace(status)) {
-			return false
-		}
-	}
-	return true
-}
-
 func exportUsers(ctx context.Context, r *request) error {
 	r.needs = []policy.Permission{policy.Bulk, policy.Read}
 	if err := r.noWords(); err != nil {
 		return err
 	}
-	var filters []string
-	for _, pair := range r.args.Pairs {
-		if pair.Operator != profile.Set {
-			return r.misused("a filter takes =, not " + string(pair.Operator))
-		}
-		if pair.Name == statusFilter && !namesStatuses(pair.Value) {
-			return record.Refuse(record.Mistake, "status takes enabled, suspended or disabled, not “%s”", text.Truncate(pair.Value, 60))
-		}
-		filters = append(filters, pair.Name+"="+grammar.Quote(pair.Value))
+	filters, err := r.readFilters()
+	if err != nil {
+		return err
 	}
 	background, done, err := r.enterLong(ctx)
 	if err != nil {

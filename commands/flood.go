@@ -37,8 +37,8 @@ type floodGate struct {
 }
 
 type minute struct {
-	ends          time.Time
-	denied, slips int
+	ends                time.Time
+	denied, slips, talk int
 }
 
 type floodVerdict struct {
@@ -63,6 +63,15 @@ func (g *floodGate) count(sender int64, cause record.Cause, trusted bool) floodV
 		return floodVerdict{floodEnds: m.ends, counter: count}
 	}
 	return floodVerdict{last: *count == limit, counter: count}
+}
+
+// allowsTalk counts a message that is no command, and reports whether to answer it.
+func (g *floodGate) allowsTalk(sender int64) bool {
+	g.mu.Lock()
+	defer g.mu.Unlock()
+	m := g.minuteOf(sender, time.Now())
+	m.talk++
+	return m.talk <= talkPerMinute
 }
 
 // silenced reports whether the sender has been denied so often this minute that they get no more answers.

@@ -56,6 +56,7 @@ type Options struct {
 type Handler struct {
 	gate      gate
 	options   *Options
+	tasks     []task
 	commands  catalogue
 	floods    floodGate
 	readings  *readings
@@ -64,7 +65,7 @@ type Handler struct {
 
 // NewHandler returns a handler that sends every write through the gate.
 func NewHandler(gate *change.Gate, options *Options) *Handler {
-	return &Handler{gate: gate, options: options, commands: newCatalogue(), readings: newReadings(), longReads: newLongReads()}
+	return &Handler{gate: gate, options: options, tasks: tasks(), commands: newCatalogue(), readings: newReadings(), longReads: newLongReads()}
 }
 
 // Urgent reports whether the event should not wait behind other commands.
@@ -96,7 +97,7 @@ func (h *Handler) Handle(ctx context.Context, event *record.Event, turn *order.T
 		return outcomeHandled, err
 	}
 	turn.Pass()
-	refusal = r.preferDenial(ctx, refusal)
+	refusal = r.preferDenial(ctx, r.withUsernames(ctx, refusal))
 	if ctx.Err() != nil {
 		return "", ctx.Err()
 	}
@@ -125,7 +126,7 @@ func (h *Handler) GiveUp(ctx context.Context, event *record.Event) error {
 	return h.refuse(ctx, h.newRequest(event, nil), record.Refuse(record.Unavailable, "I hit an internal error, and nothing was written. Tell whoever runs me: the cause is in my log"))
 }
 
-var errNotOurs = errors.New("the command is another bot's")
+var errNotOurs = errors.New("the message is not this bot's to answer")
 
 func (r *request) dispatch(ctx context.Context) error {
 	event := r.event
@@ -139,6 +140,9 @@ func (r *request) dispatch(ctx context.Context) error {
 		return buttons[event.Press.Button](ctx, r)
 	}
 	typed := event.Command
+	if typed.Talk {
+		return r.answerTalk(ctx)
+	}
 	if r.command = r.commands.find(typed.Name); r.command == nil {
 		return r.unknownCommand(ctx)
 	}

@@ -30,20 +30,30 @@ func help(ctx context.Context, r *request) error {
 	if err := r.enter(ctx); err != nil {
 		return err
 	}
-	if len(r.args.Words) > 0 {
-		return explain(ctx, r, r.phrase(0))
+	return r.showHelp(ctx, r.phrase(0))
+}
+
+func (r *request) showHelp(ctx context.Context, topic string) error {
+	if topic != "" {
+		return explain(ctx, r, topic)
 	}
-	var rows [][]ml.Node
-	for _, c := range r.commands {
-		if r.offers(c) {
-			rows = append(rows, []ml.Node{ml.Code(c.usage()), ml.Text(c.summary)})
+	var sections []ml.Node
+	for _, t := range r.tasks {
+		var lines []ml.Node
+		for _, c := range t.commands {
+			if r.offers(c) {
+				lines = append(lines, ml.Group(ml.Bold(c.usage()), ml.Break(), ml.Text(c.summary)))
+			}
+		}
+		if len(lines) > 0 {
+			sections = append(sections, ml.P(ml.Bold(t.title)), ml.Bullets(lines...))
 		}
 	}
 	notes := "Type /help and a command for more."
 	if r.caller.Holds(policy.Read) {
 		notes = whoHelp + " " + writesHelp + " " + notes
 	}
-	return r.answer(ctx, reply.New(helpLine, ml.P(ml.Bold("What you can ask me")), ml.Table([]string{"Command", "What it does"}, rows...), ml.P(ml.Text(notes))))
+	return r.answer(ctx, reply.New(helpLine, ml.P(ml.Text("What you can ask me, by task:")), ml.Group(sections...), ml.P(ml.Text(notes))))
 }
 
 // offers reports whether the command could do anything for the caller.
@@ -62,7 +72,10 @@ func (r *request) offers(c *command) bool {
 }
 
 func explain(ctx context.Context, r *request, typed string) error {
-	c := r.commands.meant(typed)
+	c, why := r.commands.meant(typed), verbNamed(typed).why
+	if why != "" {
+		return r.answer(ctx, reply.Say(reply.Note, "%s.", why))
+	}
 	if c == nil {
 		return record.Refuse(record.Mistake, "there is no command “%s”", text.Truncate(typed, maxNameLength)).Suggest("/help")
 	}

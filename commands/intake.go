@@ -38,7 +38,7 @@ const (
 var password = regexp.MustCompile(`(?i)((?:^|\s)[\w-]*(?:password|passwd|pwd)\s*[=:＝])[^\n]*`)
 
 // Recognise returns what the inbox should keep of a datafeed event, or nil if
-// it is neither a command nor a press of one of the bot's buttons.
+// it is no command, no press of one of the bot's buttons, and not said to the bot.
 func (h *Handler) Recognise(e podapi.Event) *record.Event {
 	if e.UserID == h.options.Directory.Bot() || e.StreamType == wallPost || e.Message == nil && e.Form == nil {
 		return nil
@@ -70,7 +70,7 @@ func (h *Handler) recogniseCommand(event *record.Event, e podapi.Event) bool {
 	typed := messageml.Read(e.Message.PresentationML, e.Message.Data)
 	in, ok := grammar.Detect(typed, h.options.Directory.Bot())
 	if !ok {
-		return h.recogniseStrayCodes(event, typed.Text)
+		return h.recogniseStrayCodes(event, typed.Text) || h.recogniseTalk(event, e, typed)
 	}
 	command := &record.Command{Name: text.Truncate(in.Name, maxNameLength), Addressed: in.Addressed, Derived: e.Message.Derived}
 	if e.StreamType != "" && !h.commands.concerns(command, e.StreamType) {
@@ -86,7 +86,7 @@ func (h *Handler) recogniseCommand(event *record.Event, e podapi.Event) bool {
 	}
 	// What will not run is not kept: a reply or forward quotes other chat.
 	// The text of a near miss of one of our commands is kept, so that the reply can show it corrected.
-	meant := h.commands.nearest(command.Name)
+	meant := h.commands.meant(command.Name)
 	if event.PrivateKey || command.Derived != "" || meant == nil {
 		h.recogniseStrayCodes(event, typed.Text)
 		return true
@@ -115,7 +115,7 @@ func (h *Handler) recogniseCommand(event *record.Event, e podapi.Event) bool {
 
 // concerns reports whether a command is this bot's to answer. Rooms hold other bots.
 func (c catalogue) concerns(command *record.Command, streamType string) bool {
-	return command.Addressed || streamType == oneToOne || c.nearest(command.Name) != nil
+	return command.Addressed || streamType == oneToOne || c.nearest(command.Name) != nil || verbNamed(command.Name).ours
 }
 
 // holdsPassword tells a password from talk of one in a well-formed reason or value, which must stay as typed.

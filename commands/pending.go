@@ -10,6 +10,7 @@ import (
 	"symadmin/internal/chat/reply"
 	"symadmin/internal/policy"
 	"symadmin/internal/record"
+	"symadmin/internal/store"
 	"symadmin/internal/text"
 	"symadmin/podapi"
 )
@@ -18,7 +19,7 @@ const maxPendingShown = 30
 
 var pendingCommand = &command{
 	name: "pending", args: "[CHG-n]", summary: "List what waits for you, your approver or its time", example: "/pending",
-	detail: "With a number, shows that Change's card again.", who: "anyone, for the Changes that they asked for or may approve; `audit`, for scheduled ones",
+	detail: "With a number, shows that Change's card again, or what became of one of yours.", who: "anyone, for the Changes that they asked for or may approve; `audit`, for scheduled ones",
 	decides: true, readOnly: true, run: listPending,
 }
 
@@ -139,6 +140,9 @@ func showPending(ctx context.Context, r *request) error {
 	if err != nil {
 		return err
 	}
+	if c.Requester.ID == r.caller.ID() && !c.State.Waits() && c.State != record.Scheduled {
+		return r.showDecision(ctx, c)
+	}
 	hidden := record.Refuse(record.Denied, "%s is not waiting, or is not yours to see here", c.Ref()).About(c)
 	if concerned, err := r.concernedBy(ctx, c); err != nil {
 		return err
@@ -168,6 +172,24 @@ func showPending(ctx context.Context, r *request) error {
 		return r.answer(ctx, r.say.Scheduled(c, row))
 	}
 	return r.answer(ctx, r.say.Card(ctx, c, func(visit func(*record.Row) error) error { return visit(row) }, forApprovers))
+}
+
+// maxStepsSearched is more entries than a Change to one user has, refused decisions aside.
+const maxStepsSearched = 200
+
+// showDecision tells a requester what became of their Change, as far as /history would.
+func (r *request) showDecision(ctx context.Context, c *record.Change) error {
+	entries, err := r.store.History(ctx, store.HistoryFilter{Change: c.ID}, maxStepsSearched)
+	if c.Job && err == nil {
+		entries, err = r.store.Decisions(ctx, c.ID, maxStepsSearched)
+	}
+	if err == nil {
+		entries, err = r.newHistoryView(true).keep(ctx, entries)
+	}
+	if err != nil {
+		return err
+	}
+	return r.answer(ctx, r.say.Decision(c, entries))
 }
 
 // rowsToWrite leaves out the rows that an approver's rights need not cover: errors, unchanged ones and their own.

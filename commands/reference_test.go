@@ -5,6 +5,7 @@ import (
 	"flag"
 	"fmt"
 	"os"
+	"regexp"
 	"strings"
 	"testing"
 
@@ -83,6 +84,7 @@ func reference() string {
 	row("Values in a list field", text.Number(profile.MaxItems))
 	row("Candidates listed for a near miss", text.Number(maxCandidates))
 	row("Entries that one `/history` searches, a job's rows aside", text.Number(maxEntriesSearched)+"; "+text.Number(maxEntriesScreened)+" unless you may audit everyone")
+	row("Other messages answered per sender and minute", text.Number(talkPerMinute))
 	row("Refusals answered per sender and minute", text.Number(deniedPerMinute))
 	row("Further `Not run` replies a minute, for a person with rights over other users", text.Number(slipsPerMinute))
 	page.WriteString("\nRefusals past those limits get no reply, and become one counted audit entry. Commands that are allowed still run.\n")
@@ -123,6 +125,10 @@ Permissions are granted by the policy: see [configuration.md](configuration.md).
 - Commands work one-to-one and in internal rooms, or only those in ´rooms.commands´ if that is set. They never work
   where outsiders can join, nor for a disabled, suspended or external sender.
 - An unknown command is answered only one-to-one, after a mention of the bot, or if it is a near miss of one above.
+  Everyday verbs, such as ´/deactivate´ and ´/unlock´, lead to the command that does the job.
+- Anything else that a person says one-to-one, or with a mention of the bot, gets a short answer and is not stored. ´help´ there is
+  ´/help´. A command without its slash comes back to paste, in a room too. Another bot gets none of these answers.
+- Asking again for a Change of yours that still waits shows the first again. If that only lacked a one-time code, a right ´code=´ releases it.
 - A command older than ´limits.commandMaxAge´ (15 minutes by default) is answered, not run. So is one that arrives
   after a newer command has changed the same field.
 
@@ -139,6 +145,8 @@ Permissions are granted by the policy: see [configuration.md](configuration.md).
 Only an exact match in your company is a target. A near miss lists the candidates whom you may read, and writes
 nothing. A username that is all digits, or is "me", needs the ´@´.
 
+A command that only shows something also takes an exact display name: ´/user Jane Doe´. A write offers the command with the username.
+
 ### Values
 
 | To | Write |
@@ -147,7 +155,7 @@ nothing. A username that is all digits, or is "me", needs the ´@´.
 | Set one with spaces | ´title="Sales Manager"´. Curly and other languages' quotation marks work too |
 | Include a quotation mark | ´displayName="Jane \"JJ\" Doe"´. Any other backslash is literal |
 | Clear a field | ´title=""´ |
-| Set a list | ´marketCoverage=EMEA,NA´ |
+| Set a list | ´marketCoverage=EMEA,NA´, or ´marketCoverage=["EMEA", "NA"]´ |
 | Add to a list, or take from it | ´marketCoverage+=APAC marketCoverage-=NA´ |
 | Say why, on any write | ´reason="Ticket 4711"´, or ´ticket=INC1234567´ |
 | Give a [one-time code](configuration.md#one-time-codes) | ´code=123456´ |
@@ -192,3 +200,17 @@ nor an undo can clear them. Keys, roles, entitlements and status have commands o
 
 `
 )
+
+func TestTheHelpDesksExamplesAreInItsTranscript(t *testing.T) {
+	page, err := os.ReadFile("../docs/help-desk.md")
+	transcript, transcriptErr := os.ReadFile("testdata/script/helpdesk.txtar")
+	examples := regexp.MustCompile(`(?m)^/[^\r\n]+`).FindAllString(string(page), -1)
+	if err != nil || transcriptErr != nil || len(examples) == 0 {
+		t.Fatal(len(examples), err, transcriptErr)
+	}
+	for _, example := range examples {
+		if !strings.Contains(string(transcript), "say helpdesk "+example) {
+			t.Errorf("the transcript does not run %s", example)
+		}
+	}
+}

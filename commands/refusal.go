@@ -64,6 +64,7 @@ func (h *Handler) refuse(ctx context.Context, r *request, refusal *record.Refusa
 	}
 	if r.caller != nil {
 		entry.Actor = record.PersonOf(r.caller.Account)
+		refusal.Choices = append(refusal.Choices, r.caller.Advice(refusal.Missing)...)
 	}
 	if due := cmp.Or(refusal.Due, r.due); !due.IsZero() {
 		entry.Due = due.UTC()

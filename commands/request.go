@@ -30,6 +30,7 @@ type request struct {
 	directory *directory.Directory
 	keys      *keywatch.Watch
 	say       reply.Writer
+	tasks     []task
 	commands  catalogue
 	floods    *floodGate
 	readings  *readings
@@ -41,6 +42,8 @@ type request struct {
 	args    grammar.Args
 
 	due time.Time // from at=
+	// languages is the pod's list, once it has been needed.
+	languages *[]string
 	// audience reads who is in the event's stream.
 	audience func() ([]int64, error)
 	// needs narrows the command's family to what this request asks for.
@@ -48,6 +51,8 @@ type request struct {
 	// aimedAt is the one target, once it is known.
 	aimedAt    int64
 	targetRead time.Time
+	// foundNobody says that the command's words could not be taken for usernames.
+	foundNobody bool
 
 	admitted bool
 	barred   error
@@ -62,7 +67,7 @@ func (h *Handler) newRequest(event *record.Event, turn *order.Ticket) *request {
 	o := h.options
 	return &request{
 		gate: h.gate, config: o.Config, store: o.Store, directory: o.Directory, keys: o.Keys, say: o.Say,
-		commands: h.commands, floods: &h.floods, readings: h.readings, longReads: h.longReads, event: event, turn: turn,
+		tasks: h.tasks, commands: h.commands, floods: &h.floods, readings: h.readings, longReads: h.longReads, event: event, turn: turn,
 	}
 }
 
@@ -128,7 +133,7 @@ func (r *request) worksIn(room string) bool {
 // mayUse refuses an admitted caller who could not run the command on anyone.
 func (r *request) mayUse() error {
 	if missing := r.missing(r.caller); len(missing) > 0 {
-		return record.Refuse(record.Denied, "%s", policy.Lacks(missing...))
+		return record.Refuse(record.Denied, "%s", policy.Lacks(missing...)).Lacking(missing...)
 	}
 	return nil
 }
@@ -190,7 +195,7 @@ func (r *request) header() change.Header {
 // submit plans a Change to one account and takes it through the gate.
 func (r *request) submit(ctx context.Context, h change.Header, account *podapi.Account, wish action.Wish) error {
 	draft := change.NewDraft(r.event, r.caller, h)
-	draft.Add(1, "", account, wish)
+	draft.Add(1, "", account, r.hinting(ctx, wish))
 	return r.gate.Submit(ctx, draft)
 }
 

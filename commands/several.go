@@ -71,7 +71,7 @@ func (r *request) submitAll(ctx context.Context, targets []who, wish action.Wish
 	}
 	draft := change.NewDraft(r.event, r.caller, h)
 	for i, target := range targets {
-		draft.Add(i+1, target.shown, target.account, wish)
+		draft.Add(i+1, target.shown, target.account, r.hinting(ctx, wish))
 	}
 	return r.gate.Submit(ctx, draft)
 }

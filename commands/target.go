@@ -53,6 +53,7 @@ func (r *request) readWho(word grammar.Word) who {
 // onlyTarget is target for a command whose one word is its WHO.
 func (r *request) onlyTarget(ctx context.Context) (*podapi.Account, error) {
 	if len(r.args.Words) > 1 {
+		r.foundNobody = true
 		problem := "/" + r.command.name + " takes one user: a mention, a username, an email address or an id, not a name in several words"
 		if r.command.spec.Writes {
 			problem += `. A reason goes in reason="…"`
@@ -76,12 +77,12 @@ func (r *request) target(ctx context.Context) (*podapi.Account, error) {
 
 // readable is onlyTarget for a command that shows profile data.
 func (r *request) readable(ctx context.Context, needs ...policy.Permission) (*podapi.Account, error) {
-	account, err := r.onlyTarget(ctx)
+	account, err := r.targetToShow(ctx)
 	if err != nil {
 		return nil, err
 	}
 	if missing, ok := r.caller.Covers(append(needs, policy.Read), account); !ok {
-		return nil, record.Refuse(record.Denied, "%s for that user", policy.Lacks(missing...))
+		return nil, record.Refuse(record.Denied, "%s for that user", policy.Lacks(missing...)).Lacking(missing...)
 	}
 	return account, nil
 }
@@ -111,7 +112,9 @@ func (r *request) screenTargets(ctx context.Context, all []who) error {
 		return nil // claim screens them
 	}
 	if len(all) > fewWords {
-		return r.mayBulk(ctx)
+		err := r.mayBulk(ctx)
+		r.foundNobody = err != nil // the words may be one long name
+		return err
 	}
 	if err := r.screen(ctx, r.usableBy); err != nil {
 		return err
@@ -247,6 +250,7 @@ func (r *request) nobody(ctx context.Context, w who) error {
 	if err := r.enter(ctx); err != nil {
 		return err
 	}
+	r.foundNobody = true
 	refusal := record.Refuse(record.Mistake, "I found no user “%s” in this company", w.shown)
 	for _, query := range nearQueries(w.name) {
 		// Candidates are a courtesy: without them the refusal is still right.
@@ -255,7 +259,7 @@ func (r *request) nobody(ctx context.Context, w who) error {
 			break
 		}
 		for _, account := range matches {
-			refusal.Choices = append(refusal.Choices, record.PersonOf(account).String()+", "+profile.Read(account, profile.Email))
+			refusal.Choices = append(refusal.Choices, candidate(account))
 		}
 		if len(matches) > 0 {
 			refusal.Message += ". Did you mean one of these?"

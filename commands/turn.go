@@ -27,7 +27,7 @@ func (h *Handler) Place(event *record.Event) order.Place {
 	}
 	if typed := event.Command; typed != nil {
 		c := h.commands.find(typed.Name)
-		place.ReadOnly, place.Mentioned = c == nil || c.readOnly, mentioned(typed)
+		place.ReadOnly, place.Mentioned = c == nil || c.readOnly || typed.Talk, mentioned(typed)
 		if len(place.Mentioned) == 0 {
 			place.Name = firstWord(typed.Text)
 		}

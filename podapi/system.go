@@ -33,3 +33,12 @@ func (c *Client) AgentVersion(ctx context.Context) (string, error) {
 	err := c.get(ctx, c.agent, "agent_info", "/agent/v1/info", nil, into(&info))
 	return info.Version, err
 }
+
+// Languages returns the codes of the languages that the pod offers.
+func (c *Client) Languages(ctx context.Context) ([]string, error) {
+	var answer struct {
+		Languages []string `json:"languages"`
+	}
+	err := c.get(ctx, c.pod, "languages", "/pod/v1/languages", nil, into(&answer))
+	return answer.Languages, err
+}

@@ -18,8 +18,8 @@ func TestWhatNeedsASecondPerson(t *testing.T) {
 		waits, reason string
 		applies       string // the nearest thing that needs nobody
 	}{
-		{"request", helpdesk, newEmail, "may only request update:emailAddress", "/update-user jane title=VP"},
-		{"alwaysApprove", admin, "/extend-key svc-pricing", "always asks for approval of keys", "/update-user svc-pricing location=Paris"},
+		{"request", helpdesk, newEmail, "may only ask for a change of email address (update:emailAddress)", "/update-user jane title=VP"},
+		{"alwaysApprove", admin, "/extend-key svc-pricing", "always asks for approval of a change of keys (keys)", "/update-user svc-pricing location=Paris"},
 		{"own identity", admin, "/update-user me sms=+447700900999", "own identity or roles", "/update-user me title=VP"},
 		{"own role", admin, "/add-role me L1_SUPPORT", "own identity or roles", "/add-role jane L1_SUPPORT"},
 		{"protected identity", admin, "/update-user colin username=cwright", "protected account's identity", "/update-user bob username=bsmith"},

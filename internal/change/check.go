@@ -89,18 +89,20 @@ const (
 	approverLacks = "the approver's rights no longer cover it"
 )
 
+var ofSomeoneElse = strings.NewReplacer("you cannot", "they cannot", "you lack", "they lack")
+
 // missingRights says why these people's rights do not reach the row, or is empty.
 func (a *authority) missingRights(c *record.Change, row *record.Row, account *podapi.Account) string {
 	if a.requester == nil {
 		return requesterGone
 	}
 	proposed := request(c, row, account)
-	decision := a.requester.Decide(proposed)
+	decision := restoring(a.requester, c, account, row.Edits()).Decide(proposed)
 	switch {
 	case decision.Protected && !row.Protected:
 		return "the account has become protected since this was asked"
 	case decision.Refusal != "":
-		return "the requester no longer has the right (" + strings.Replace(decision.Refusal, "you lack", "they lack", 1) + ")"
+		return "the requester no longer has the right (" + ofSomeoneElse.Replace(decision.Refusal) + ")"
 	case !c.CodeGiven && !c.RemovesAccess && a.requester.Policy().NeedsCode(slices.Concat(decision.Needs, proposed.Implied)...):
 		return "the policy now asks for a one-time code for it"
 	}

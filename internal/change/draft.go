@@ -121,7 +121,7 @@ func (d *Draft) plan(row *record.Row, account *podapi.Account, wish action.Wish)
 	if why := d.whyNotAsk(account, wish); why != "" {
 		// The audit log keeps what was tried; the requester sees none of it.
 		_ = wish.Plan(account, row)
-		return record.Refuse(record.Denied, "%s", why)
+		return record.Refuse(record.Denied, "%s", why).Lacking(d.caller.Missing(needs(c, wish.Needs), account)...)
 	}
 	if err := wish.Plan(account, row); err != nil {
 		var refusal *record.Refusal
@@ -140,11 +140,11 @@ func (d *Draft) plan(row *record.Row, account *podapi.Account, wish action.Wish)
 	proposed := request(c, row, account)
 	decision := d.caller.Decide(proposed)
 	if decision.Refusal != "" {
-		return record.Refuse(record.Denied, "%s", decision.Refusal)
+		return record.Refuse(record.Denied, "%s", decision.Refusal).Lacking(decision.Missing...)
 	}
 	if d.caller.Allows(policy.Read, account) && !d.caller.Allows(policy.Read, proposed.After) {
 		// An approver reads this too, so it cannot say "you".
-		row.Warnings = append(row.Warnings, c.Requester.String()+" will no longer be able to see this user or undo this change. Someone with wider rights can.")
+		row.Warnings = append(row.Warnings, c.Requester.String()+" will no longer be able to see this user, but can undo this change for an hour. After that it takes someone with wider rights.")
 	}
 	row.Protected, row.SecondPerson, row.Takeover, row.Identity = decision.Protected, decision.SecondPerson, decision.Takeover, identityOf(account)
 	if !d.caller.Allows(policy.Audit, account) {

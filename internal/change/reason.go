@@ -10,12 +10,7 @@ func (d *Draft) checkReason() error {
 		return nil
 	}
 	if d.header.DryRun {
-		note := "It would be refused as it stands, because " + why
-		if c.Job {
-			c.Notes = append(c.Notes, note)
-		} else {
-			d.rows[0].Warnings = append(d.rows[0].Warnings, note)
-		}
+		d.note("It would be refused as it stands, because " + why)
 		return nil
 	}
 	cure := `Send it again with reason="…" or ticket=…`
@@ -28,4 +23,13 @@ func (d *Draft) checkReason() error {
 		cure = "Type /" + c.Command + " " + c.Target.Handle() + ` reason="…"`
 	}
 	return record.Refuse(record.Mistake, "%s. %s", why, cure).About(c)
+}
+
+// note adds a sentence to the preview of a sealed draft.
+func (d *Draft) note(sentence string) {
+	if d.change.Job {
+		d.change.Notes = append(d.change.Notes, sentence)
+	} else {
+		d.rows[0].Warnings = append(d.rows[0].Warnings, sentence)
+	}
 }

@@ -55,14 +55,21 @@ func (g *Gate) submit(ctx context.Context, d *Draft) error {
 	c := d.change
 	// Where there is an approver, it is their code that counts.
 	c.CodeGiven = d.event.Code == stepup.Accepted && len(c.SecondPerson) == 0
-	switch {
-	case d.header.DryRun || c.Tally[record.Planned] == 0:
+	if d.header.DryRun || c.Tally[record.Planned] == 0 {
 		plan := g.Say.Plan(ctx, c, d.eachRow, d.account).To(c.Stream, c.Subject())
 		return g.Store.Write(ctx, func(tx *store.Tx) {
 			d.auditRows(tx)
 			tx.Answer(d.event, g.withPrivate(d, plan)...)
 		})
-	case len(c.SecondPerson) > 0 || c.NeedsCode && !c.CodeGiven || c.Job || action.RulesOf(d.rows[0].Actions).Confirm:
+	}
+	waits := len(c.SecondPerson) > 0 || c.NeedsCode && !c.CodeGiven || c.Job || action.RulesOf(d.rows[0].Actions).Confirm
+	if waits || c.NeedsCode {
+		if repeated, err := g.answerRepeat(ctx, d); repeated || err != nil {
+			return err
+		}
+	}
+	switch {
+	case waits:
 		return g.hold(ctx, d)
 	case !c.Due.IsZero():
 		return g.scheduleAtOnce(ctx, d)

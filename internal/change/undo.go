@@ -5,6 +5,7 @@ import (
 	"errors"
 	"fmt"
 	"slices"
+	"time"
 
 	"symadmin/internal/change/action"
 	"symadmin/internal/directory"
@@ -14,6 +15,9 @@ import (
 	"symadmin/internal/store"
 	"symadmin/podapi"
 )
+
+// ownUndoTime is how long someone can undo their own Change although it moved its target out of their reach.
+const ownUndoTime = time.Hour
 
 // Undo plans the reverse of a Change and submits it like any other. The caller holds Claim(original).
 func (g *Gate) Undo(ctx context.Context, event *record.Event, caller *directory.Caller, original *record.Change, h Header) error {
@@ -42,14 +46,18 @@ func (g *Gate) Undo(ctx context.Context, event *record.Event, caller *directory.
 	}
 	h.Job, h.RowByRow, h.undoes = original.Job, original.RowByRow, original.ID
 	draft := NewDraft(event, caller, h)
+	if original.Requester.ID == caller.ID() {
+		draft.change.RestoresUntil = original.Started.Add(ownUndoTime)
+	}
 	err = g.Directory.EachWith(ctx, ids, fields, func(account *podapi.Account) error {
 		row := rows[account.System.ID]
 		delete(rows, account.System.ID)
 		wish, err := g.reverse(ctx, original, row)
+		draft.caller = restoring(caller, draft.change, account, action.Reversed(row.Edits()))
 		draft.Add(row.Line, fmt.Sprintf("the user of row %d", row.Line), account, wish)
 		return err
 	})
-	if err != nil {
+	if draft.caller = caller; err != nil {
 		return Unreadable("the users of "+original.Ref(), err).About(original)
 	}
 	for _, row := range rows {
@@ -59,6 +67,17 @@ func (g *Gate) Undo(ctx context.Context, event *record.Event, caller *directory.
 		draft.Reject(row.Line, "", "the account no longer exists")
 	}
 	return g.Submit(ctx, draft)
+}
+
+// restoring returns the caller with the reach that they had over the account before their own Change, of which
+// the edits are the undo. Once someone else has edited those fields, or the time is over, they have only their present reach.
+func restoring(caller *directory.Caller, undo *record.Change, account *podapi.Account, edits []record.Edit) *directory.Caller {
+	if !startOf(undo).Before(undo.RestoresUntil) || !action.Untouched(account, edits) {
+		return caller
+	}
+	former := *caller
+	former.Rights = caller.Restoring(action.After(account, []record.Action{{Edits: edits}}))
+	return &former
 }
 
 // reverse is action.Reverse, unless the row may never have landed and what the account shows is a later Change's doing.

@@ -44,3 +44,9 @@ func (d *Directory) SSO(ctx context.Context) *bool {
 func (d *Directory) Attachment(ctx context.Context, stream, message, file string, limit int64) ([]byte, error) {
 	return d.pod.Attachment(ctx, stream, message, file, limit)
 }
+
+// Languages lists the pod's language codes. It is empty if the pod will not say at once.
+func (d *Directory) Languages(ctx context.Context) []string {
+	codes, _ := d.pod.Languages(podapi.WithReadTimeout(ctx, time.Second))
+	return codes
+}

@@ -1,12 +1,10 @@
 package policy
 
 import (
-	"cmp"
 	"slices"
 	"strings"
 
 	"symadmin/internal/profile"
-	"symadmin/internal/text"
 	"symadmin/podapi"
 )
 
@@ -28,9 +26,10 @@ func (request Request) isNew() bool { return request.Before.System.ID == 0 }
 
 // Decision is the policy's answer. With neither Refusal nor SecondPerson, the change may go ahead.
 type Decision struct {
-	Refusal      string   // holds no profile data unless the requester may read the target
-	SecondPerson []string // why someone else must approve
-	Takeover     bool     // one of those reasons is that it could hand an account over
+	Refusal      string       // holds no profile data unless the requester may read the target
+	Missing      []Permission // the cause of Refusal, if that is a lack of rights
+	SecondPerson []string     // why someone else must approve
+	Takeover     bool         // one of those reasons is that it could hand an account over
 	Protected    bool
 	Needs        []Permission // what an approver's own rights must cover
 }
@@ -40,7 +39,7 @@ func (r *Rights) Decide(request Request) Decision {
 	target := request.Before
 	decision := Decision{Needs: request.Needs}
 	if refusal := r.Refusal(request.Needs, target); refusal != "" {
-		return Decision{Refusal: refusal}
+		return Decision{Refusal: refusal, Missing: r.Missing(request.Needs, target)}
 	}
 	if target.System.ID == r.facts.Bot && !request.AllowedOnBot {
 		return Decision{Refusal: "I never change my own account: use the Admin Portal"}
@@ -48,7 +47,7 @@ func (r *Rights) Decide(request Request) Decision {
 	own, protection := target.System.ID == r.holder, r.protection(request)
 	if !own && protection != "" {
 		if !r.MayAsk(Privileged, target) {
-			return Decision{Refusal: "the account is protected (" + protection + "), and you lack the permission privileged", Protected: true}
+			return Decision{Refusal: "the account is protected (" + protection + "), and you lack the permission privileged", Missing: append(slices.Clip(request.Needs), Privileged), Protected: true}
 		}
 		decision.Protected = true
 		decision.Needs = append(slices.Clip(decision.Needs), Privileged)
@@ -67,12 +66,18 @@ func (r *Rights) Decide(request Request) Decision {
 	return decision
 }
 
-// Refusal names what the person lacks to ask for needs on the target, or is empty.
-func (r *Rights) Refusal(needs []Permission, target *podapi.Account) string {
+// Missing lists what the person lacks to ask for needs on the target.
+func (r *Rights) Missing(needs []Permission, target *podapi.Account) []Permission {
 	missing := slices.DeleteFunc(slices.Clone(needs), func(need Permission) bool { return r.MayAsk(need, target) })
 	if len(missing) == 0 && !r.Allows(Read, target) {
-		missing = []Permission{Read}
+		return []Permission{Read}
 	}
+	return missing
+}
+
+// Refusal words Missing, or is empty.
+func (r *Rights) Refusal(needs []Permission, target *podapi.Account) string {
+	missing := r.Missing(needs, target)
 	if len(missing) == 0 {
 		return ""
 	}
@@ -80,30 +85,11 @@ func (r *Rights) Refusal(needs []Permission, target *podapi.Account) string {
 	case !slices.ContainsFunc(missing, r.CanUse):
 		return Lacks(missing...)
 	case target.System.ID == 0:
-		return Lacks(missing...) + " for a new account like this one. " + r.reachOf(missing[0])
+		return Lacks(missing...) + " for a new account like this one. " + r.reachOf(missing[0]) + ": give the account those values"
 	case target.System.ID == r.holder:
 		return Lacks(missing...) + " for your own account"
 	}
 	return Lacks(missing...) + " for that user"
-}
-
-// reachOf says whom the person's groups with that permission reach.
-func (r *Rights) reachOf(need Permission) string {
-	var scopes []string
-	for _, g := range r.groups {
-		if anyCovers(g.Allow, need) || anyCovers(g.Request, need) {
-			scopes = Union(scopes, []string{g.Scope("yourself")})
-		}
-	}
-	return "You have " + string(need) + " over " + cmp.Or(strings.Join(scopes, "; and over "), "nobody") + ": give the account those values"
-}
-
-// Lacks words a refusal for missing permissions.
-func Lacks(missing ...Permission) string {
-	if len(missing) == 1 {
-		return "you lack the permission " + string(missing[0])
-	}
-	return "you lack the permissions " + text.List(missing, "and")
 }
 
 // protection says why the account is protected from other people, before or after the change.

@@ -43,14 +43,14 @@ func checkDecisions(t *testing.T, cases []decisionCase) {
 func TestWhatMayBeChanged(t *testing.T) {
 	checkDecisions(t, []decisionCase{
 		{"inside only", desk, change(jane, "title=VP"), allowed},
-		{"outside only", desk, change(lawyer, "title=VP"), "refused: you lack the permission update:title"},
+		{"outside only", desk, change(lawyer, "title=VP"), "refused: you cannot change the title, as you lack the permission update:title"},
 		{"only reads the profile before the change", desk, change(jane, "department=Legal"), allowed},
-		{"so nobody is pulled into it", desk, change(lawyer, "department=Sales"), "refused: you lack"},
-		{"whole or not at all", desk, change(jane, "title=VP", "keys", "+X"), "refused: you lack the permissions keys and role:X"},
+		{"so nobody is pulled into it", desk, change(lawyer, "department=Sales"), "refused: you cannot"},
+		{"whole or not at all", desk, change(jane, "title=VP", "keys", "+X"), "refused: you cannot change keys or give or take that role, as you lack the permissions keys and role:X"},
 		{"own field", jane, change(jane, "mobilePhoneNumber=1"), allowed},
-		{"another own field", jane, change(jane, "title=VP"), "refused: you lack"},
-		{"someone else's field", jane, change(lawyer, "mobilePhoneNumber=1"), "refused: you lack"},
-		{"a change of nothing still reveals", jane, change(lawyer), "refused: you lack the permission read"},
+		{"another own field", jane, change(jane, "title=VP"), "refused: you cannot"},
+		{"someone else's field", jane, change(lawyer, "mobilePhoneNumber=1"), "refused: you cannot"},
+		{"a change of nothing still reveals", jane, change(lawyer), "refused: you cannot see the profile, as you lack the permission read"},
 		{"the bot itself", admin, change(bot, "title=x"), "refused: I never change my own account"},
 		{"the bot's key", admin, change(bot, "keys"), "refused: I never change my own account"},
 		{"extending the bot's key", admin, Request{Before: bot, After: bot, Needs: []Permission{Keys}, AllowedOnBot: true}, "waits: the policy always"},
@@ -70,8 +70,8 @@ func TestProtectedAccounts(t *testing.T) {
 		{"reader is not protected", desk, change(auditor, "title=x"), allowed},
 		{"oneself is not protected", desk, change(desk, "title=x"), allowed},
 		{"privileged allowed", admin, change(service, "title=x"), allowed},
-		{"privileged on request", senior, change(service, "title=x"), "waits: the requester may only request privileged"},
-		{"no hint without read", jane, change(service, "title=x"), "refused: you lack the permission update:title"},
+		{"privileged on request", senior, change(service, "title=x"), "waits: the requester may only ask for a change to a protected account (privileged)"},
+		{"no hint without read", jane, change(service, "title=x"), "refused: you cannot change the title, as you lack the permission update:title"},
 	})
 }
 
@@ -88,9 +88,9 @@ func TestNamesInThePolicyStayWithTheirOwners(t *testing.T) {
 func TestSecondPerson(t *testing.T) {
 	const own = "waits: it changes the requester's own identity or roles"
 	checkDecisions(t, []decisionCase{
-		{"request", desk, change(jane, "title=x", "status"), "waits: the requester may only request status"},
+		{"request", desk, change(jane, "title=x", "status"), "waits: the requester may only ask for a change of status (status)"},
 		{"allow", admin, change(jane, "status"), allowed},
-		{"alwaysApprove", admin, change(jane, "keys"), "waits: the policy always asks for approval of keys"},
+		{"alwaysApprove", admin, change(jane, "keys"), "waits: the policy always asks for approval of a change of keys (keys)"},
 		{"own identity", admin, change(admin, "smsNumber=1"), own},
 		{"own new role", admin, change(admin, "+X"), own},
 		{"own lost role", admin, change(admin, "-"+superAdmin), own},

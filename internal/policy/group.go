@@ -78,6 +78,12 @@ func (g *Group) approves(need Permission) bool {
 	return anyCovers(g.Allow, need) || anyCovers(g.Approve, need)
 }
 
+// mayUse reports whether the group may do or request anything that family covers.
+func (g *Group) mayUse(family Permission) bool {
+	overlaps := func(p Permission) bool { return p.Covers(family) || slices.ContainsFunc(p.Expand(), family.Covers) }
+	return slices.ContainsFunc(g.Allow, overlaps) || slices.ContainsFunc(g.Request, overlaps)
+}
+
 // Scoped reports whether the group has an `only` or an `except`.
 func (g *Group) Scoped() bool { return g.OnlySelf || len(g.Only)+len(g.Except) > 0 }
 

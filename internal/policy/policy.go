@@ -8,7 +8,6 @@ import (
 	"slices"
 	"time"
 
-	"symadmin/internal/text"
 	"symadmin/podapi"
 )
 
@@ -60,9 +59,9 @@ func (p *Policy) WhyNotReason(reason string, needs []Permission) string {
 	case len(required) == 0:
 		return ""
 	case p.ReasonPattern != nil && (reason == "" || !p.ReasonPattern.MatchString(reason)):
-		return "the policy asks for a reason for " + text.List(required, "and") + ", which must contain a match of the pattern " + p.ReasonPattern.String()
+		return "the policy asks for a reason for " + InWords(required) + ", which must contain a match of the pattern " + p.ReasonPattern.String()
 	case reason == "":
-		return "the policy asks for a reason for " + text.List(required, "and")
+		return "the policy asks for a reason for " + InWords(required)
 	}
 	return ""
 }

@@ -34,6 +34,8 @@ type Rights struct {
 	person *podapi.Account
 	holder int64
 	groups []*Group
+	// former is a target as it was before the person's own Change, which these rights are undoing.
+	former *podapi.Account
 }
 
 // RightsOf works out a person's rights. A disabled or suspended account has none.
@@ -72,15 +74,26 @@ func (r *Rights) GroupsOf(account *podapi.Account) []*Group {
 	return r.policy.groupsOf(account, r.facts)
 }
 
+// Restoring returns the rights for putting an account back as it was: the groups that reached it then still count.
+func (r *Rights) Restoring(former *podapi.Account) *Rights {
+	restoring := *r
+	restoring.former = former
+	return &restoring
+}
+
+func (r *Rights) reaches(g *Group, target *podapi.Account) bool {
+	return g.Reaches(r.holder, target) || r.former != nil && r.former.System.ID == target.System.ID && g.Reaches(r.holder, r.former)
+}
+
 // Allows reports whether the person may do this to the target on their own.
 func (r *Rights) Allows(need Permission, target *podapi.Account) bool {
-	return r.inAny(func(g *Group) bool { return anyCovers(g.Allow, need) && g.Reaches(r.holder, target) })
+	return r.inAny(func(g *Group) bool { return anyCovers(g.Allow, need) && r.reaches(g, target) })
 }
 
 // MayAsk reports whether the person may do this to the target, or request it.
 func (r *Rights) MayAsk(need Permission, target *podapi.Account) bool {
 	return r.inAny(func(g *Group) bool {
-		return (anyCovers(g.Allow, need) || anyCovers(g.Request, need)) && g.Reaches(r.holder, target)
+		return (anyCovers(g.Allow, need) || anyCovers(g.Request, need)) && r.reaches(g, target)
 	})
 }
 
@@ -105,10 +118,7 @@ func (r *Rights) CanUse(family Permission) bool {
 	if family == Read || family == Audit || family == Freeze {
 		return r.Holds(family)
 	}
-	overlaps := func(p Permission) bool { return p.Covers(family) || slices.ContainsFunc(p.Expand(), family.Covers) }
-	return r.inAny(func(g *Group) bool {
-		return slices.ContainsFunc(g.Allow, overlaps) || slices.ContainsFunc(g.Request, overlaps)
-	})
+	return r.inAny(func(g *Group) bool { return g.mayUse(family) })
 }
 
 func (r *Rights) inAny(test func(*Group) bool) bool { return slices.ContainsFunc(r.groups, test) }

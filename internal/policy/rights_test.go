@@ -65,7 +65,7 @@ func TestRightsAddUpOnlyAcrossGroupsThatCoverTheTarget(t *testing.T) {
 		Group{Only: departments("Sales"), Allow: []Permission{Read, Status}},
 	).RightsOf(desk, facts())
 	allowed.check(t, rights.Decide(change(jane, "title=x", "status")))
-	verdict("refused: you lack the permission status").check(t, rights.Decide(change(lawyer, "title=x", "status")))
+	verdict("refused: you cannot change an account's status, as you lack the permission status").check(t, rights.Decide(change(lawyer, "title=x", "status")))
 }
 
 func TestOnlyNeedsEveryConditionAndAnyItem(t *testing.T) {

@@ -5,7 +5,6 @@ import (
 	"strings"
 
 	"symadmin/internal/profile"
-	"symadmin/internal/text"
 	"symadmin/podapi"
 )
 
@@ -82,8 +81,8 @@ func (r *Rights) addConfigured(why *reasons, request Request, decision Decision)
 			always = append(always, need)
 		}
 	}
-	why.add(len(onRequest) > 0, "the requester may only request "+text.List(onRequest, "and"))
-	why.add(len(always) > 0, "the policy always asks for approval of "+text.List(always, "and"))
+	why.add(len(onRequest) > 0, "the requester may only ask for "+InWords(onRequest))
+	why.add(len(always) > 0, "the policy always asks for approval of "+InWords(always))
 }
 
 // addTakeovers applies the rules against taking an account over, or making an approver of one.
@@ -156,7 +155,7 @@ func (r *Rights) widens(request Request) bool {
 		return ok
 	}
 	return r.inAny(func(g *Group) bool {
-		return !g.Reaches(r.holder, request.Before) && g.Reaches(r.holder, request.After) &&
+		return !r.reaches(g, request.Before) && g.Reaches(r.holder, request.After) &&
 			(gains(g.Allow, r.Allows) || gains(g.Request, r.MayAsk) || gains(g.Approve, approves))
 	})
 }

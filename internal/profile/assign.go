@@ -3,9 +3,12 @@ package profile
 import (
 	"fmt"
 	"net/mail"
+	"regexp"
 	"slices"
 	"strings"
 	"unicode/utf8"
+
+	"golang.org/x/text/width"
 
 	"symadmin/internal/text"
 )
@@ -37,8 +40,8 @@ func (f *Field) Parse(typed string) Value {
 		return Text(f.canonical(typed))
 	}
 	var items Value
-	for item := range strings.FieldsFuncSeq(typed, isSeparator) {
-		if item = strings.TrimSpace(item); item != "" && !items.Has(item) {
+	for _, item := range SplitList(typed) {
+		if !items.Has(item) {
 			items = append(items, f.canonical(item))
 		}
 		if len(items) > MaxItems {
@@ -48,11 +51,16 @@ func (f *Field) Parse(typed string) Value {
 	return items
 }
 
-// SplitList cuts typed text into its items.
+// SplitList cuts typed text into its items. It also takes a list as JSON writes it: ["a", "b"].
 func SplitList(typed string) []string {
-	items := strings.FieldsFunc(text.Line(typed), isSeparator)
+	typed = text.Line(typed)
+	padding := " "
+	if len(typed) > 1 && typed[0] == '[' && typed[len(typed)-1] == ']' {
+		typed, padding = typed[1:len(typed)-1], ` "'“”„‘’`
+	}
+	items := strings.FieldsFunc(typed, isSeparator)
 	for i := range items {
-		items[i] = strings.TrimSpace(items[i])
+		items[i] = strings.Trim(items[i], padding)
 	}
 	return slices.DeleteFunc(items, func(item string) bool { return item == "" })
 }
@@ -131,9 +139,16 @@ func IsEmail(s string) bool {
 	return strings.Contains(domain, ".") && !strings.HasPrefix(domain, "[")
 }
 
-// Warnings names the items that after adds and Symphony does not list for the field.
+// phoneNumber takes three digits or more, as for an extension, with the marks that people put between them.
+var phoneNumber = regexp.MustCompile(`(?i)^(?:(?:[\s+().,/#*;\p{Pd}]|x|ext)*\d){3,}\)?$`)
+
+// Warnings names what after adds, and is unlikely to be meant for the field.
 func (f *Field) Warnings(before, after Value) []string {
 	var warnings []string
+	if f.Phone && len(after) > 0 && !phoneNumber.MatchString(width.Fold.String(after.String())) {
+		// The value is not quoted, since the field may be masked.
+		return []string{"The new " + f.Name + " is no phone number. One looks like +44 20 7946 0000."}
+	}
 	for _, item := range after {
 		if len(f.Values) == 0 || slices.Contains(f.Values, item) || before.Has(item) {
 			continue

@@ -33,6 +33,7 @@ const (
 	AccountType = "accountType"
 	FirstName   = "firstName"
 	LastName    = "lastName"
+	Language    = "recommendedLanguage"
 )
 
 const (
@@ -73,7 +74,7 @@ var Fields = []*Field{
 	{Name: AccountType, Label: "Account type", Limit: textLimit, Identity: true, Required: true,
 		Values: []string{podapi.AccountNormal, podapi.AccountSystem, "SDL"},
 		text:   func(a *attributes) **string { return &a.AccountType }},
-	{Name: "recommendedLanguage", Label: "Language", Aliases: []string{"lang"}, Limit: textLimit,
+	{Name: Language, Label: "Language", Aliases: []string{"lang"}, Limit: textLimit,
 		text: func(a *attributes) **string { return &a.RecommendedLanguage }},
 	{Name: "jobFunction", Label: "Job function", Limit: textLimit,
 		Values: []string{"Analyst", "Business Development Executive", "Corporate Access", "Developer", "Director", "Economist",

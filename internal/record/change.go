@@ -50,6 +50,8 @@ type Change struct {
 	Expires   time.Time `json:"expires,omitzero"`
 	Undoes    int64     `json:"undoes,omitzero"`
 
+	// RestoresUntil is how long the undo of someone's own Change reaches a target whom that moved out of their reach.
+	RestoresUntil time.Time `json:"restoresUntil,omitzero"`
 	// Due is when it is to run, if not at once. RemovesAccess lets it run however late.
 	Due           time.Time `json:"due,omitzero"`
 	RemovesAccess bool      `json:"removesAccess,omitzero"`

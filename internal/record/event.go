@@ -93,6 +93,8 @@ type Command struct {
 	Struck      bool         `json:"struck,omitzero"`
 	Attachments []Attachment `json:"attachments,omitzero"`
 	Derived     string       `json:"derived,omitzero"` // what the message was, if not fresh
+	// Talk marks a message that is no command, and only gets an answer. Name is then what it seems to ask for, if anything.
+	Talk bool `json:"talk,omitzero"`
 }
 
 // Attachment points to a file that the agent holds.

@@ -3,6 +3,8 @@ package record
 import (
 	"fmt"
 	"time"
+
+	"symadmin/internal/policy"
 )
 
 // Cause says why a command was not run.
@@ -24,6 +26,8 @@ type Refusal struct {
 	Suggestion string
 	// Choices are users or values that may have been meant.
 	Choices []string
+	// Missing is what the sender lacks, so that the reply can say who has it.
+	Missing []policy.Permission
 
 	// The rest goes to the audit log only.
 	Change int64
@@ -40,6 +44,12 @@ func Refuse(cause Cause, format string, args ...any) *Refusal {
 // Suggest adds a command to type instead.
 func (r *Refusal) Suggest(command string) *Refusal {
 	r.Suggestion = command
+	return r
+}
+
+// Lacking notes the permissions that the sender lacks.
+func (r *Refusal) Lacking(missing ...policy.Permission) *Refusal {
+	r.Missing = missing
 	return r
 }
 

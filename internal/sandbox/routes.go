@@ -70,6 +70,7 @@ func (p *Pod) routes() *http.ServeMux {
 	route("POST /pod/v1/im/create", session, p.locked(p.createIM))
 	route("GET /pod/v1/user/manifest/own", session, p.locked(p.getManifest))
 	route("POST /pod/v1/user/manifest/own", session, p.locked(p.saveManifest))
+	route("GET /pod/v1/languages", session, listLanguages)
 	route("GET /pod/v1/files/allowedTypes", session, p.locked(p.listAllowedTypes))
 
 	route("GET /agent/v1/info", anyone, agentInfo)

@@ -63,3 +63,9 @@ func agentInfo(*call) answer {
 		OnPrem     bool   `json:"onPrem"`
 	}{"sandbox", "sandbox.acme.example", "Agent-24.11.1", true})
 }
+
+func listLanguages(*call) answer {
+	return okAnswer(struct {
+		Languages []string `json:"languages"`
+	}{[]string{"en-US", "fr-FR", "ja-JP"}})
+}

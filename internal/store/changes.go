@@ -45,6 +45,11 @@ func (s *Store) OpenChanges(ctx context.Context) ([]*record.Change, error) {
 	return bodies[record.Change](ctx, s, `SELECT body FROM changes WHERE is_open = 1 ORDER BY id`)
 }
 
+// OpenChangesOf is OpenChanges for one requester.
+func (s *Store) OpenChangesOf(ctx context.Context, requester int64) ([]*record.Change, error) {
+	return bodies[record.Change](ctx, s, `SELECT body FROM changes WHERE is_open = 1 AND requester_id = $1 ORDER BY id`, requester)
+}
+
 // LastChangeBy returns the Change, in whatever state, that the requester had last asked for at the given time.
 func (s *Store) LastChangeBy(ctx context.Context, requester int64, at time.Time) (*record.Change, error) {
 	return firstBody[record.Change](ctx, s,

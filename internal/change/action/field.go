@@ -82,6 +82,23 @@ func ShowsBefore(edits []record.Edit) func(*podapi.Account) bool {
 	}
 }
 
+// Untouched reports whether each field of the edits holds one of their two values, and so nobody else's.
+func Untouched(account *podapi.Account, edits []record.Edit) bool {
+	return !slices.ContainsFunc(edits, func(e record.Edit) bool {
+		read := FieldNamed(e.Field).read
+		return read != nil && !read(account).Equal(e.Before) && !read(account).Equal(e.After)
+	})
+}
+
+// Reversed returns the edits with their two values swapped.
+func Reversed(edits []record.Edit) []record.Edit {
+	back := make([]record.Edit, len(edits))
+	for i, e := range edits {
+		back[i] = record.Edit{Field: e.Field, Before: e.After, After: e.Before}
+	}
+	return back
+}
+
 // FieldsOf names the fields that the edits move, or were to. One whose name is private goes by its label.
 func FieldsOf(edits []record.Edit) (names []string) {
 	for _, e := range edits {

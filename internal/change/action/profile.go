@@ -2,7 +2,10 @@ package action
 
 import (
 	"context"
+	"fmt"
+	"regexp"
 	"slices"
+	"strings"
 	"time"
 
 	"symadmin/internal/policy"
@@ -35,6 +38,7 @@ func Assign(assignments []profile.Assignment) Wish {
 		if err := checkEdits(account, edits, row); err != nil {
 			return err
 		}
+		row.Warnings = append(row.Warnings, staleDisplayName(account, edits)...)
 		row.Add(record.Action{Kind: profileKind, Edits: edits})
 		return nil
 	}}
@@ -53,6 +57,25 @@ func checkEdits(account *podapi.Account, edits []record.Edit, row *record.Row) e
 		}
 	}
 	return nil
+}
+
+// staleDisplayName points out a display name that keeps a first or last name which the edits replace.
+func staleDisplayName(account *podapi.Account, edits []record.Edit) []string {
+	shown := profile.Read(account, profile.DisplayName)
+	renamed := " " + shown + " "
+	for _, e := range edits {
+		if e.Field == profile.DisplayName {
+			return nil
+		}
+		if (e.Field == profile.FirstName || e.Field == profile.LastName) && len(e.Before) > 0 && !strings.Contains(shown, e.After.String()) {
+			old := regexp.MustCompile(`(?i)([\s,(])` + regexp.QuoteMeta(e.Before.String()) + `([\s,)])`)
+			renamed = old.ReplaceAllString(renamed, "${1}"+strings.ReplaceAll(e.After.String(), "$", "$$")+"${2}")
+		}
+	}
+	if renamed = strings.TrimSpace(renamed); renamed == strings.TrimSpace(shown) {
+		return nil
+	}
+	return []string{fmt.Sprintf("The display name, which is what colleagues see, is still “%s”. To change it too, set displayName=%q.", shown, renamed)}
 }
 
 func attributesOf(a *record.Action) (body podapi.Attributes) {
@@ -108,4 +131,22 @@ func (setProfile) Reverse(back *record.Action, _ *podapi.Account, _ string) (lef
 		return unclearable || !e.Moves()
 	})
 	return leftOut, nil
+}
+
+// staysFilled reports whether the edit fills a field that no undo can empty again.
+func staysFilled(e record.Edit) bool {
+	return e.Moves() && len(e.Before) == 0 && profile.Named(e.Field).Check(nil) != nil
+}
+
+func (setProfile) Caveats(a *record.Action) (caveats []string) {
+	for _, e := range a.Edits {
+		if staysFilled(e) {
+			caveats = append(caveats, "An undo cannot clear "+e.Field+" again, since Symphony's API ignores an empty value there. That takes the Admin Portal.")
+		}
+	}
+	return caveats
+}
+
+func (setProfile) IsOneWay(a *record.Action) bool {
+	return !slices.ContainsFunc(a.Edits, func(e record.Edit) bool { return e.Moves() && !staysFilled(e) }) && slices.ContainsFunc(a.Edits, staysFilled)
 }

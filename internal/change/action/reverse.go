@@ -17,6 +17,19 @@ import (
 // CanUndo reports whether the row wrote, or may have written, anything that has a reverse.
 func CanUndo(row *record.Row) bool { return row.Target.ID != 0 && len(reversible(row)) > 0 }
 
+// OneWay is a kind that has a reverse, but not for every value.
+type OneWay interface {
+	IsOneWay(a *record.Action) bool
+}
+
+// OffersUndo is CanUndo, unless all that an undo could do is to say why it cannot.
+func OffersUndo(row *record.Row) bool {
+	return CanUndo(row) && slices.ContainsFunc(reversible(row), func(a record.Action) bool {
+		kind, limited := KindOf(&a).(OneWay)
+		return !limited || !kind.IsOneWay(&a)
+	})
+}
+
 func reversible(row *record.Row) []record.Action {
 	return slices.DeleteFunc(slices.Clone(row.Actions), func(a record.Action) bool {
 		_, irreversible := KindOf(&a).(Irreversible)

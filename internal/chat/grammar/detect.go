@@ -27,7 +27,12 @@ type Invocation struct {
 }
 
 // Detect finds a command at the start of a message, after an optional mention of the bot.
-func Detect(t messageml.Typed, bot int64) (Invocation, bool) {
+func Detect(t messageml.Typed, bot int64) (Invocation, bool) { return detect(t, bot, "") }
+
+// DetectSlashless reads a message as if its first word had a slash.
+func DetectSlashless(t messageml.Typed, bot int64) (Invocation, bool) { return detect(t, bot, "/") }
+
+func detect(t messageml.Typed, bot int64, slash string) (Invocation, bool) {
 	in := Invocation{Rest: t}
 	s := unfence(t.Text)
 	if rest, ok := strings.CutPrefix(s, mark); ok {
@@ -36,6 +41,10 @@ func Detect(t messageml.Typed, bot int64) (Invocation, bool) {
 		}
 		in.Addressed, in.Rest.Mentions = true, t.Mentions[1:]
 		s = unfence(strings.TrimLeft(strings.TrimSpace(rest), ":,：，、"))
+	}
+	if slash != "" {
+		// A backslash, or a space after the slash, is the same slip.
+		s = slash + strings.TrimLeft(s, `/\ `)
 	}
 	name, rest, ok := cutCommand(s)
 	if !ok {

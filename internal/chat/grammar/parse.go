@@ -30,6 +30,8 @@ type Spec struct {
 	// Phrases names the pairs, "reason" among them if wanted, whose unquoted value may run
 	// over several words, up to the next pair, flag or line.
 	Phrases []string
+	// Lists names the pairs, besides the list fields of a profile, whose value is a list.
+	Lists []string
 	// People names the pairs whose value is a user, and so may be a mention.
 	People []string
 	// Raw sends whatever follows the first word to Args.Raw, less any

@@ -4,6 +4,8 @@ import (
 	"slices"
 	"strings"
 	"unicode"
+
+	"symadmin/internal/profile"
 )
 
 // value reads what follows a pair's operator.
@@ -16,6 +18,26 @@ func (p *parser) value(name string, head pairHead) (string, *fault) {
 	p.pos = start
 	if familyOf(p.src[start]) != nil {
 		return p.quotedValue(name)
+	}
+	if p.src[start] == '[' {
+		return p.bracketedValue(name)
+	}
+	return p.bareValue(name)
+}
+
+// bracketedValue reads a list as the API's examples write it: ["a", "b"].
+func (p *parser) bracketedValue(name string) (string, *fault) {
+	start, field := p.pos, profile.Named(name)
+	closing := p.src.skip(start, func(r rune) bool { return r != ']' && r != '\n' })
+	closed := p.src.at(closing) == ']' && isBoundary(p.src.at(closing+1))
+	switch isList := field != nil && field.IsList() || slices.Contains(p.spec.Lists, name); {
+	case isList && closed && !slices.ContainsFunc(p.src[start:closing], isEquals) && !hidesDryRun(p.src.text(start, closing)):
+		p.pos = closing + 1
+		return strings.Join(profile.SplitList(p.src.text(start, p.pos)), ","), nil
+	case isList:
+		return "", faultf(`the list of %[1]s does not end in ] and a space. Write it like %[1]s=["a", "b"], or %[1]s=a,b.`, name)
+	case closed && p.src[start:closing].hasStrayQuote():
+		return "", faultf(`%[1]s holds one value, not a list. Write it like %[1]s="text", without brackets.`, name)
 	}
 	return p.bareValue(name)
 }

@@ -127,7 +127,7 @@ func decidedBy(c *record.Change) ml.Node {
 }
 
 func undoButton(c *record.Change, rows ...*record.Row) ml.Node {
-	if !slices.ContainsFunc(rows, action.CanUndo) {
+	if !slices.ContainsFunc(rows, action.OffersUndo) {
 		return ml.Node{}
 	}
 	var reason ml.Node

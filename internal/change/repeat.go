@@ -1,0 +1,75 @@
+package change
+
+import (
+	"cmp"
+	"context"
+	"slices"
+	"sync"
+	"time"
+
+	"symadmin/internal/record"
+	"symadmin/internal/stepup"
+	"symadmin/internal/store"
+	"symadmin/podapi"
+)
+
+// answerRepeat answers a draft that asks again for what already waits, and reports whether it is one.
+// The first Change is shown again, or released if it only lacked the one-time code that has now come.
+func (g *Gate) answerRepeat(ctx context.Context, d *Draft) (repeated bool, _ error) {
+	first, err := g.findFirst(ctx, d)
+	if first == nil || err != nil {
+		return false, err
+	}
+	if first.State == record.Confirming && first.NeedsCode && d.event.Code == stepup.Accepted {
+		return true, g.Confirm(ctx, Decision{Event: d.event, Caller: d.caller, Change: first})
+	}
+	if first.State == record.Confirming && !first.CodeGiven {
+		first.CodeFault = d.event.Code.Fault()
+	}
+	d.note("You have asked for this already, so this is " + first.Ref() + " again and no new request")
+	if d.change.Reason != "" && d.change.Reason != first.Reason {
+		d.note("It keeps its first reason. To give another, /cancel it and ask anew")
+	}
+	first.Notes = d.change.Notes
+	card := g.Say.Card(ctx, first, d.eachRow, false).To(d.event.Stream, first.Subject())
+	return true, g.Store.Write(ctx, func(tx *store.Tx) {
+		d.closeForm(tx)
+		tx.Answer(d.event, card)
+	})
+}
+
+// findFirst returns the requester's waiting Change that has the draft's plan and could still run, or nil.
+func (g *Gate) findFirst(ctx context.Context, d *Draft) (*record.Change, error) {
+	c := d.change
+	open, err := g.Store.OpenChangesOf(ctx, c.Requester.ID)
+	if err != nil {
+		return nil, err
+	}
+	plan := sync.OnceValues(func() (string, error) { return planHash(d.rows) })
+	for _, first := range open {
+		alike := first.State.Waits() && time.Now().Before(first.Expires) && first.Target.Subject() == c.Target.Subject() && first.Job == c.Job &&
+			first.Due.Equal(c.Due) && first.Undoes == c.Undoes && first.NeedsCode == c.NeedsCode &&
+			slices.Equal(first.Needs, c.Needs) && slices.Equal(first.SecondPerson, c.SecondPerson)
+		if !alike {
+			continue
+		}
+		theirs, err := g.planOf(ctx, first, d.account)
+		ours, hashErr := plan()
+		if err = cmp.Or(err, hashErr); err != nil || theirs == ours {
+			return first, err
+		}
+	}
+	return nil, nil
+}
+
+// planOf returns the hash of a waiting Change's rows. It is empty if the Change would be void on its one target as that now is.
+func (g *Gate) planOf(ctx context.Context, c *record.Change, target *podapi.Account) (string, error) {
+	if c.Job {
+		return c.Plan, nil
+	}
+	row, err := g.Store.OnlyRow(ctx, c.ID)
+	if err != nil || g.whyNotSameUser(c, row, target) != "" {
+		return "", err
+	}
+	return planHash([]*record.Row{row})
+}
