@@ -1,7 +1,6 @@
 package config
 
 import (
-	"errors"
 	"fmt"
 	"math"
 	"net"
@@ -14,13 +13,10 @@ import (
 	"time"
 	_ "time/tzdata" // A static binary in an empty image has no other zones.
 
-	"github.com/robfig/cron/v3"
 	"go.uber.org/zap/zapcore"
 
 	"symadmin/podapi"
 )
-
-const defaultSchedule = "0 9 * * *"
 
 // readSettings reads the bot's own keys, the policy aside.
 func readSettings(root *section, cfg *Config) {
@@ -137,39 +133,6 @@ func readKeys(s *section, zone *time.Location) Keys {
 		}
 	}
 	return keys
-}
-
-func readSchedule(v value, zone *time.Location) cron.Schedule {
-	spec := v.text()
-	if spec == "" {
-		spec = defaultSchedule
-	}
-	schedule, err := parseSchedule(spec, zone)
-	if err != nil {
-		v.fail(err.Error())
-	}
-	return schedule
-}
-
-func parseSchedule(spec string, zone *time.Location) (cron.Schedule, error) {
-	if interval, ok := strings.CutPrefix(spec, "@every "); ok {
-		d, err := positiveDuration(interval)
-		return cron.Every(d), err
-	}
-	if strings.Contains(spec, "TZ=") {
-		return nil, errors.New("must not name a zone: set timezone instead")
-	}
-	schedule, err := cron.ParseStandard(spec)
-	if err != nil {
-		return nil, fmt.Errorf("%w; write minute, hour, day, month and weekday, as in %q, or \"@every 30m\"", err, defaultSchedule)
-	}
-	if fields, ok := schedule.(*cron.SpecSchedule); ok {
-		fields.Location = zone
-	}
-	if schedule.Next(time.Now()).IsZero() {
-		return nil, fmt.Errorf("%s never fires: check its day and month", quote(spec))
-	}
-	return schedule, nil
 }
 
 func readLimits(s *section) Limits {
