@@ -41,12 +41,13 @@ func (f *configFlag) load() (*config.Config, error) { return config.Load(f.path)
 
 func newRoot() *cobra.Command {
 	root := &cobra.Command{
-		Use:               "symadmin",
-		Short:             "A Symphony chat bot for managing users",
-		SilenceUsage:      true,
-		SilenceErrors:     true,
-		CompletionOptions: cobra.CompletionOptions{HiddenDefaultCmd: true},
+		Use:           "symadmin",
+		Short:         "A Symphony chat bot for managing users",
+		Version:       describeBuild(),
+		SilenceUsage:  true,
+		SilenceErrors: true,
 	}
+	root.SetVersionTemplate("{{.Version}}\n")
 	root.SetFlagErrorFunc(func(cmd *cobra.Command, err error) error {
 		return fmt.Errorf("%w; see %s --help", err, cmd.CommandPath())
 	})

@@ -10,6 +10,15 @@ func TestVersionReportsTheBuild(t *testing.T) {
 	version = "1.2.3"
 	defer func() { version = "" }()
 	symadmin("version").want(t, 0, "symadmin 1.2.3")
+	if flag, command := symadmin("--version"), symadmin("version"); flag != command {
+		t.Errorf("--version gives %v, and version %v", flag, command)
+	}
+}
+
+func TestCompletionIsOffered(t *testing.T) {
+	symadmin("--help").want(t, 0, "completion…shell")
+	symadmin("completion", "bash").want(t, 0, "complete…symadmin")
+	symadmin("__complete", "che").want(t, 0, "check")
 }
 
 func TestMistypedCommandLinesFail(t *testing.T) {

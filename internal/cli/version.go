@@ -18,10 +18,14 @@ func newVersion() *cobra.Command {
 		Short: "Print the build",
 		Args:  cobra.NoArgs,
 		RunE: func(cmd *cobra.Command, _ []string) error {
-			_, err := fmt.Fprintf(cmd.OutOrStdout(), "symadmin %s, %s, %s/%s\n", build(), runtime.Version(), runtime.GOOS, runtime.GOARCH)
+			_, err := fmt.Fprintln(cmd.OutOrStdout(), describeBuild())
 			return err
 		},
 	}
+}
+
+func describeBuild() string {
+	return fmt.Sprintf("symadmin %s, %s, %s/%s", build(), runtime.Version(), runtime.GOOS, runtime.GOARCH)
 }
 
 // build falls back on the version that Go derives from the commit.
