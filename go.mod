@@ -2,6 +2,9 @@ module symadmin
 
 go 1.26.0
 
+// Some companies' authorities and gateways issue certificates with a negative serial number, which is harmless.
+godebug x509negativeserial=1
+
 require (
 	github.com/agnivade/levenshtein v1.2.2
 	github.com/boombuler/barcode v1.1.1

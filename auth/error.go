@@ -12,13 +12,23 @@ type LoginError struct {
 	Status     int
 	Message    string
 	RetryAfter time.Duration // 0 unless the service asked for a pause
+
+	byCertificate bool
+}
+
+// Refused reports whether the service turned the key or certificate down, rather than failing itself.
+func (e *LoginError) Refused() bool {
+	return e.Status == http.StatusUnauthorized || e.Status == http.StatusForbidden
 }
 
 // Error gives the service's own words and, for a refusal, what to check.
 func (e *LoginError) Error() string {
 	text := fmt.Sprintf("%s login: HTTP %d: %s", e.Service, e.Status, e.Message)
-	if e.Status == http.StatusUnauthorized {
-		text += " (check the username, that the account holds this key's public half, and this machine's clock)"
+	switch {
+	case e.Status != http.StatusUnauthorized:
+		return text
+	case e.byCertificate:
+		return text + " (check that the certificate's common name is the username, in the same case, and that the pod trusts its issuer)"
 	}
-	return text
+	return text + " (check the username, that the account holds this key's public half, and this machine's clock)"
 }

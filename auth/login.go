@@ -17,8 +17,6 @@ import (
 )
 
 const (
-	// The pod allows five minutes; the spare one absorbs clock skew.
-	assertionLifetime = 240 * time.Second
 	// How long a login that can do without the key manager still waits for it.
 	keyManagerGrace = 5 * time.Second
 	maxAnswerSize   = 64 << 10
@@ -50,6 +48,21 @@ func (s *Session) LoginKeyManager(ctx context.Context) error {
 	return err
 }
 
+// loginWithLatestKey tries once more if the key is refused and has been replaced since it was read.
+func (s *Session) loginWithLatestKey(ctx context.Context) (Tokens, error) {
+	tokens, err := s.loginBoth(ctx)
+	if refusal, ok := errors.AsType[*LoginError](err); !ok || !refusal.Refused() || s.signer == nil {
+		return tokens, err
+	}
+	switch changed, readErr := s.signer.reload(); {
+	case readErr != nil:
+		return Tokens{}, fmt.Errorf("%w; and the key cannot be read again: %w", err, readErr)
+	case changed:
+		return s.loginBoth(ctx)
+	}
+	return Tokens{}, err
+}
+
 func (s *Session) loginBoth(ctx context.Context) (Tokens, error) {
 	keyManagerCtx, abandonKeyManager := context.WithCancel(ctx)
 	defer abandonKeyManager()
@@ -75,18 +88,11 @@ func (s *Session) loginBoth(ctx context.Context) (Tokens, error) {
 	switch {
 	case podErr != nil:
 		return Tokens{}, podErr
-	case keyManagerErr == nil, optional && unreachable(keyManagerErr) && ctx.Err() == nil:
+	case keyManagerErr == nil, optional && ctx.Err() == nil:
 		return tokens, nil
 	default:
 		return Tokens{}, keyManagerErr
 	}
-}
-
-// unreachable counts every failure but the service's own refusal, because a
-// proxy with no route to it may answer with any other status.
-func unreachable(err error) bool {
-	refusal, answered := errors.AsType[*LoginError](err)
-	return !answered || refusal.Status != http.StatusUnauthorized
 }
 
 func hasSimplifiedKeyDelivery(sessionToken string) bool {
@@ -100,14 +106,11 @@ func hasSimplifiedKeyDelivery(sessionToken string) bool {
 }
 
 func (s *Session) login(ctx context.Context, to service) (token string, serverTime time.Time, err error) {
-	assertion, err := jwt.NewWithClaims(jwt.SigningMethodRS512, jwt.RegisteredClaims{
-		Subject:   s.username,
-		ExpiresAt: jwt.NewNumericDate(time.Now().Add(assertionLifetime)),
-		// Without an id, two logins in one second would look like a replay.
-		ID: rand.Text(),
-	}).SignedString(s.key)
-	if err != nil {
-		return "", time.Time{}, fmt.Errorf("%s login: signing with the private key: %w", to.name, err)
+	var assertion string
+	if s.signer != nil {
+		if assertion, err = s.signer.assertion(); err != nil {
+			return "", time.Time{}, fmt.Errorf("%s login: signing with the private key: %w", to.name, err)
+		}
 	}
 	traceID := rand.Text()[:traceIDLength]
 	response, err := to.post(ctx, assertion, traceID)
@@ -119,7 +122,7 @@ func (s *Session) login(ctx context.Context, to service) (token string, serverTi
 		serverTime = date
 	}
 
-	failure := &LoginError{Service: to.name, Status: response.StatusCode, RetryAfter: apihttp.RetryAfter(response.Header)}
+	failure := &LoginError{Service: to.name, Status: response.StatusCode, RetryAfter: apihttp.RetryAfter(response.Header), byCertificate: s.signer == nil}
 	var answer tokenBody
 	switch {
 	case response.StatusCode/100 != 2:
@@ -133,16 +136,21 @@ func (s *Session) login(ctx context.Context, to service) (token string, serverTi
 	return "", serverTime, failure
 }
 
-func (to service) post(ctx context.Context, assertion, traceID string) (*http.Response, error) {
-	body, err := json.Marshal(tokenBody{Token: assertion})
-	if err != nil {
-		return nil, err
+// post sends no body without an assertion, since the connection then says who is logging in.
+func (to service) post(ctx context.Context, assertion, traceID string) (response *http.Response, err error) {
+	var body []byte
+	if assertion != "" {
+		if body, err = json.Marshal(tokenBody{Token: assertion}); err != nil {
+			return nil, err
+		}
 	}
 	request, err := http.NewRequestWithContext(ctx, http.MethodPost, to.url, bytes.NewReader(body))
 	if err != nil {
 		return nil, err
 	}
-	request.Header.Set("Content-Type", "application/json")
+	if body != nil {
+		request.Header.Set("Content-Type", "application/json")
+	}
 	request.Header.Set("X-Trace-Id", traceID)
 	return to.client.Do(request)
 }

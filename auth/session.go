@@ -1,5 +1,5 @@
-// Package auth logs a Symphony service account in with its RSA key, and keeps
-// the resulting tokens for any number of concurrent callers.
+// Package auth logs a Symphony service account in with its RSA key or certificate,
+// and keeps the resulting tokens for any number of concurrent callers.
 package auth
 
 import (
@@ -24,7 +24,7 @@ const (
 type Tokens struct {
 	Session string `json:"-"`
 	// KeyManager is empty on a pod with Simplified Key Delivery whose key
-	// manager cannot be reached.
+	// manager gives none.
 	KeyManager string `json:"-"`
 }
 
@@ -36,8 +36,7 @@ func (t Tokens) GoString() string { return t.String() }
 
 // Session is one account's login. It is safe for concurrent use.
 type Session struct {
-	username        string
-	key             *rsa.PrivateKey
+	signer          *signer // nil for a login by certificate
 	pod, keyManager service
 
 	latest atomic.Pointer[outcome]
@@ -57,9 +56,29 @@ type outcome struct {
 
 // NewSession checks its arguments; the first login happens on first use.
 func NewSession(username string, key *rsa.PrivateKey, pod, keyManager Endpoint) (*Session, error) {
-	if username == "" || key == nil {
+	return NewReloadingSession(username, func() (*rsa.PrivateKey, error) { return key, nil }, pod, keyManager)
+}
+
+// NewReloadingSession is NewSession for a key that may be replaced. It calls
+// readKey now, and again whenever a login is refused.
+func NewReloadingSession(username string, readKey func() (*rsa.PrivateKey, error), pod, keyManager Endpoint) (*Session, error) {
+	signer := &signer{username: username, readKey: readKey}
+	hasKey, err := signer.reload()
+	if err != nil {
+		return nil, err
+	}
+	if username == "" || !hasKey {
 		return nil, errors.New("a login needs the service account's username and its private key")
 	}
+	return newSession(signer, pod, "/login/pubkey/authenticate", keyManager, "/relay/pubkey/authenticate")
+}
+
+// NewCertificateSession logs in over mutual TLS. The endpoints' clients must present the account's certificate.
+func NewCertificateSession(sessionAuth, keyManager Endpoint) (*Session, error) {
+	return newSession(nil, sessionAuth, "/sessionauth/v1/authenticate", keyManager, "/keyauth/v1/authenticate")
+}
+
+func newSession(signer *signer, pod Endpoint, podPath string, keyManager Endpoint, keyManagerPath string) (*Session, error) {
 	pod, err := pod.secured()
 	if err != nil {
 		return nil, fmt.Errorf("pod: %w", err)
@@ -69,10 +88,9 @@ func NewSession(username string, key *rsa.PrivateKey, pod, keyManager Endpoint) 
 		return nil, fmt.Errorf("key manager: %w", err)
 	}
 	session := &Session{
-		username:   username,
-		key:        key,
-		pod:        service{"pod", pod.URL + "/login/pubkey/authenticate", pod.Client},
-		keyManager: service{"key manager", keyManager.URL + "/relay/pubkey/authenticate", keyManager.Client},
+		signer:     signer,
+		pod:        service{"pod", pod.URL + podPath, pod.Client},
+		keyManager: service{"key manager", keyManager.URL + keyManagerPath, keyManager.Client},
 		turn:       make(chan struct{}, 1),
 		pause:      &backoff.ExponentialBackOff{InitialInterval: minLoginPause, MaxInterval: maxLoginPause, Multiplier: 2},
 	}
@@ -103,7 +121,7 @@ func (s *Session) Tokens(ctx context.Context) (Tokens, error) {
 		return Tokens{}, ctx.Err()
 	}
 
-	tokens, err := s.loginBoth(ctx)
+	tokens, err := s.loginWithLatestKey(ctx)
 	// A caller who gave up has learnt nothing about the service: with no
 	// outcome stored, the next in line logs in instead.
 	if err == nil || ctx.Err() == nil {

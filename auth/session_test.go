@@ -2,6 +2,8 @@ package auth_test
 
 import (
 	"context"
+	"crypto/rand"
+	"crypto/rsa"
 	"encoding/json"
 	"errors"
 	"fmt"
@@ -148,11 +150,12 @@ func TestKeyManagerIsOptionalOnlyWithSimplifiedKeyDelivery(t *testing.T) {
 		keyManager         http.HandlerFunc
 		simplified, wantOK bool
 	}{
-		"down":            {drop, true, true},
-		"silent":          {hang, true, true},
-		"behind a proxy":  {answer(502, ""), true, true},
-		"refusing":        {answer(401, ""), true, false},
-		"down and needed": {drop, false, false},
+		"down":                {drop, true, true},
+		"silent":              {hang, true, true},
+		"behind a proxy":      {answer(502, ""), true, true},
+		"refusing":            {answer(401, ""), true, true},
+		"refusing and needed": {answer(401, ""), false, false},
+		"down and needed":     {drop, false, false},
 	} {
 		synctest.Test(t, func(t *testing.T) {
 			token := must(jwt.NewWithClaims(jwt.SigningMethodRS512, jwt.MapClaims{"canUseSimplifiedKeyDelivery": test.simplified}).SignedString(key))
@@ -211,4 +214,35 @@ func TestTokensPrintRedacted(t *testing.T) {
 	if got := fmt.Sprintf("%v %+v %#v %s", tokens, &tokens, tokens, must(json.Marshal(tokens))); strings.Contains(got, "secret") {
 		t.Error(got)
 	}
+}
+
+func TestARefusedKeyIsReadAgain(t *testing.T) {
+	old := must(rsa.GenerateKey(rand.Reader, 2048))
+	synctest.Test(t, func(t *testing.T) {
+		takesOnlyKey := serve(t, http.HandlerFunc(func(w http.ResponseWriter, r *http.Request) {
+			var body struct{ Token string }
+			_ = json.NewDecoder(r.Body).Decode(&body)
+			if _, err := jwt.Parse(body.Token, func(*jwt.Token) (any, error) { return &key.PublicKey, nil }); err != nil {
+				w.WriteHeader(http.StatusUnauthorized)
+			}
+			_, _ = io.WriteString(w, `{"token":"secret"}`)
+		}))
+		mounted, readErr := old, error(nil)
+		session := must(auth.NewReloadingSession("bot", func() (*rsa.PrivateKey, error) { return mounted, readErr }, takesOnlyKey, takesOnlyKey))
+		wantRefusal := func(part string) {
+			t.Helper()
+			_, err := session.Tokens(t.Context())
+			if refusal, ok := errors.AsType[*auth.LoginError](err); !ok || !refusal.Refused() || !strings.Contains(err.Error(), part) {
+				t.Errorf("got %v, want a refusal with %q", err, part)
+			}
+			time.Sleep(time.Hour) // A failed login is not tried again at once.
+		}
+		wantRefusal("401")
+		readErr = errors.New("half written")
+		wantRefusal("cannot be read again: half written")
+		mounted, readErr = key, nil
+		if _, err := session.Tokens(t.Context()); err != nil {
+			t.Errorf("with the new key in place: %v", err)
+		}
+	})
 }

@@ -4,7 +4,6 @@ import (
 	"context"
 	"errors"
 	"fmt"
-	"net/http"
 	"time"
 
 	"go.uber.org/zap"
@@ -16,22 +15,22 @@ import (
 	"symadmin/podapi"
 )
 
-const agentProbeTimeout = time.Second
+const probeTimeout = time.Second
 
 var errExternalRoom = errors.New("people outside the company can join it, so no profile data may go there: name an internal room")
 
 // connect logs in and checks the configured rooms. It waits out a pod that is
-// down, but not a key or a certificate that is refused.
+// down, but not a login that is refused, or TLS that cannot work.
 func (s *service) connect(ctx context.Context) error {
+	s.conn.LogTo(s.log)
 	for failures := 1; ; failures++ {
 		err := s.logIn(ctx)
 		if err == nil || ctx.Err() != nil {
 			return err
 		}
 		err = withCure(err)
-		var login *auth.LoginError
-		refused := errors.As(err, &login) && (login.Status == http.StatusUnauthorized || login.Status == http.StatusForbidden)
-		if refused || connect.IsTLS(err) || errors.Is(err, errExternalRoom) {
+		login, answered := errors.AsType[*auth.LoginError](err)
+		if answered && login.Refused() || connect.IsPermanent(err) || errors.Is(err, errExternalRoom) {
 			return err
 		}
 		s.log.Error("cannot reach Symphony; trying again (`symadmin check` tests each link)", zap.Error(err))
@@ -53,21 +52,20 @@ func (s *service) logIn(ctx context.Context) error {
 	if _, err := s.conn.Session.Tokens(ctx); err != nil {
 		return err
 	}
+	// A login by certificate goes to another server, and so has not tested the way to the pod.
+	if s.config.Bot.Certificate != nil {
+		if err := probe(ctx, s.conn.Pod.Self); err != nil {
+			return err
+		}
+	}
 	var reads errgroup.Group
 	reads.Go(func() error {
 		self, err := s.conn.Pod.Self(ctx)
 		s.self = self.ID
 		return err
 	})
-	reads.Go(func() error {
-		// The feed loop sits out an agent that is down, but would never get past its certificate.
-		bounded, cancel := context.WithTimeout(ctx, agentProbeTimeout)
-		defer cancel()
-		if _, err := s.conn.Pod.AgentVersion(bounded); connect.IsTLS(err) {
-			return err
-		}
-		return nil
-	})
+	// The feed loop sits out an agent that is down, but would never get past its certificate.
+	reads.Go(func() error { return probe(ctx, s.conn.Pod.AgentVersion) })
 	for _, room := range s.config.Rooms.All() {
 		reads.Go(func() error {
 			stream, err := s.conn.Pod.Stream(ctx, room)
@@ -82,4 +80,14 @@ func (s *service) logIn(ctx context.Context) error {
 		})
 	}
 	return reads.Wait()
+}
+
+// probe cuts a call's retries short, and returns its error only if waiting cannot mend it.
+func probe[T any](ctx context.Context, call func(context.Context) (T, error)) error {
+	ctx, cancel := context.WithTimeout(ctx, probeTimeout)
+	defer cancel()
+	if _, err := call(ctx); connect.IsPermanent(err) {
+		return err
+	}
+	return nil
 }

@@ -3,18 +3,16 @@ package bot
 import (
 	"context"
 	"net/http"
-	"regexp"
-	"slices"
-	"strings"
 	"time"
 
 	"go.uber.org/zap"
 
-	"symadmin/internal/chat/reply"
 	"symadmin/internal/clock"
 	"symadmin/internal/config"
+	"symadmin/internal/keys/rsakey"
 	"symadmin/internal/metrics"
 	"symadmin/internal/store"
+	"symadmin/internal/text"
 	"symadmin/podapi"
 )
 
@@ -24,7 +22,7 @@ const idleReadGap = 50 * time.Millisecond
 // Only a 400 is documented to mean a dead feed. A 403 or 404 may be a gateway's.
 const doubtsWhenDead, doubtsOtherwise = 3, 7
 
-var fanoutID = regexp.MustCompile(`_f(_|$)`)
+const maxDiagnosticLength = 300
 
 // feed reads the datafeed into the inbox. It never gives up.
 type feed struct {
@@ -37,6 +35,10 @@ type feed struct {
 	outbox  *outbox
 
 	id, ack string
+	// own is the feed that the bot last took up, in this run or an earlier one. It outlasts doubts, which empty id.
+	own string
+	// strangers are the feeds that were there when the bot found its own gone. It is nil at other times.
+	strangers map[string]bool
 	// doubted is the feed that the agent last refused, and doubts how often in a row.
 	doubted string
 	doubts  int
@@ -59,6 +61,7 @@ func (f *feed) run(intake, working context.Context) {
 		f.metrics.FeedRead(err)
 		if err == nil {
 			f.outbox.feedWasRead()
+			f.logDiagnostics(batch)
 			// The next read acknowledges this batch, so it is not made until the batch is stored.
 			if f.inbox.receive(intake, working, batch.Events) == nil {
 				f.ack = batch.AckID
@@ -118,45 +121,10 @@ func (f *feed) read(ctx context.Context) (podapi.Batch, error) {
 	return batch, nil
 }
 
-// find reuses the account's feed, and creates one only if the list shows none, so that it never holds two.
-func (f *feed) find(ctx context.Context) error {
-	feeds, err := f.pod.Feeds(ctx)
-	if err != nil {
-		return err
-	}
-	at := slices.IndexFunc(feeds, func(feed podapi.Feed) bool { return feed.ID == f.doubted })
-	if at >= 0 && f.doubts >= f.doubtsToDelete {
-		// It is listed, but cannot be read even from its start.
-		if err := f.pod.DeleteFeed(ctx, f.doubted); err != nil && !isGone(err) {
-			return err
-		}
-		feeds, at = slices.Delete(feeds, at, at+1), -1
-	}
-	if at < 0 {
-		at = slices.IndexFunc(feeds, func(feed podapi.Feed) bool {
-			return strings.EqualFold(feed.Type, "fanout") || feed.Type == "" && fanoutID.MatchString(feed.ID)
-		})
-	}
-	fresh := false
-	if at < 0 {
-		created, err := f.pod.CreateFeed(ctx)
-		if err != nil {
-			return err
-		}
-		f.log.Info("created a datafeed; any command sent while there was none is missed")
-		feeds, at, fresh = []podapi.Feed{created}, 0, true
-	}
-	if f.id = feeds[at].ID; f.doubted != "" && (fresh || f.doubted != f.id) {
-		f.doubted, f.doubts = "", 0
-		f.warnOfGap(ctx)
-	}
-	return nil
-}
-
-func (f *feed) warnOfGap(ctx context.Context) {
-	f.log.Warn("the datafeed vanished and was replaced, so commands may have been missed")
-	if room := f.config.Rooms.Audit; room != "" {
-		message := reply.Say(reply.Warning, "My datafeed vanished and was replaced, so commands may have been missed. Send again any that got no reply.").To(room, 0)
-		_ = f.leader.Write(ctx, func(tx *store.Tx) { tx.Send(message) })
+func (f *feed) logDiagnostics(batch podapi.Batch) {
+	for _, note := range batch.Diagnostics() {
+		safe, _ := rsakey.Redact(note.Text)
+		f.log.Warn("the agent could not read an event, so a command may have been missed", zap.String("type", note.EventType),
+			zap.String("message", note.MessageID), zap.String("diagnostic", text.Truncate(text.Line(safe), maxDiagnosticLength)))
 	}
 }

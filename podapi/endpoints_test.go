@@ -51,7 +51,7 @@ func TestEachCallOnTheWire(t *testing.T) {
 		{func(c client) string { return show(c.RoomMembers(ctx, "a/b+c==")) },
 			"GET /pod/v2/room/a_b-c/membership/list", `[{"id":1},{"id":2}]`, "[1 2]"},
 		{func(c client) string { return show(c.Room(ctx, "s")) }, "GET /pod/v3/room/s/info",
-			`{"roomAttributes":{"name":"N","crossPod":true,"membersCanInvite":true},"roomSystemInfo":{"active":true}}`, "{N true false false true true}"},
+			`{"roomAttributes":{"name":"N","crossPod":true,"membersCanInvite":true,"readOnly":true},"roomSystemInfo":{"active":true}}`, "{N true false false true true true}"},
 		{func(c client) string { return show(c.Stream(ctx, "s")) }, "GET /pod/v2/streams/s/info",
 			`{"origin":"EXTERNAL","streamType":{"type":"IM"},"streamAttributes":{"members":[1,2]}}`, "{IM true [1 2]}"},
 		{func(c client) string { return show(c.OpenChat(ctx, 7)) }, "POST /pod/v1/im/create [7]", `{"id":"a/b="}`, "a_b"},
@@ -62,7 +62,7 @@ func TestEachCallOnTheWire(t *testing.T) {
 		{func(c client) string { return show(c.CreateFeed(ctx)) }, "POST /agent/v5/datafeeds {}", `{"id":"f","type":"fanout"}`, "{f fanout}"},
 		{func(c client) string { return show("", c.DeleteFeed(ctx, "f")) }, "DELETE /agent/v5/datafeeds/f", "", ""},
 		{func(c client) string { return show(string(must(json.Marshal(must(c.ReadFeed(ctx, "f", "a"))))), nil) },
-			`POST /agent/v5/datafeeds/f/read {"ackId":"a","updatePresence":false}`, `{"events":[1,{}],"ackId":"b"}`, `{"events":[1,{}],"ackId":"b"}`},
+			`POST /agent/v5/datafeeds/f/read {"ackId":"a","updatePresence":true}`, `{"events":[1,{}],"ackId":"b"}`, `{"events":[1,{}],"ackId":"b"}`},
 		{func(c client) string { return show(string(must(c.Attachment(ctx, "s", "m/=", "f%2F", 5))), nil) },
 			"GET /agent/v1/stream/s/attachment?fileId=f%252F&messageId=m_", "aGVs\r\nbG8=", "hello"},
 	} {

@@ -12,11 +12,12 @@ import (
 
 type (
 	wireEvent struct {
-		ID        string          `json:"id"`
-		Type      string          `json:"type"`
-		MessageID string          `json:"messageId"`
-		Timestamp json.RawMessage `json:"timestamp"`
-		Initiator struct {
+		ID         string          `json:"id"`
+		Type       string          `json:"type"`
+		MessageID  string          `json:"messageId"`
+		Timestamp  json.RawMessage `json:"timestamp"`
+		Diagnostic json.RawMessage `json:"diagnostic"`
+		Initiator  struct {
 			User wireUser `json:"user"`
 		} `json:"initiator"`
 		Payload struct {
@@ -56,6 +57,7 @@ type (
 		Replacing          json.RawMessage `json:"replacing"`
 		ReplacedBy         json.RawMessage `json:"replacedBy"`
 		Initial            json.RawMessage `json:"initialMessageId"`
+		Diagnostic         json.RawMessage `json:"diagnostic"`
 	}
 	wireForm struct {
 		Stream    wireStream                 `json:"stream"`

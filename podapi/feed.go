@@ -6,12 +6,20 @@ import (
 	"errors"
 	"net/http"
 	"net/url"
+	"regexp"
+	"strings"
 )
 
 const (
 	feedsPath = "/agent/v5/datafeeds"
 	// Generous, because a batch that cannot be read comes back for ever.
 	maxBatchSize = 256 << 20
+)
+
+// A fanout feed's id has a part "f". Symphony's own kits take one for untagged only in the form X_f or X_f_Y.
+var (
+	fanoutID   = regexp.MustCompile(`_f(_|$)`)
+	untaggedID = regexp.MustCompile(`^[^_]+_f(_[^_]+)?$`)
 )
 
 // Feed is a queue of the account's events, held by Symphony.
@@ -29,6 +37,10 @@ type Batch struct {
 	AckID string `json:"ackId"`
 }
 
+type feedCreation struct {
+	Tag string `json:"tag,omitzero"`
+}
+
 type feedRead struct {
 	AckID          string `json:"ackId"`
 	UpdatePresence bool   `json:"updatePresence"`
@@ -41,13 +53,38 @@ func (c *Client) Feeds(ctx context.Context) ([]Feed, error) {
 	return feeds, err
 }
 
+// FeedsTagged returns the account's fanout feeds with this tag or, for "", those that show no sign of one.
+func (c *Client) FeedsTagged(ctx context.Context, tag string) ([]Feed, error) {
+	var query url.Values
+	if tag != "" {
+		query = url.Values{"tag": {tag}}
+	}
+	var listed []struct {
+		Feed
+		Tag string `json:"tag"` // not in the specification, so only believed if it is there
+	}
+	err := c.get(ctx, c.agent, "list_feeds", feedsPath, query, into(&listed))
+	var feeds []Feed
+	for _, feed := range listed {
+		fanout := strings.EqualFold(feed.Type, "fanout") || feed.Type == "" && fanoutID.MatchString(feed.ID)
+		idHasTag := fanoutID.MatchString(feed.ID) && !untaggedID.MatchString(feed.ID)
+		if fanout && (feed.Tag == "" || feed.Tag == tag) && (tag != "" || !idHasTag) {
+			feeds = append(feeds, feed.Feed)
+		}
+	}
+	return feeds, err
+}
+
 // CreateFeed makes a feed. It is not retried, as a failed attempt may have made
 // one: look at Feeds before calling again.
-func (c *Client) CreateFeed(ctx context.Context) (Feed, error) {
+func (c *Client) CreateFeed(ctx context.Context) (Feed, error) { return c.CreateFeedTagged(ctx, "") }
+
+// CreateFeedTagged is CreateFeed with a tag, by which FeedsTagged finds it among other programs' feeds.
+func (c *Client) CreateFeedTagged(ctx context.Context, tag string) (Feed, error) {
 	var feed Feed
 	err := c.do(ctx, request{
 		operation: "create_feed", to: c.agent, method: http.MethodPost, path: feedsPath,
-		payload: struct{}{}, read: into(&feed),
+		payload: feedCreation{Tag: tag}, read: into(&feed),
 	})
 	if err == nil && feed.ID == "" {
 		return Feed{}, errors.New("the agent created a feed without giving its id")
@@ -65,11 +102,12 @@ func (c *Client) DeleteFeed(ctx context.Context, id string) error {
 
 // ReadFeed acknowledges the batch that gave ackID ("" at first) and waits up to
 // about 30 seconds for the next. Trying again is left to the caller's loop.
+// The account shows as present for as long as it keeps reading.
 func (c *Client) ReadFeed(ctx context.Context, id, ackID string) (Batch, error) {
 	batch := Batch{AckID: ackID}
 	err := c.do(ctx, request{
 		operation: "read_feed", to: c.agent, method: http.MethodPost, path: feedsPath + "/" + url.PathEscape(id) + "/read",
-		payload: feedRead{AckID: ackID}, read: intoAtMost(&batch, maxBatchSize),
+		payload: feedRead{AckID: ackID, UpdatePresence: true}, read: intoAtMost(&batch, maxBatchSize),
 	})
 	if err != nil {
 		return Batch{}, err

@@ -72,7 +72,7 @@ func TestLifecycleCallsOnTheWire(t *testing.T) {
 			`[{"id":"a/b+=","crossPod":true,"streamType":{"type":"ROOM"},"roomAttributes":{"name":"N"}},{"id":"c","active":false}]`,
 			"[{a_b- N true true} {c  false false}]"},
 		{"Membership", read, "GET /pod/v2/room/a_b/membership/list",
-			`[{"id":9007199254740993,"owner":true,"joinDate":1800000000000},{"id":"2"}]`, "[{9007199254740993 true 1800000000000} {2 false 0}]"},
+			`[{"id":9007199254740993,"owner":true,"joinDate":1800000000000},{"id":"2","addedThroughGroups":[7]}]`, "[{9007199254740993 true 1800000000000 false} {2 false 0 true}]"},
 		{"Sessions", read, "GET /pod/v1/users/7/sessions",
 			`{"sessions":[{"sessionId":"s","userId":7,"creationTime":1800000000},{"sessionId":5}]}`, "[{s 1800000000000} {5 0}]"},
 		{"Sessions", read, "GET /pod/v1/users/7/sessions", `{"sessions":[]}`, "[]"},

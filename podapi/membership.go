@@ -19,6 +19,8 @@ type Member struct {
 	ID     int64
 	Owner  bool
 	Joined Time
+	// ThroughList means that a distribution list made them a member.
+	ThroughList bool
 }
 
 type (
@@ -70,16 +72,17 @@ func (c *Client) UserRooms(ctx context.Context, id int64, skip, limit int) ([]Us
 // Membership returns a room's members, in no set order.
 func (c *Client) Membership(ctx context.Context, stream string) ([]Member, error) {
 	var listed []struct {
-		ID     apihttp.Scalar `json:"id"`
-		Owner  bool           `json:"owner"`
-		Joined Time           `json:"joinDate"`
+		ID     apihttp.Scalar   `json:"id"`
+		Owner  bool             `json:"owner"`
+		Joined Time             `json:"joinDate"`
+		Lists  []apihttp.Scalar `json:"addedThroughGroups"`
 	}
 	if err := c.get(ctx, c.pod, "room_members", "/pod/v2/room/"+streamSegment(stream)+"/membership/list", nil, intoList(&listed)); err != nil {
 		return nil, err
 	}
 	members := make([]Member, len(listed))
 	for i, member := range listed {
-		members[i] = Member{ID: member.ID.Int64(), Owner: member.Owner, Joined: member.Joined}
+		members[i] = Member{ID: member.ID.Int64(), Owner: member.Owner, Joined: member.Joined, ThroughList: len(member.Lists) > 0}
 		if members[i].ID == 0 {
 			return nil, fmt.Errorf("the pod's answer does not list the members of room %s", stream)
 		}

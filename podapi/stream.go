@@ -14,6 +14,8 @@ import (
 type Room struct {
 	Name                                                     string
 	CrossPod, Public, Discoverable, MembersCanInvite, Active bool
+	// ReadOnly means that only its owners can post.
+	ReadOnly bool
 }
 
 // Stream is any kind of conversation.

@@ -54,7 +54,7 @@ func TestRunAndCheckGiveTheCure(t *testing.T) {
 		"refused key": {func(b *bank) {
 			b.editUser(sandbox.Bot, func(u *sandbox.User) { u.CurrentKey = sandbox.SampleKey("a") })
 		}, "pod login", "holds this key's public half", true},
-		"proxy password": {func(b *bank) { b.misconfigure(proxyPassword, "pr0xy-wrong") }, "TLS to the pod", "proxy.password", false},
+		"proxy password": {func(b *bank) { b.misconfigure(proxyPassword, "pr0xy-wrong") }, "TLS to the pod", "proxy.password", true},
 		"proxy's rules":  {func(b *bank) { b.misconfigure("agent.test", "other.test") }, "TLS to the agent", "have it allowed", false},
 	} {
 		t.Run(name, func(t *testing.T) {

@@ -12,11 +12,12 @@ import (
 	"go.yaml.in/yaml/v3"
 )
 
-// Bot is the service account that the bot logs in as.
+// Bot is the service account that the bot logs in as, with a key or a certificate.
 type Bot struct {
-	Username   string
-	KeyPath    string // absolute; empty if the config holds the key itself
-	KeyContent Secret
+	Username    string
+	KeyPath     string // absolute; empty if the config holds the key itself
+	KeyContent  Secret
+	Certificate *Certificate // nil for a login by key
 }
 
 // PrivateKeyPEM returns the bot's key. The file is read only now, so that
@@ -25,54 +26,52 @@ func (b Bot) PrivateKeyPEM() ([]byte, error) {
 	if b.KeyContent != "" {
 		return []byte(b.KeyContent), nil
 	}
-	key, err := readFile(b.KeyPath)
-	if err != nil {
-		return nil, unreadableKey(err)
-	}
-	// Anything but text is passed on, for the key's parser to say what it is.
-	if decoded, err := toUTF8(key); err == nil {
-		return decoded, nil
-	}
-	return key, nil
+	return readCredential(b.KeyPath, "private key", "bot.privateKey.path")
 }
 
-func unreadableKey(err error) error {
-	cure := "check bot.privateKey.path, which starts at the config file"
+// readCredential reads the file that a config key names. what is its name in an error.
+func readCredential(path, what, key string) ([]byte, error) {
+	content, err := readFile(path)
+	if err != nil {
+		return nil, unreadableCredential(err, what, key)
+	}
+	// Anything but text is passed on as it is, for its parser to say what it is.
+	if decoded, err := toUTF8(content); err == nil {
+		return decoded, nil
+	}
+	return content, nil
+}
+
+func unreadableCredential(err error, what, key string) error {
+	cure := "check " + key + ", which starts at the config file"
 	if errors.Is(err, fs.ErrPermission) {
 		cure = "let the user that runs symadmin read it"
 	}
-	return fmt.Errorf("read the bot's private key: %w; %s", err, cure)
+	return fmt.Errorf("read the bot's %s: %w; %s", what, err, cure)
 }
 
 func readBot(v value) Bot {
 	s := v.section()
-	username, key, flat := s.get("username"), s.get("privateKey").section(), s.get("privateKeyPath")
-	path, content := key.get("path"), key.get("content")
-	for _, name := range []string{"certificate", "certificatePath", "certificatePassword"} {
-		s.refuse(name, "certificate login is not supported: remove it, and give the service account an RSA key under bot.privateKey")
-	}
-	if flat.given() {
-		if path.given() {
-			flat.fail("says the same as bot.privateKey.path: keep one")
-		}
-		path = flat
-	}
+	username, key := s.get("username"), s.get("privateKey").section()
+	path, content := nestedOrFlat(key.get("path"), s.get("privateKeyPath")), key.get("content")
 
-	bot := Bot{Username: username.text(), KeyPath: path.file(), KeyContent: readKeyContent(content)}
+	bot := Bot{Username: username.text(), KeyPath: path.file(), KeyContent: readKeyContent(content), Certificate: readCertificate(s)}
 	if bot.Username == "" {
 		username.fail("is required: the service account's username")
 	}
-	switch {
+	switch hasKey := bot.KeyPath != "" || bot.KeyContent != ""; {
 	case bot.KeyPath != "" && bot.KeyContent != "":
 		key.fail("has both a path and content: keep one")
-	case bot.KeyPath == "" && bot.KeyContent == "":
+	case hasKey && bot.Certificate != nil:
+		s.fail("has both a private key and a certificate: keep the one that it logs in with (a certificate's own key goes in the certificate's file)")
+	case !hasKey && bot.Certificate == nil:
 		missing := key.value
 		if content.given() {
 			missing = content
 		} else if path.given() {
 			missing = path
 		}
-		missing.fail("is required: the RSA key's path, or its content")
+		missing.fail("is required: the RSA key's path, or its content; or else bot.certificate")
 	}
 	return bot
 }

@@ -18,9 +18,12 @@ import (
 // Config is a checked config file, with its defaults filled in.
 type Config struct {
 	Pod, Agent, KeyManager Endpoint
+	SessionAuth            Endpoint       // where a certificate logs in to the pod; zero for a login by key
+	LoadBalancing          *LoadBalancing // nil for one agent; otherwise Agent is its first node
 	Bot                    Bot
 	TrustStore             TrustStore
 	Retry, FeedRetry       podapi.Retry // MaxAttempts is -1 for endless
+	FeedTag                string       // empty for an untagged feed
 
 	Store  string // an absolute SQLite path, or a PostgreSQL URL that may hold a password
 	Listen string // empty for no probes or metrics

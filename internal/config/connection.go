@@ -6,31 +6,59 @@ import (
 	"math"
 	"strings"
 	"time"
+	"unicode/utf8"
 
 	"symadmin/podapi"
 )
 
-const endless = -1
+const (
+	endless          = -1
+	maxFeedTagLength = 100
+)
 
 // readConnection reads the keys that come from Symphony's BDK.
 func readConnection(root *section, cfg *Config) {
-	cfg.Pod, cfg.Agent, cfg.KeyManager = readEndpoints(root)
 	cfg.Bot = readBot(root.get("bot"))
-
-	store := root.get("ssl").section().get("trustStore").section()
-	path := store.get("path")
-	cfg.TrustStore = TrustStore{Path: path.file(), Password: store.get("password").secret()}
-	if cfg.TrustStore.Path == "" && cfg.TrustStore.Password != "" {
-		path.fail("is required beside a password")
-	}
+	readEndpoints(root, cfg)
+	cfg.TrustStore = readTrustStore(root.get("ssl").section())
 
 	cfg.Retry = readRetry(root.get("retry"), 10)
 	feed := root.get("datafeed").section()
 	parsed(feed.get("version"), "", feedVersion)
+	cfg.FeedTag = parsed(feed.get("tag"), "", feedTag)
 	cfg.FeedRetry = readRetry(feed.get("retry"), endless)
 
-	feed.ignore("idFilePath", "tag", "includeInvisible")
-	root.ignore("app", "datahose", "commonJwt", "sessionAuth")
+	feed.ignore("idFilePath", "includeInvisible", "reuseDatafeedId")
+	root.refuse("bdk", "is how Spring Boot nests the BDK's keys: move what it holds to the top level")
+	root.ignore("_version", "app", "commonJwt", "datahose", "extensions", "manifest")
+}
+
+// nestedOrFlat reads a key that older BDKs spell flat, as privateKeyPath for privateKey.path.
+func nestedOrFlat(nested, flat value) value {
+	if !flat.given() {
+		return nested
+	}
+	if nested.given() {
+		flat.fail("says the same as " + nested.path + ": keep one")
+	}
+	return flat
+}
+
+func readTrustStore(ssl *section) TrustStore {
+	s := ssl.get("trustStore").section()
+	path := nestedOrFlat(s.get("path"), ssl.get("trustStorePath"))
+	store := TrustStore{Path: path.file(), Password: nestedOrFlat(s.get("password"), ssl.get("trustStorePassword")).secret()}
+	if store.Path == "" && store.Password != "" {
+		path.fail("is required beside a password")
+	}
+	return store
+}
+
+func feedTag(s string) (string, error) {
+	if utf8.RuneCountInString(s) > maxFeedTagLength {
+		return "", fmt.Errorf("is longer than the %d characters that Symphony allows: shorten it", maxFeedTagLength)
+	}
+	return s, nil
 }
 
 func feedVersion(s string) (string, error) {

@@ -34,7 +34,14 @@ datafeed: {version: V2, idFilePath: "${UNSET}", tag: x, includeInvisible: true, 
 app: {appId: "${UNSET}", anything: [1]}
 datahose: {eventTypes: [X]}
 commonJwt: {enabled: true}
-sessionAuth: {host: s}`)
+_version: '2.0'
+manifest: {commands: [{name: x}]}
+extensions: {any: {host: h}}
+ssl: {trustStorePath: /trust.jks, trustStorePassword: changeit}
+sessionAuth: {host: s, scheme: http}`)
+
+	same(t, cfg.TrustStore, TrustStore{Path: "/trust.jks", Password: "changeit"})
+	same(t, cfg.FeedTag, "x")
 
 	proxy := &Proxy{Host: "proxy", Port: 3128, Username: "u", Password: " p "}
 	same(t, []Endpoint{cfg.Pod, cfg.Agent, cfg.KeyManager}, []Endpoint{
@@ -76,8 +83,10 @@ func TestHosts(t *testing.T) {
 
 func TestRefusedConnectionKeys(t *testing.T) {
 	for line, want := range map[string]string{
-		"datafeed: {version: v1}":                    "datafeed v1 is not supported",
-		"agent: {loadBalancing: {mode: random}}":     "agent.loadBalancing: is not supported",
+		"bdk: {host: h}":          "move what it holds",
+		"datafeed: {version: v1}": "datafeed v1 is not supported",
+		"datafeed: {tag: " + strings.Repeat("x", 101) + "}": "datafeed.tag: is longer",
+		"ssl: {trustStore: {path: a}, trustStorePath: a}":   "ssl.trustStorePath: says the same as ssl.trustStore.path",
 		"context: /a?b":                              "is not a path",
 		"readTimeout: 0":                             "readTimeout:",
 		"proxy: {host: p}":                           "proxy.port: is required",
@@ -102,7 +111,7 @@ func TestPrivateKey(t *testing.T) {
 		t.Errorf("missing key: %v", err)
 	}
 	// No file mode keeps root out, so this error is made by hand.
-	if err := unreadableKey(&fs.PathError{Op: "open", Path: path, Err: fs.ErrPermission}); !strings.Contains(err.Error(), "let the user") {
+	if err := unreadableCredential(&fs.PathError{Op: "open", Path: path, Err: fs.ErrPermission}, "key", "path"); !strings.Contains(err.Error(), "let the user") {
 		t.Errorf("forbidden key: %v", err)
 	}
 	writeFile(t, path, strings.Repeat("x", maxFileSize+1))
@@ -134,9 +143,59 @@ func TestPrivateKey(t *testing.T) {
 		"username: u, privateKey: {path: a, content: b}":        "both a path and content",
 		"username: u, privateKey: {path: a}, privateKeyPath: a": "keep one",
 		"username: u, privateKey: {content: [1, 300]}":          "a list of bytes",
-		"username: u, certificate: {path: a}":                   "bot.certificate: certificate login is not supported",
-		"username: u, certificatePath: a":                       "bot.certificatePath: certificate login is not supported",
+		"username: u, privateKeyPath: a, certificatePath: a":    "both a private key and a certificate",
+		"username: u, certificate: {path: a, content: b}":       "bot.certificate: has both",
+		"username: u, certificate: {password: a}":               "or else bot.certificate",
 	} {
 		refusal(t, hostPart+policyPart+"bot: {"+keys+"}", want)
+	}
+}
+
+func TestCertificate(t *testing.T) {
+	const pem, pkcs12 = "-----BEGIN CERTIFICATE-----\nAAAA\n", "\x30\x82\x00\r\n\xff"
+	path := filepath.Join(t.TempDir(), "bot.p12")
+	writeFile(t, path, pkcs12)
+	for keys, want := range map[string]string{
+		fmt.Sprintf("certificate: {path: %q, password: pw}", path):                                        pkcs12,
+		fmt.Sprintf("certificatePath: %q, certificatePassword: pw", path):                                 pkcs12,
+		fmt.Sprintf("certificate: {content: %q, password: pw}", pem):                                      pem,
+		"certificate: {password: pw, content: [48, -126, 0, 13, 10, -1]}":                                 pkcs12,
+		"certificate: {password: pw, content: " + base64.StdEncoding.EncodeToString([]byte(pkcs12)) + "}": pkcs12,
+	} {
+		cfg := mustParse(t, hostPart+policyPart+"sessionAuth: {port: 8444}\nbot: {username: u, "+keys+"}")
+		if got, err := cfg.Bot.Certificate.Read(); string(got) != want || err != nil {
+			t.Errorf("%s: got %q, %v", keys, got, err)
+		}
+		same(t, cfg.Bot.Certificate.Password, "pw")
+		same(t, cfg.SessionAuth.URL, "https://acme.symphony.com:8444")
+	}
+	const bot = "bot: {username: u, certificatePath: a}\n"
+	refusal(t, policyPart+bot+"host: http://localhost", "cannot present bot.certificate")
+	refusal(t, policyPart+bot+"pod: {host: p}\nagent: {host: a}\nkeyManager: {host: k}\nsessionAuth: {host: ''}", "sessionAuth.host: is required")
+}
+
+func TestLoadBalancing(t *testing.T) {
+	cfg := mustParse(t, minimal+`
+port: 8443
+context: root
+agent:
+  readTimeout: 5000
+  loadBalancing: {mode: ROUND_ROBIN, nodes: [{host: a}, {host: b, port: 1, context: app}]}`)
+	nodes := []Endpoint{
+		{URL: "https://a:443", ConnectionTimeout: 15 * time.Second, ReadTimeout: 5 * time.Second},
+		{URL: "https://b:1/app", ConnectionTimeout: 15 * time.Second, ReadTimeout: 5 * time.Second},
+	}
+	same(t, cfg.LoadBalancing, &LoadBalancing{Mode: RoundRobin, Sticky: true, Nodes: nodes})
+	same(t, cfg.Agent, nodes[0])
+
+	for keys, want := range map[string]string{
+		"loadBalancing: {mode: random}":                                   "nodes: must list 1 to 32",
+		"loadBalancing: {nodes: [{host: a}]}":                             "mode: is required",
+		"loadBalancing: {mode: best, nodes: [{host: a}]}":                 "use roundRobin, random or external",
+		"loadBalancing: {mode: random, nodes: [{port: 1}]}":               "nodes[0].host: is required",
+		"loadBalancing: {mode: random, nodes: [{host: a, scheme: http}]}": "plain http",
+		"host: a, loadBalancing: {mode: random, nodes: [{host: a}]}":      "agent.host: cannot stand beside",
+	} {
+		refusal(t, minimal+"agent: {"+keys+"}", want)
 	}
 }

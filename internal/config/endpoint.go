@@ -67,17 +67,27 @@ type link struct {
 	schemeSource value
 }
 
-func readEndpoints(root *section) (pod, agent, keyManager Endpoint) {
+// readEndpoints follows readBot, since the kind of login decides which services there are.
+func readEndpoints(root *section, cfg *Config) {
 	shared := readLink(root, link{
 		Endpoint: Endpoint{ConnectionTimeout: 15 * time.Second, ReadTimeout: time.Minute},
 		address:  address{scheme: "https"},
 	})
-	pod = readLink(root.get("pod").section(), shared).endpoint()
-	agentKeys := root.get("agent").section()
-	agentKeys.refuse("loadBalancing", "is not supported: set agent.host to one agent, or to a load balancer with sticky sessions")
-	agent = readLink(agentKeys, shared).endpoint()
-	keyManager = readLink(root.get("keyManager").section(), shared).endpoint()
-	return pod, agent, keyManager
+	cfg.Pod = readLink(root.get("pod").section(), shared).endpoint()
+	cfg.Agent, cfg.LoadBalancing = readAgent(root.get("agent").section(), shared)
+	keyManager := readLink(root.get("keyManager").section(), shared)
+	cfg.KeyManager = keyManager.endpoint()
+	if cfg.Bot.Certificate == nil {
+		root.ignore("sessionAuth")
+		return
+	}
+	sessionAuth := readLink(root.get("sessionAuth").section(), shared)
+	cfg.SessionAuth = sessionAuth.endpoint()
+	for _, login := range []link{sessionAuth, keyManager} {
+		if login.scheme != "https" {
+			login.schemeSource.fail("plain http cannot present bot.certificate: use https for sessionAuth and keyManager")
+		}
+	}
 }
 
 // readLink inherits key by key, except that a proxy or a header map is replaced whole.

@@ -8,6 +8,8 @@ import (
 	"fmt"
 	"net"
 
+	"go.uber.org/zap"
+
 	"symadmin/auth"
 	"symadmin/internal/config"
 	"symadmin/podapi"
@@ -21,20 +23,24 @@ type Connection struct {
 	Session *auth.Session
 	Pod     *podapi.Client
 	Clients Clients
+
+	agentURL string
 }
 
-// New reads the bot's key and trust store. dial and observe may be nil.
-func New(cfg *config.Config, dial Dialer, observe func(podapi.Call)) (*Connection, error) {
-	key, err := Key(cfg)
-	if err != nil {
-		return nil, err
-	}
-	c := &Connection{}
+// New reads the bot's key or certificate, and the trust store. dial and observe may be nil.
+func New(cfg *config.Config, dial Dialer, observe func(podapi.Call)) (_ *Connection, err error) {
+	c := &Connection{agentURL: cfg.Agent.URL}
 	if c.Clients, err = newClients(cfg, dial); err != nil {
 		return nil, err
 	}
 	pod := auth.Endpoint{URL: cfg.Pod.URL, Client: c.Clients.Pod}
-	if c.Session, err = auth.NewSession(cfg.Bot.Username, key, pod, auth.Endpoint{URL: cfg.KeyManager.URL, Client: c.Clients.KeyManager}); err != nil {
+	keyManager := auth.Endpoint{URL: cfg.KeyManager.URL, Client: c.Clients.KeyManager}
+	if cfg.Bot.Certificate != nil {
+		c.Session, err = auth.NewCertificateSession(auth.Endpoint{URL: cfg.SessionAuth.URL, Client: c.Clients.SessionAuth}, keyManager)
+	} else {
+		c.Session, err = auth.NewReloadingSession(cfg.Bot.Username, func() (*rsa.PrivateKey, error) { return Key(cfg) }, pod, keyManager)
+	}
+	if err != nil {
 		return nil, err
 	}
 	c.Pod, err = podapi.New(podapi.Options{
@@ -42,6 +48,13 @@ func New(cfg *config.Config, dial Dialer, observe func(podapi.Call)) (*Connectio
 		Retry: cfg.Retry, RequestsPerSecond: cfg.Limits.PodRequestsPerSecond, Observe: observe,
 	})
 	return c, err
+}
+
+// LogTo has each move to another agent logged. It must come before the first call.
+func (c *Connection) LogTo(log *zap.Logger) {
+	if c.Clients.balancer != nil {
+		c.Clients.balancer.log = log
+	}
 }
 
 // Key reads the bot's private key.

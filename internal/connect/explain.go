@@ -1,9 +1,8 @@
 package connect
 
 import (
+	"cmp"
 	"context"
-	"crypto/tls"
-	"crypto/x509"
 	"errors"
 	"fmt"
 	"net"
@@ -29,39 +28,19 @@ func checkTunnel(_ context.Context, proxy *url.URL, request *http.Request, respo
 	return &tunnelError{proxy: proxy.Host, target: request.Host, status: response.StatusCode}
 }
 
-// IsTLS reports whether err is a fault in the server's certificate, which no retry will mend.
-func IsTLS(err error) bool {
-	return has[*tls.CertificateVerificationError](err) || has[x509.UnknownAuthorityError](err) ||
-		has[x509.HostnameError](err) || has[x509.CertificateInvalidError](err)
+// IsPermanent reports whether err is a failure to connect that waiting cannot mend.
+func IsPermanent(err error) bool {
+	tunnel, refused := errors.AsType[*tunnelError](err)
+	return IsTLS(err) || refused && tunnel.status == http.StatusProxyAuthRequired
 }
 
 // Explain returns what an operator can do about a failure to reach a service, if it knows the kind.
 func Explain(err error) (cure string, ok bool) {
-	switch {
-	case err == nil:
+	if err == nil {
 		return "", false
-	case IsTLS(err):
-		return certificateCure(err), true
 	}
-	if cure := proxyCure(err); cure != "" {
-		return cure, true
-	}
-	cure = connectionCure(err)
+	cure = cmp.Or(tlsCure(err), proxyCure(err), connectionCure(err))
 	return cure, cure != ""
-}
-
-func certificateCure(err error) string {
-	if mismatch, ok := errors.AsType[x509.HostnameError](err); ok {
-		return "the certificate is not for " + mismatch.Host + ": set host to a name that the certificate lists, or have it reissued"
-	}
-	if invalid, ok := errors.AsType[x509.CertificateInvalidError](err); ok {
-		if invalid.Reason == x509.Expired {
-			return "the certificate has expired or is not yet valid: check this machine's clock, or have the certificate renewed"
-		}
-		return "the certificate or its issuer is not fit for a TLS server: have it reissued"
-	}
-	return "the certificate's issuer is not trusted: put your company's CA certificate (or that of a proxy that inspects TLS) " +
-		"in a file, and name it in ssl.trustStore.path"
 }
 
 func proxyCure(err error) string {
@@ -84,8 +63,6 @@ func connectionCure(err error) string {
 	switch {
 	case isDNS:
 		return "the name " + dns.Name + " does not resolve: check host, and set proxy if only a proxy can reach it"
-	case errors.Is(err, http.ErrSchemeMismatch) || has[tls.RecordHeaderError](err):
-		return "the server does not speak TLS on this port: check port and scheme"
 	case has[*silenceError](err):
 		return "the server did not answer in time: check that it is well and that any proxy can reach it, or raise readTimeout"
 	case timedOut(err):
@@ -94,8 +71,10 @@ func connectionCure(err error) string {
 		return "the connection was refused: check host and port, and that the service is running"
 	case isOp && op.Op == "dial":
 		return "there is no route to the server: check host and the firewall, and set proxy if the network needs one"
+	case has[*certificateWantedError](err) && !errors.Is(err, context.Canceled):
+		return "it hung up after asking for a certificate, so probably " + cureForClientCertificate
 	case isOp && op.Op == "remote error":
-		return "the server broke off TLS: it must offer TLS 1.2 or later, and not demand a client certificate"
+		return "the server broke off TLS: its own log says why"
 	}
 	return ""
 }

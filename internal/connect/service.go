@@ -13,8 +13,11 @@ import (
 	"symadmin/internal/config"
 )
 
-// longPollTimeout leaves room for the 30 seconds that an idle datafeed read takes.
-const longPollTimeout = 45 * time.Second
+const (
+	// longPollTimeout leaves room for the 30 seconds that an idle datafeed read takes.
+	longPollTimeout = 45 * time.Second
+	feedsPath       = "/agent/v5/datafeeds"
+)
 
 // service adds one service's default headers and read timeout to a shared transport.
 type service struct {
@@ -45,18 +48,22 @@ func (s *service) CloseIdleConnections() { s.transport.CloseIdleConnections() }
 // RoundTrip sends the request, and gives up once the server has been silent for the read timeout.
 func (s *service) RoundTrip(request *http.Request) (*http.Response, error) {
 	limit := s.readTimeout
-	if path := request.URL.Path; strings.HasSuffix(path, "/read") && strings.Contains(path, "/v5/datafeeds/") {
+	if path := request.URL.Path; strings.HasSuffix(path, "/read") && strings.Contains(path, feedsPath) {
 		limit = max(limit, longPollTimeout)
 	}
 	ctx, cancel := context.WithCancelCause(request.Context())
 	timer := time.AfterFunc(limit, func() { cancel(&silenceError{limit}) })
 
+	ctx, certificateWanted := watchCertificateRequests(ctx)
 	request = request.WithContext(ctx)
 	s.addDefaults(request)
 	response, err := s.transport.RoundTrip(request)
 	timer.Stop()
 	if err != nil {
 		cancel(nil)
+		if certificateWanted.Load() {
+			err = &certificateWantedError{err}
+		}
 		return nil, err
 	}
 	response.Body = &watchedBody{body: response.Body, timer: timer, limit: limit, cancel: cancel}

@@ -16,7 +16,10 @@ import (
 	"symadmin/internal/config"
 )
 
-const maxTrustStoreSize = 16 << 20
+const (
+	maxTrustStoreSize = 16 << 20
+	pemBegin          = "-----BEGIN"
+)
 
 var (
 	errPassword = errors.New("the password is wrong or missing: set ssl.trustStore.password (Java's default is changeit)")
@@ -82,15 +85,12 @@ func decodeTrustStore(data []byte, password string) ([]*x509.Certificate, error)
 }
 
 func decodePEM(data []byte) ([]*x509.Certificate, error) {
-	const begin = "-----BEGIN"
 	data, _, err := transform.Bytes(unicode.BOMOverride(encoding.Nop.NewDecoder()), data)
-	if err != nil || !bytes.Contains(data, []byte(begin)) {
+	if err != nil || !bytes.Contains(data, []byte(pemBegin)) {
 		return nil, errFormat
 	}
-	// Joining files leaves a byte-order mark, or no line end, between certificates.
-	data = bytes.ReplaceAll(data, []byte(begin), []byte("\n"+begin))
 	var encoded [][]byte
-	for block, rest := pem.Decode(data); block != nil; block, rest = pem.Decode(rest) {
+	for _, block := range pemBlocks(data) {
 		switch block.Type {
 		case "CERTIFICATE":
 			encoded = append(encoded, block.Bytes)
@@ -98,14 +98,23 @@ func decodePEM(data []byte) ([]*x509.Certificate, error) {
 			return nil, errors.New("it is PKCS#7: convert it with `openssl pkcs7 -print_certs`")
 		}
 	}
-	if len(encoded) == 0 && bytes.Contains(data, []byte(begin+" CERTIFICATE-")) {
+	if len(encoded) == 0 && bytes.Contains(data, []byte(pemBegin+" CERTIFICATE-")) {
 		return nil, errFormat
 	}
 	return parseCertificates(encoded)
 }
 
+func pemBlocks(data []byte) (blocks []*pem.Block) {
+	// Joining files leaves a byte-order mark, or no line end, between blocks.
+	data = bytes.ReplaceAll(data, []byte(pemBegin), []byte("\n"+pemBegin))
+	for block, rest := pem.Decode(data); block != nil; block, rest = pem.Decode(rest) {
+		blocks = append(blocks, block)
+	}
+	return blocks
+}
+
 // parseCertificates passes over those it cannot read if others remain: large
-// bundles hold relics, such as negative serial numbers, that Go refuses.
+// bundles hold relics that Go refuses.
 func parseCertificates(encoded [][]byte) ([]*x509.Certificate, error) {
 	var certificates []*x509.Certificate
 	var fault error

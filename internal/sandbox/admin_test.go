@@ -137,3 +137,14 @@ func TestLookups(t *testing.T) {
 		w.expect("GET /pod/v2/user?username=jane&local=true", "", 204)
 	})
 }
+
+func TestWhatThePythonSDKSends(t *testing.T) {
+	run(t, sandbox.Options{}, func(w *world) {
+		w.expect("GET /pod/v3/users?username=dave&local=True&active=False", "", 200, `"id":1010`)
+		w.expect("GET /pod/v3/users?username=dave&local=False", "", 400)
+		w.expect("POST /pod/v1/admin/user/1001/status/update", `{"status":"DISABLED","suspended":true,"suspendedUntil":null}`, 200)
+		if jane := w.user(sandbox.Jane); !jane.Disabled || jane.Suspended {
+			w.Errorf("jane is %+v", jane)
+		}
+	})
+}

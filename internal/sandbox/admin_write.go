@@ -113,6 +113,10 @@ func (p *Pod) refuseDuplicate(u User) *refusal {
 func updateStatus(c *call, d *draft) *refusal {
 	var request struct {
 		Status string `json:"status"`
+		// The schema is also that of reading a status. These are accepted, and change nothing.
+		Suspended bool   `json:"suspended"`
+		Until     int64  `json:"suspendedUntil"`
+		Reason    string `json:"suspensionReason"`
 	}
 	if refused := decodeBody(c, &request); refused != nil {
 		return refused

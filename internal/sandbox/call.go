@@ -90,3 +90,6 @@ func (c *call) intParameter(name string, absent int) (value int, ok bool) {
 	value, err := strconv.Atoi(text)
 	return value, err == nil
 }
+
+// isTrue reads a query parameter in any case, since the Python SDK writes True.
+func isTrue(parameter string) bool { return strings.EqualFold(parameter, "true") }

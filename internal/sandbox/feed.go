@@ -79,6 +79,9 @@ func (p *Pod) findFeed(id string) *feed {
 func (p *Pod) addFeed(kind, tag string) *feed {
 	now := time.Now()
 	f := &feed{id: fmt.Sprintf("%032x_f", p.next()), kind: kind, tag: tag, created: now, lastRead: now}
+	if tag != "" {
+		f.id += fmt.Sprintf("_%x_1", tag)
+	}
 	if kind == Datahose {
 		f.id = fmt.Sprintf("%032x_p_1", p.next())
 	}
@@ -116,6 +119,13 @@ func (p *Pod) AddFeed(feedType string) string {
 	p.mu.Lock()
 	defer p.mu.Unlock()
 	return p.addFeed(feedType, "").id
+}
+
+// AddTaggedFeed gives the account a Fanout feed, as another program that logs in as the bot would.
+func (p *Pod) AddTaggedFeed(tag string) string {
+	p.mu.Lock()
+	defer p.mu.Unlock()
+	return p.addFeed(Fanout, tag).id
 }
 
 // DropFeeds deletes the feeds with those ids, or all if none is given, and the

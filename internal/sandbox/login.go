@@ -19,6 +19,11 @@ const (
 	keyManagerToken tokenKind = "keyManagerToken"
 )
 
+type wireToken struct {
+	Name  tokenKind `json:"name"`
+	Token string    `json:"token"`
+}
+
 type issuedToken struct {
 	kind    tokenKind
 	expires time.Time
@@ -70,10 +75,22 @@ func (p *Pod) login(kind tokenKind) endpoint {
 			}
 			p.usedJWTs[use] = true
 		}
-		return okAnswer(struct {
-			Name  tokenKind `json:"name"`
-			Token string    `json:"token"`
-		}{kind, p.issue(kind)})
+		return okAnswer(wireToken{kind, p.issue(kind)})
+	}
+}
+
+// certificateLogin leaves it to the TLS server in front of the Pod to ask for a certificate and verify it.
+func (p *Pod) certificateLogin(kind tokenKind) endpoint {
+	return func(c *call) answer {
+		switch bot := p.users.byID[Bot]; {
+		case len(c.body) > 0:
+			return badRequest("A login by certificate has no body").answer()
+		case c.TLS == nil || len(c.TLS.VerifiedChains) == 0:
+			return refuse(http.StatusUnauthorized, "Authentication failed: no trusted certificate").answer()
+		case c.TLS.PeerCertificates[0].Subject.CommonName != bot.UserName || bot.Disabled:
+			return refuse(http.StatusUnauthorized, "Authentication failed: no such user").answer()
+		}
+		return okAnswer(wireToken{kind, p.issue(kind)})
 	}
 }
 

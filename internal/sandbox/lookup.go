@@ -68,7 +68,7 @@ func parseLookup(query url.Values) (lookup, *refusal) {
 	if len(given) != 1 {
 		return lookup{}, badRequest("Exactly one of uid, email and username is required")
 	}
-	l := lookup{by: given[0], value: query.Get(given[0]), local: query.Get("local") == "true"}
+	l := lookup{by: given[0], value: query.Get(given[0]), local: isTrue(query.Get("local"))}
 	if l.by == "username" && !l.local {
 		return lookup{}, badRequest("A lookup by username needs local=true")
 	}
@@ -99,7 +99,7 @@ func (p *Pod) findable(u *User, active string) bool {
 	case u == nil, u.CreatedBy == Bot && time.Since(u.Created) < p.quirks.LookupDelay:
 		return false
 	case active != "":
-		return active == strconv.FormatBool(!u.Disabled)
+		return strings.EqualFold(active, strconv.FormatBool(!u.Disabled))
 	}
 	return !u.Disabled || !p.quirks.LookupsOmitDisabled
 }

@@ -91,6 +91,9 @@ func (p *Pod) checkDestination(c *call, files []Attachment) *refusal {
 	if stream.Inactive {
 		return badRequest("The room has been deactivated")
 	}
+	if stream.ReadOnly && !slices.Contains(stream.Owners, Bot) {
+		return refuse(http.StatusForbidden, "The room is read-only")
+	}
 	if len(files) > 0 {
 		if refused := p.botNeeds("sendFilesEnabled"); refused != nil {
 			return refused

@@ -37,6 +37,8 @@ func (p *Pod) routes() *http.ServeMux {
 	}
 	route("POST /login/pubkey/authenticate", anyone, p.login(sessionToken))
 	route("POST /relay/pubkey/authenticate", anyone, p.login(keyManagerToken))
+	route("POST /sessionauth/v1/authenticate", anyone, p.locked(p.certificateLogin(sessionToken)))
+	route("POST /keyauth/v1/authenticate", anyone, p.locked(p.certificateLogin(keyManagerToken)))
 
 	route("GET /pod/v2/admin/user/list", provisioning, p.locked(p.listUsers))
 	route("GET /pod/v2/admin/user/{uid}", provisioning, p.locked(p.getUser))

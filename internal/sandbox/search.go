@@ -36,7 +36,7 @@ func (p *Pod) searchUsers(c *call) answer {
 	if refused != nil {
 		return refused.answer()
 	}
-	query, local := strings.TrimSpace(request.Query), c.URL.Query().Get("local") == "true"
+	query, local := strings.TrimSpace(request.Query), isTrue(c.URL.Query().Get("local"))
 	if query == "" {
 		return badRequest("query is required").answer()
 	}

@@ -27,7 +27,7 @@ func (p *Pod) Requests() []Request {
 	return slices.Clone(p.requests)
 }
 
-// ServeHTTP serves /login, /relay, /pod and /agent.
+// ServeHTTP serves /login, /relay, /sessionauth, /keyauth, /pod and /agent.
 func (p *Pod) ServeHTTP(w http.ResponseWriter, r *http.Request) {
 	// Only once the body is read does net/http notice a client that hangs up.
 	body, err := io.ReadAll(http.MaxBytesReader(w, r.Body, maxRequestBytes))

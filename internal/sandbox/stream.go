@@ -26,10 +26,14 @@ type Stream struct {
 	CrossPod         bool // people of other companies can join
 	MembersCanInvite bool
 	Inactive         bool
+	ReadOnly         bool // only owners can post
+	Discoverable     bool
+	ThroughList      []int64 // the members that a distribution list brought in
 }
 
 func (s Stream) clone() Stream {
 	s.Members, s.Owners = slices.Clone(s.Members), slices.Clone(s.Owners)
+	s.ThroughList = slices.Clone(s.ThroughList)
 	return s
 }
 

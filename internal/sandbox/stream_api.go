@@ -6,6 +6,9 @@ import (
 	"time"
 )
 
+// distributionList is the id of the list behind every Stream.ThroughList.
+const distributionList = 4001
+
 // visibleStream finds the stream that the path names, for a member or for the
 // holder of the provisioning role. The caller holds mu.
 func (p *Pod) visibleStream(c *call) (*Stream, *refusal) {
@@ -46,15 +49,19 @@ func (p *Pod) roomMembers(c *call) answer {
 		return refused.answer()
 	}
 	type member struct {
-		ID       int64 `json:"id"`
-		Owner    bool  `json:"owner"`
-		JoinDate int64 `json:"joinDate"`
+		ID       int64   `json:"id"`
+		Owner    bool    `json:"owner"`
+		JoinDate int64   `json:"joinDate"`
+		Lists    []int64 `json:"addedThroughGroups,omitempty"`
 	}
 	members := make([]member, len(room.Members))
 	for i, id := range room.Members {
 		// Only the order of joining is kept, so the dates are made up to fit it.
 		joined := p.users.byID[Bot].Created.Add(time.Duration(i) * time.Minute)
 		members[i] = member{ID: id, Owner: slices.Contains(room.Owners, id), JoinDate: millis(joined)}
+		if slices.Contains(room.ThroughList, id) {
+			members[i].Lists = []int64{distributionList}
+		}
 	}
 	if p.quirks.MembersNewestFirst {
 		slices.Reverse(members)
@@ -72,6 +79,8 @@ func (p *Pod) roomInfo(c *call) answer {
 		Public           bool   `json:"public"`
 		CrossPod         bool   `json:"crossPod"`
 		MembersCanInvite bool   `json:"membersCanInvite"`
+		ReadOnly         bool   `json:"readOnly"`
+		Discoverable     bool   `json:"discoverable"`
 	}
 	type systemInfo struct {
 		ID     string `json:"id"`
@@ -80,7 +89,7 @@ func (p *Pod) roomInfo(c *call) answer {
 	return okAnswer(struct {
 		Attributes roomAttributes `json:"roomAttributes"`
 		SystemInfo systemInfo     `json:"roomSystemInfo"`
-	}{roomAttributes{room.Name, room.Public, room.CrossPod, room.MembersCanInvite}, systemInfo{room.ID, !room.Inactive}})
+	}{roomAttributes{room.Name, room.Public, room.CrossPod, room.MembersCanInvite, room.ReadOnly, room.Discoverable}, systemInfo{room.ID, !room.Inactive}})
 }
 
 type wireStreamInfo struct {
