@@ -25,13 +25,15 @@ func TestCheckPassesAndChangesNothing(t *testing.T) {
 		"pass  User Provisioning role", "pass  user helpdesk: id 2003", "pass  user desk2@acme.example: id 2004", "pass  user jane",
 		"pass  user 9007199254740993", "pass  user svc-pricing", "pass  room "+sandbox.AuditRoom+"…rooms.audit",
 		"pass  room "+sandbox.HelpDeskRoom+"…group extra", "pass  role L1_SUPPORT", "pass  role SUPER_ADMINISTRATOR")
-	result.wantNo(t, "warn", "fail", "skip")
+	result.want(t, 0, "pass  user look-ups", "pass  sending files", "pass  updating messages",
+		"pass  the bot's rooms: 6 rooms", sandbox.RemindersRoom+`  "Key reminders"`, sandbox.PartnersRoom+"…external")
+	result.wantNo(t, "warn", "fail", "skip", sandbox.PipelineRoom)
 
 	if !maps.Equal(before, filesIn(t, s.dir)) {
 		t.Error("the folder changed")
 	}
 	for _, r := range s.pod.Requests() {
-		if r.Method != http.MethodGet && !strings.HasSuffix(r.Path, "/authenticate") || strings.Contains(r.Path, "datafeed") {
+		if r.Method != http.MethodGet && !strings.HasSuffix(r.Path, "/authenticate") && !strings.HasSuffix(r.Path, "/streams/list") || strings.Contains(r.Path, "datafeed") {
 			t.Errorf("check sent %s %s", r.Method, r.Path)
 		}
 	}
@@ -46,6 +48,10 @@ func TestCheckFindings(t *testing.T) {
 		return func(s *site) { s.editStream(id, edit) }
 	}
 	file := func(name, content string) func(*site) { return func(s *site) { s.write(name, []byte(content)) } }
+	const namesNobody = "policy: {groups: {admins: {podRoles: [SUPER_ADMINISTRATOR], allow: [read]}}}"
+	readOnly := func(id string, owners ...int64) func(*site) {
+		return room(id, func(r *sandbox.Stream) { r.ReadOnly, r.Owners = true, append(r.Owners, owners...) })
+	}
 	for name, c := range map[string]struct {
 		config  string
 		prepare func(*site)
@@ -88,6 +94,27 @@ func TestCheckFindings(t *testing.T) {
 		"public room":         {"rooms: {approvals: ${GENERAL}}", nil, 0, []string{"warn  room…rooms.approvals…public"}},
 		"chat for a room":     {"", func(s *site) { s.configure("rooms: {audit: " + s.pod.IM(sandbox.Admin) + "}") }, 0, []string{"pass  room…IM"}},
 
+		"read-only room":            {"", readOnly(sandbox.AuditRoom), 1, []string{"fail  room " + sandbox.AuditRoom + "…read-only…make the bot an owner"}},
+		"own read-only room":        {"", readOnly(sandbox.AuditRoom, sandbox.Bot), 0, []string{"pass  room " + sandbox.AuditRoom}},
+		"read-only approvals":       {"", readOnly(sandbox.ApprovalsRoom, sandbox.Bot), 0, []string{"warn  room " + sandbox.ApprovalsRoom + "…type commands"}},
+		"discoverable room":         {"", room(sandbox.AuditRoom, func(r *sandbox.Stream) { r.Discoverable = true }), 0, []string{"warn  room…discoverable"}},
+		"policy room lacks the bot": {withGroup("roomMembers: [" + sandbox.PipelineRoom + "], allow: [read]"), nil, 0, []string{"pass  room " + sandbox.PipelineRoom}},
+		"rooms cannot be listed":    {"", inject("/streams/list", 403), 0, []string{"warn  the bot's rooms…403"}},
+
+		"lookups fail, unasked": {namesNobody, inject("/v3/users", 500), 1, []string{"fail  user look-ups…500"}},
+		"lookups not routed":    {namesNobody, inject("/v3/users", 404), 1, []string{"fail  user look-ups…every command"}},
+		"lookups find nobody":   {namesNobody, inject("/v3/users", 204), 1, []string{"fail  user look-ups…every command"}},
+		"no entitlements": {"", user(sandbox.Bot, func(u *sandbox.User) { u.Entitlements = []string{} }), 0, []string{
+			"warn  sending files…sendFilesEnabled", "warn  updating messages…canUpdateMessage",
+		}},
+		"no sheets allowed":   {"", func(s *site) { s.pod.SetAllowedTypes(".png") }, 0, []string{"warn  sending files….csv"}},
+		"entitlements unread": {"", inject("/features", 500), 0, []string{"warn  the bot's entitlements…500"}},
+
+		"rights by list": {
+			withGroup("roomMembers: [${HELPDESK}], allow: [read]"),
+			room(sandbox.HelpDeskRoom, func(r *sandbox.Stream) { r.MembersCanInvite, r.ThroughList = false, []int64{sandbox.Jane} }),
+			0, []string{"warn  policy…group extra…distribution list"},
+		},
 		"no rooms":              {"rooms: {}", nil, 0, []string{"warn  policy: rooms.approvals", "warn  policy: rooms.audit"}},
 		"rights by public room": {withGroup("roomMembers: [${GENERAL}], allow: [read]"), nil, 0, []string{"warn  policy…group extra…anyone can join"}},
 		"rights by external":    {withGroup("roomMembers: [${PARTNERS}], allow: [read]"), nil, 0, []string{"warn  policy…group extra…external"}},
@@ -117,6 +144,22 @@ func TestCheckFindings(t *testing.T) {
 			s.symadmin("check").want(t, c.code, c.want...)
 		})
 	}
+}
+
+func TestCheckTriesEachAgent(t *testing.T) {
+	s := newSite(t, "", nil)
+	good, bad := "{host: 127.0.0.1, port: "+s.port+"}", "{host: 127.0.0.1, port: "+s.port+", scheme: https}"
+	check := func(mode string, nodes ...string) ran {
+		s.configure("agent: {loadBalancing: {mode: " + mode + ", nodes: [" + strings.Join(nodes, ",") + "]}}")
+		return s.symadmin("check")
+	}
+	check("roundRobin", bad, good).want(t, 0, "warn  TLS to the agent…another…https://…port and scheme", "pass  TLS to the agent: http://", "pass  agent: version")
+	check("random", bad, bad).want(t, 1, "fail  TLS to the agent", "skip  agent")
+	s.pod.Inject(sandbox.Fault{Path: "/agent/v1/info", Status: http.StatusOK, Body: `{"version":"24"}`, Times: sandbox.Forever})
+	check("external", good).want(t, 0, "warn  agent…serverFqdn", "pass  agent: version 24")
+	s.pod.ClearFaults()
+	s.pod.Inject(sandbox.Fault{Path: "/agent/v1/info", Status: http.StatusServiceUnavailable})
+	check("roundRobin", good, good).want(t, 0, "warn  agent…503", "pass  agent: version")
 }
 
 func TestCheckJudgesTheClock(t *testing.T) {

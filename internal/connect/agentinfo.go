@@ -28,17 +28,24 @@ const (
 // ErrNoAgentNamed matches a load balancer that answers, but names no agent that the bot may call.
 var ErrNoAgentNamed = errors.New("it names no agent that the bot may call")
 
-// KnockOnAgent needs no login, and so tests the way to an agent even when that fails.
-// node counts from 0 in agent.loadBalancing.nodes. Without those it is 0.
+// KnockOnAgent needs no login, and so tests the way to an agent even when that fails. node counts
+// from 0 in agent.loadBalancing.nodes, and is 0 without those. Later calls pass over one that fails.
 func (c *Connection) KnockOnAgent(ctx context.Context, node int) error {
-	client, address := c.Clients.Agent, c.agentURL
-	if b := c.Clients.balancer; b != nil {
-		to, err := b.agentAt(ctx, b.nodes[node])
-		if err != nil {
-			return err
-		}
-		client, address = clientOver(to.node.service), to.url.String()
+	b := c.Clients.balancer
+	if b == nil {
+		return knock(ctx, c.Clients.Agent, c.agentURL)
 	}
+	to, err := b.agentAt(ctx, b.nodes[node])
+	if err == nil {
+		err = knock(ctx, clientOver(to.node.service), to.url.String())
+	}
+	if err != nil && !errors.Is(err, ErrNoAgentNamed) {
+		b.noteFailure(to, err)
+	}
+	return err
+}
+
+func knock(ctx context.Context, client *http.Client, address string) error {
 	response, err := askAgentInfo(ctx, client, address)
 	if err != nil {
 		return err

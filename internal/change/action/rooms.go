@@ -3,22 +3,17 @@ package action
 import (
 	"context"
 	"errors"
-	"fmt"
 	"net/http"
 	"slices"
 	"sync"
 	"sync/atomic"
 
+	"symadmin/internal/directory"
 	"symadmin/internal/safely"
-	"symadmin/internal/text"
 	"symadmin/podapi"
 )
 
 const (
-	// roomsPerPage is the one size of page that every pod is known to take.
-	roomsPerPage = 50
-	// maxRooms bounds the rooms of one leaver that are looked at.
-	maxRooms      = 20_000
 	parallelRooms = 16
 	// maxFailingRooms is how many rooms may fail to read before the pod is taken to be down for all of them.
 	maxFailingRooms = 16
@@ -48,7 +43,7 @@ type roomSurvey struct {
 
 // run sorts the leaver's rooms by their fate. If the list of them fails, it returns what it has with the error.
 func (s *roomSurvey) run(ctx context.Context) (map[fate][]podapi.UserRoom, error) {
-	rooms, err := s.list(ctx)
+	rooms, err := directory.RoomsOf(ctx, s.pod, s.leaver)
 	fates := make([]fate, len(rooms))
 	reads, ctx := safely.NewGroup(ctx)
 	reads.SetLimit(parallelRooms)
@@ -64,27 +59,6 @@ func (s *roomSurvey) run(ctx context.Context) (map[fate][]podapi.UserRoom, error
 		byFate[fates[i]] = append(byFate[fates[i]], room)
 	}
 	return byFate, err
-}
-
-func (s *roomSurvey) list(ctx context.Context) (rooms []podapi.UserRoom, _ error) {
-	seen := map[string]bool{}
-	for skip := 0; skip < maxRooms; {
-		page, err := s.pod.UserRooms(ctx, s.leaver, skip, roomsPerPage)
-		if err != nil || len(page) == 0 {
-			return rooms, err
-		}
-		known := len(seen)
-		for _, room := range page {
-			if room.Active && !seen[room.ID] {
-				rooms = append(rooms, room)
-			}
-			seen[room.ID] = true
-		}
-		if skip += len(page); len(seen) == known {
-			return rooms, errors.New("the pod's list of them repeats itself")
-		}
-	}
-	return rooms, fmt.Errorf("there are more than my limit of %s", text.Count(maxRooms, "room"))
 }
 
 func (s *roomSurvey) fateOf(ctx context.Context, room string) fate {

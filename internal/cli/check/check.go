@@ -4,15 +4,11 @@ package check
 
 import (
 	"context"
-	"crypto/x509"
 	"fmt"
-	"os"
-	"runtime"
 	"time"
 
 	"symadmin/internal/config"
 	"symadmin/internal/connect"
-	"symadmin/internal/keys/rsakey"
 	"symadmin/internal/policy"
 	"symadmin/podapi"
 )
@@ -52,8 +48,10 @@ type checker struct {
 	Options
 	cfg         *config.Config
 	conn        *connect.Connection
-	fingerprint string
-	pins        policy.Pins
+	fingerprint string // of the bot's key; empty for a login by certificate
+	// cureForRefusal says what the pod must hold to accept the bot's key or certificate.
+	cureForRefusal string
+	pins           policy.Pins
 
 	self        int64
 	provisioner bool // the bot may read accounts and roles
@@ -77,7 +75,7 @@ func Run(ctx context.Context, options Options) {
 		return
 	}
 	c.say(Pass, "config", "%s", c.ConfigPath)
-	c.checkKey()
+	c.checkCredential()
 	c.checkStore(ctx)
 	if c.obstacle == "" {
 		c.openLink()
@@ -88,7 +86,10 @@ func Run(ctx context.Context, options Options) {
 	c.checkConnections(ctx)
 	c.checkProvisioning(ctx)
 	c.checkUsers(ctx)
+	c.checkLookups(ctx)
+	c.checkMessaging(ctx)
 	c.checkRooms(ctx)
+	c.listRooms(ctx)
 	c.checkRoles(ctx)
 	c.checkTrail(ctx)
 	c.checkPolicy()
@@ -101,27 +102,7 @@ func (c *checker) say(status Status, subject, format string, args ...any) {
 
 func (c *checker) skip(subject, why string) { c.say(Skip, subject, "skipped, as %s", why) }
 
-func (c *checker) checkKey() {
-	const subject = "key"
-	key, err := connect.Key(c.cfg)
-	if err != nil {
-		c.say(Fail, subject, "%v", err)
-		c.obstacle = "there is no key to log in with"
-		return
-	}
-	if der, err := x509.MarshalPKIXPublicKey(&key.PublicKey); err == nil {
-		public, _ := rsakey.ParsePublic(der)
-		c.fingerprint = public.Fingerprint
-	}
-	c.say(Pass, subject, "RSA, %d bits, %s", key.N.BitLen(), c.fingerprint)
-
-	// Windows keeps a file's rights elsewhere than in its mode.
-	if info, err := os.Stat(c.cfg.Bot.KeyPath); err == nil && info.Mode()&0o004 != 0 && runtime.GOOS != "windows" {
-		c.say(Warn, subject, "every user of this machine can read %s, and with it take over any account: `chmod o-rwx` it", c.cfg.Bot.KeyPath)
-	}
-}
-
-// openLink follows checkKey, which leaves only the trust store to go wrong.
+// openLink follows checkCredential, which leaves only the trust store to go wrong.
 func (c *checker) openLink() {
 	once := *c.cfg
 	once.Retry = podapi.Retry{MaxAttempts: 1}

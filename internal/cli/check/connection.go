@@ -12,10 +12,10 @@ import (
 	"time"
 
 	"symadmin/auth"
-	"symadmin/podapi"
 )
 
 const (
+	sessionAuthTLS  = "TLS to sessionAuth"
 	podTLS          = "TLS to the pod"
 	keyManagerTLS   = "TLS to the key manager"
 	agentTLS        = "TLS to the agent"
@@ -48,7 +48,7 @@ func reach(ctx context.Context, call func(context.Context) error) (result contac
 	return result
 }
 
-// checkConnections tries the three services at once, so that silent ones cost one wait between them.
+// checkConnections tries the services at once, so that silent ones cost one wait between them.
 func (c *checker) checkConnections(ctx context.Context) {
 	if c.obstacle != "" {
 		for _, subject := range []string{podTLS, keyManagerTLS, agentTLS, podLogin, keyManagerLogin, clockSkew, agentInfo} {
@@ -56,7 +56,8 @@ func (c *checker) checkConnections(ctx context.Context) {
 		}
 		return
 	}
-	var pod, keyManager, agent contact
+	var pod, keyManager contact
+	var agents []contact
 	var clock clockReading
 	var tries sync.WaitGroup
 	tries.Go(func() {
@@ -68,7 +69,7 @@ func (c *checker) checkConnections(ctx context.Context) {
 		})
 	})
 	tries.Go(func() { keyManager = reach(ctx, c.conn.Session.LoginKeyManager) })
-	tries.Go(func() { agent = reach(ctx, c.knockOnAgent) })
+	tries.Go(func() { agents = c.reachAgents(ctx) })
 	tries.Wait()
 
 	// With Simplified Key Delivery, the bot logs in without a key manager.
@@ -83,13 +84,41 @@ func (c *checker) checkConnections(ctx context.Context) {
 		c.obstacle = "the bot cannot log in to the key manager"
 	}
 
-	c.Report(pod.connectionResult(podTLS, c.cfg.Pod.URL))
+	loginSection := "pod"
+	if c.cfg.Bot.Certificate == nil {
+		c.Report(pod.connectionResult(podTLS, c.cfg.Pod.URL))
+	} else {
+		loginSection = "sessionAuth"
+		c.Report(pod.connectionResult(sessionAuthTLS, c.cfg.SessionAuth.URL))
+		c.checkWayToPod(ctx)
+	}
 	c.Report(soften(keyManager.connectionResult(keyManagerTLS, c.cfg.KeyManager.URL), keyManagerFault, keyManagerNote))
-	c.Report(agent.connectionResult(agentTLS, c.cfg.Agent.URL))
-	c.Report(c.loginResult(podLogin, "pod", pod, clock))
+	agent := c.reportAgents(agents)
+	c.Report(c.loginResult(podLogin, loginSection, pod, clock))
 	c.Report(soften(c.loginResult(keyManagerLogin, "keyManager", keyManager, clock), keyManagerFault, keyManagerNote))
-	c.Report(clock.result())
+	if skew := clock.result(); c.cfg.Bot.Certificate == nil {
+		c.Report(skew)
+	} else {
+		c.Report(soften(skew, Warn, "a login by certificate does not mind, but the bot's timers do: "))
+	}
 	c.checkAgent(ctx, agent)
+}
+
+// checkWayToPod is for a login by certificate, which goes to another server.
+func (c *checker) checkWayToPod(ctx context.Context) {
+	if c.blocked(podTLS) {
+		return
+	}
+	var pod contact
+	if pod.err = withTimeout(ctx, c.logIn); pod.err == nil {
+		pod = reach(ctx, func(ctx context.Context) error {
+			_, err := c.conn.Pod.Self(ctx)
+			return err
+		})
+	}
+	if c.Report(pod.connectionResult(podTLS, c.cfg.Pod.URL)); pod.connection == "" {
+		c.obstacle = "there is no connection to the pod"
+	}
 }
 
 func soften(r Result, to Status, note string) Result {
@@ -104,20 +133,6 @@ func (c *checker) logIn(ctx context.Context) error {
 	return err
 }
 
-// knockOnAgent needs no login, so the way to the agent is tested even when that fails.
-func (c *checker) knockOnAgent(ctx context.Context) error {
-	request, err := http.NewRequestWithContext(ctx, http.MethodGet, c.cfg.Agent.URL+"/agent/v1/info", nil)
-	if err != nil {
-		return err
-	}
-	request.Header.Set("X-Trace-Id", podapi.NewTraceID())
-	response, err := c.conn.Clients.Agent.Do(request)
-	if err != nil {
-		return err
-	}
-	return response.Body.Close()
-}
-
 func (c contact) connectionResult(subject, address string) Result {
 	if c.connection == "" {
 		return Result{Fail, subject, address + ": " + explain(c.err, "check host, port, scheme and proxy")}
@@ -127,47 +142,19 @@ func (c contact) connectionResult(subject, address string) Result {
 
 func (c *checker) loginResult(subject, section string, login contact, clock clockReading) Result {
 	refusal, answered := errors.AsType[*auth.LoginError](login.err)
-	refused := answered && (refusal.Status == http.StatusUnauthorized || refusal.Status == http.StatusForbidden)
+	refused := answered && refusal.Refused()
 	cure := fmt.Sprintf("check host, port and context, at the root of the config or under `%s`", section)
 	switch {
 	case login.err == nil:
 		return Result{Pass, subject, "as " + c.cfg.Bot.Username}
 	case login.connection == "":
 		return Result{Skip, subject, "skipped, as there is no connection"}
-	case refused && clock.breaksLogin():
+	case refused && clock.breaksLogin() && c.cfg.Bot.Certificate == nil:
 		cure = "the likely cause is that " + clock.String() + ": " + cureForSkew
 	case refused:
-		cure = fmt.Sprintf("in the Admin Portal, the service account %s must be enabled and hold the public key %s", c.cfg.Bot.Username, c.fingerprint)
+		cure = fmt.Sprintf("in the Admin Portal, the service account %s must be enabled and %s", c.cfg.Bot.Username, c.cureForRefusal)
 	case answered && (refusal.Status/100 == 5 || refusal.Status == http.StatusTooManyRequests):
 		cure = cureForOutage
 	}
 	return Result{Fail, subject, strings.TrimPrefix(explain(login.err, cure), subject+": ")}
-}
-
-func (c *checker) checkAgent(ctx context.Context, knock contact) {
-	if knock.connection == "" {
-		c.skip(agentInfo, "there is no connection")
-		return
-	}
-	if c.blocked(agentInfo) {
-		return
-	}
-	found, err := "", knock.err
-	if err == nil {
-		err = withTimeout(ctx, func(ctx context.Context) error {
-			version, err := c.conn.Pod.AgentVersion(ctx)
-			found = "version " + version
-			if podapi.StatusOf(err)/100 == 4 {
-				// A gateway may pass only the paths that bots use. Listing feeds leaves them untouched.
-				found = "it answers, but does not tell its version"
-				_, err = c.conn.Pod.Feeds(ctx)
-			}
-			return err
-		})
-	}
-	if err != nil {
-		c.say(Fail, agentInfo, "%s", explain(err, "check agent.host, agent.port and agent.context"))
-		return
-	}
-	c.say(Pass, agentInfo, "%s", found)
 }

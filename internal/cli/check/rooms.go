@@ -15,7 +15,7 @@ type namedRoom struct {
 	groups []string // of the policy, to which its members belong
 
 	podapi.Room
-	members []int64
+	members []podapi.Member
 }
 
 func (c *checker) namedRooms() []namedRoom {
@@ -62,7 +62,7 @@ func (c *checker) checkRooms(ctx context.Context) {
 		c.say(status, subject, "%q, for %s%s", room.Name, uses, finding)
 		if who := room.whoCanJoin(); who != "" && len(room.groups) > 0 {
 			c.say(Warn, "policy", "the rights of %s go to the members of room %s, and %s: "+
-				"use a private, internal room to which only its owners add people", text.List(room.groups, "and"), room.id, who)
+				"use a private, internal room to which only its owners add people, one by one", text.List(room.groups, "and"), room.id, who)
 		}
 	}
 }
@@ -74,31 +74,45 @@ func (r *namedRoom) read(ctx context.Context, pod *podapi.Client) error {
 	}
 	// A chat will do to post in, but the policy reads only a room's members.
 	if stream.Type != "ROOM" && len(r.groups) == 0 {
-		r.Room, r.members = podapi.Room{Name: stream.Type, CrossPod: stream.External, Active: true}, stream.Members
+		r.Room = podapi.Room{Name: stream.Type, CrossPod: stream.External, Active: true}
+		for _, id := range stream.Members {
+			r.members = append(r.members, podapi.Member{ID: id})
+		}
 		return nil
 	}
 	if r.Room, err = pod.Room(ctx, r.id); err != nil {
 		return err
 	}
 	r.CrossPod = r.CrossPod || stream.External
-	r.members, err = pod.RoomMembers(ctx, r.id)
+	r.members, err = pod.Membership(ctx, r.id)
 	return err
 }
 
 // judge returns words to follow the room's name.
 func (r *namedRoom) judge(bot int64) (Status, string) {
-	speaks := len(r.keys) > 0
+	at := slices.IndexFunc(r.members, func(m podapi.Member) bool { return m.ID == bot })
 	switch {
-	case speaks && r.CrossPod:
+	case len(r.keys) == 0: // User Provisioning reads a room's members from outside.
+	case r.CrossPod:
 		return Fail, ", is external, so no profile data may go there and `symadmin run` refuses it: name an internal room"
-	case speaks && !r.Active:
+	case !r.Active:
 		return Fail, ", is deactivated: reactivate it, or name another room"
-	case !slices.Contains(r.members, bot):
+	case at < 0:
 		return Fail, ", does not have the bot as a member: add it to the room"
-	case speaks && r.Public:
+	case r.ReadOnly && !r.members[at].Owner:
+		return Fail, ", is read-only, so only its owners can post there: make the bot an owner, or name another room"
+	case r.Public:
 		return Warn, ", is public, so anyone in the company can read what the bot says there: name a private room"
+	case r.Discoverable:
+		return Warn, ", is discoverable, so people outside it can search what the bot says there: switch that off in the room's settings"
+	case r.ReadOnly && r.takesCommands():
+		return Warn, ", is read-only, so only its owners can type commands there: name a room in which every member can post"
 	}
 	return Pass, ""
+}
+
+func (r *namedRoom) takesCommands() bool {
+	return slices.Contains(r.keys, "rooms.commands") || slices.Contains(r.keys, "rooms.approvals")
 }
 
 func (r *namedRoom) whoCanJoin() string {
@@ -109,6 +123,8 @@ func (r *namedRoom) whoCanJoin() string {
 		return "it is external, so another company has a say in who joins it"
 	case r.MembersCanInvite:
 		return "any member can invite others to it"
+	case slices.ContainsFunc(r.members, func(m podapi.Member) bool { return m.ThroughList }):
+		return "some came through a distribution list, so whoever edits that list gives out these rights"
 	}
 	return ""
 }
