@@ -2,6 +2,12 @@ package bot_test
 
 import (
 	"context"
+	"crypto/rand"
+	"crypto/rsa"
+	"crypto/x509"
+	"encoding/pem"
+	"os"
+	"path/filepath"
 	"strings"
 	"sync/atomic"
 	"testing"
@@ -229,4 +235,19 @@ func TestPanicInAHandler(t *testing.T) {
 			})
 		})
 	}
+}
+
+func TestAKeyFileThatIsReplacedNeedsNoRestart(t *testing.T) {
+	fresh, err := rsa.GenerateKey(rand.Reader, 2048)
+	run(t, bottest.Options{}, func(t *testing.T, w world) {
+		w.Must(err)
+		w.Must(w.Pod.EditUser(sandbox.Bot, func(u *sandbox.User) { u.CurrentKey = sandbox.PublicKeyPEM(&fresh.PublicKey) }))
+		w.Pod.ExpireTokens()
+		w.Wait(time.Minute)
+		w.send(retitle)
+		w.expectReplies(time.Minute)
+		file := pem.EncodeToMemory(&pem.Block{Type: "RSA PRIVATE KEY", Bytes: x509.MarshalPKCS1PrivateKey(fresh)})
+		w.Must(os.WriteFile(filepath.Join(w.Dir, "bot.pem"), file, 0o600))
+		w.expectReplies(6*time.Minute, "CHG-1 applied")
+	})
 }

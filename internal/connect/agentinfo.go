@@ -40,7 +40,7 @@ func (c *Connection) KnockOnAgent(ctx context.Context, node int) error {
 		err = knock(ctx, clientOver(to.node.service), to.url.String())
 	}
 	if err != nil && !errors.Is(err, ErrNoAgentNamed) {
-		b.noteFailure(to, err)
+		b.noteFailure(to, false, err)
 	}
 	return err
 }

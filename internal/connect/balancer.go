@@ -1,6 +1,7 @@
 package connect
 
 import (
+	"cmp"
 	"context"
 	"errors"
 	"fmt"
@@ -32,8 +33,9 @@ type node struct {
 
 // agent is where a call goes: to a node itself, or in external mode to the server that it names.
 type agent struct {
-	url  *url.URL
-	node *node
+	url    *url.URL
+	node   *node
+	failed bool // guarded by the balancer's mu
 }
 
 // balancer sends each call that is addressed to the first node to one that works.
@@ -44,9 +46,11 @@ type balancer struct {
 	nodes  []*node
 	log    *zap.Logger
 
-	mu      sync.Mutex
-	next    int    // the round robin's place
-	current *agent // of the datafeed and of sticky calls; nil until one is chosen
+	mu   sync.Mutex
+	next int // the round robin's place
+	// feed is the datafeed's agent, and calls that of the other calls if they are sticky. Each is nil until it is chosen.
+	// They are apart so that one message which an agent chokes on does not move the feed.
+	feed, calls *agent
 }
 
 func newBalancer(settings *config.LoadBalancing, serviceFor func(config.Endpoint) *service) (*balancer, error) {
@@ -73,20 +77,27 @@ func (b *balancer) RoundTrip(request *http.Request) (*http.Response, error) {
 	if request.Body != nil {
 		defer func() { _ = request.Body.Close() }()
 	}
-	ctx, sticky := request.Context(), b.sticky || strings.Contains(request.URL.Path, feedsPath)
+	ctx, isFeed := request.Context(), strings.Contains(request.URL.Path, feedsPath)
 	var failure error
 	for range b.nodes {
-		to, err := b.choose(ctx, sticky)
+		to, err := b.choose(ctx, isFeed)
 		var response *http.Response
 		var connected bool
 		if err == nil {
 			response, connected, err = b.send(request, to)
 		}
+		blame := func(cause error) {
+			if !errors.Is(context.Cause(ctx), context.Canceled) {
+				b.noteFailure(to, isFeed, cause)
+			}
+		}
 		switch {
-		case err == nil && failing(response):
-			b.noteFailure(to, fmt.Errorf("it answered %d", response.StatusCode))
-		case err != nil && !errors.Is(context.Cause(ctx), context.Canceled):
-			b.noteFailure(to, err)
+		case err != nil:
+			blame(err)
+		case failing(response):
+			blame(fmt.Errorf("it answered %d with %s", response.StatusCode, response.Header.Get("Content-Type")))
+		default:
+			response.Body = blamingBody{response.Body, blame}
 		}
 		if err == nil || connected || ctx.Err() != nil {
 			return response, err
@@ -101,8 +112,21 @@ func (b *balancer) RoundTrip(request *http.Request) (*http.Response, error) {
 
 // failing reports whether the answer is an agent's own failure, or the page of a gateway before it.
 func failing(response *http.Response) bool {
-	page := strings.HasPrefix(response.Header.Get("Content-Type"), "text/html")
-	return response.StatusCode/100 == 5 || response.StatusCode/100 != 2 && page
+	return response.StatusCode/100 == 5 || strings.HasPrefix(response.Header.Get("Content-Type"), "text/html")
+}
+
+// blamingBody reports an answer that breaks off.
+type blamingBody struct {
+	io.ReadCloser
+	blame func(error)
+}
+
+func (b blamingBody) Read(p []byte) (int, error) {
+	n, err := b.ReadCloser.Read(p)
+	if err != nil && !errors.Is(err, io.EOF) {
+		b.blame(err)
+	}
+	return n, err
 }
 
 // send readdresses a copy of the request. Its body is still unread if there was no connection.
@@ -122,11 +146,11 @@ func (b *balancer) send(request *http.Request, to *agent) (response *http.Respon
 }
 
 // choose returns an agent even with an error, so that its node can be blamed.
-func (b *balancer) choose(ctx context.Context, sticky bool) (*agent, error) {
+func (b *balancer) choose(ctx context.Context, isFeed bool) (*agent, error) {
 	b.mu.Lock()
-	if current := b.current; sticky && current != nil {
+	if kept := b.keep(nil, isFeed); kept != nil {
 		b.mu.Unlock()
-		return current, nil
+		return kept, nil
 	}
 	picked := b.pick()
 	b.mu.Unlock()
@@ -137,15 +161,24 @@ func (b *balancer) choose(ctx context.Context, sticky bool) (*agent, error) {
 	} else if err != nil {
 		return to, err
 	}
-	if !sticky {
-		return to, nil
-	}
 	b.mu.Lock()
 	defer b.mu.Unlock()
-	if b.current == nil {
-		b.current = to
+	return b.keep(to, isFeed), nil
+}
+
+// keep returns the agent that such a call sticks to. If there is none, that is now the offered one, which may be nil. The caller holds mu.
+func (b *balancer) keep(offered *agent, isFeed bool) *agent {
+	own, other := &b.calls, b.feed
+	if isFeed {
+		own, other = &b.feed, b.calls
+	} else if !b.sticky {
+		return offered
 	}
-	return b.current, nil
+	if *own == nil && other != nil && !other.failed {
+		*own = other
+	}
+	*own = cmp.Or(*own, offered)
+	return *own
 }
 
 // pick passes over resting nodes. If all are resting, it takes the one that failed first. The caller holds mu.
@@ -166,12 +199,15 @@ func (b *balancer) pick() *node {
 	return slices.MinFunc(b.nodes, func(a, b *node) int { return a.failedAt.Compare(b.failedAt) })
 }
 
-func (b *balancer) noteFailure(failed *agent, cause error) {
-	b.log.Warn("an agent failed, so calls go to another", zap.Stringer("agent", failed.url), zap.Error(cause))
+func (b *balancer) noteFailure(to *agent, isFeed bool, cause error) {
+	b.log.Warn("an agent failed, so calls go to another", zap.Stringer("agent", to.url), zap.Error(cause))
 	b.mu.Lock()
 	defer b.mu.Unlock()
-	failed.node.failedAt = time.Now()
-	if b.current != nil && b.current.url.String() == failed.url.String() {
-		b.current = nil
+	to.failed, to.node.failedAt = true, time.Now()
+	if isFeed && b.feed == to {
+		b.feed = nil
+	}
+	if b.calls != nil && b.calls.url.String() == to.url.String() {
+		b.calls = nil
 	}
 }

@@ -117,6 +117,22 @@ func TestACallMovesOnOnlyIfItCannotHaveArrived(t *testing.T) {
 	wantCure(t, err, "refused")
 }
 
+func TestTheFeedMovesOnlyWhenItsOwnCallFails(t *testing.T) {
+	const read = feedsPath + "/f/read"
+	f := newFarm(t, config.RoundRobin, true)
+	f.expect(read, "a")
+	f.expect(messagePath, "aa")
+	f.spoil("a", func(w http.ResponseWriter, _ *http.Request) { _, _ = io.WriteString(w, "<html>Maintenance</html>") })
+	f.expect(messagePath, "ab")
+	f.expect(read, "abb")
+
+	f.spoil("b", func(w http.ResponseWriter, _ *http.Request) { w.Header().Set("Content-Length", "9") })
+	if got, err := f.post(2, read); got != "bc" || !errors.Is(err, io.ErrUnexpectedEOF) {
+		t.Errorf("after an answer that broke off, the calls went to %q; %v", got, err)
+	}
+	f.expect(messagePath, "c")
+}
+
 func TestExternalFollowsTheNameThatItIsGiven(t *testing.T) {
 	f := newFarm(t, config.External, true)
 	naming := func(name string) http.HandlerFunc {
