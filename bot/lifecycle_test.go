@@ -239,7 +239,7 @@ func TestPanicInAHandler(t *testing.T) {
 
 func TestAKeyFileThatIsReplacedNeedsNoRestart(t *testing.T) {
 	fresh, err := rsa.GenerateKey(rand.Reader, 2048)
-	run(t, bottest.Options{}, func(t *testing.T, w world) {
+	run(t, bottest.Options{}, func(_ *testing.T, w world) {
 		w.Must(err)
 		w.Must(w.Pod.EditUser(sandbox.Bot, func(u *sandbox.User) { u.CurrentKey = sandbox.PublicKeyPEM(&fresh.PublicKey) }))
 		w.Pod.ExpireTokens()

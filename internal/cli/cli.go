@@ -53,7 +53,7 @@ func newRoot() *cobra.Command {
 	})
 	flag := &configFlag{}
 	root.PersistentFlags().StringVar(&flag.path, "config", "config.yaml", "the config `file`, YAML or JSON")
-	root.AddCommand(newInit(), newCheck(flag), newRun(flag), newAudit(flag))
+	root.AddCommand(newInit(), newCheck(flag), newRehearse(flag), newRun(flag), newAudit(flag))
 	root.AddCommand(newDemo())
 	root.AddCommand(newPolicy(flag), newTOTP(flag))
 	root.AddCommand(newVersion())

@@ -8,13 +8,18 @@ import (
 	"symadmin/internal/config"
 	"symadmin/internal/connect"
 	"symadmin/internal/directory"
-	"symadmin/internal/policy"
 	"symadmin/internal/store"
+	"symadmin/podapi"
 )
 
 // withDirectory logs in, and gives use the directory as the bot would see it: with each name tied to the account that the store has pinned.
 func withDirectory(ctx context.Context, cfg *config.Config, use func(*directory.Directory) error) error {
-	known, err := storedPins(ctx, cfg)
+	return withPod(ctx, cfg, func(_ *podapi.Client, people *directory.Directory) error { return use(people) })
+}
+
+// withPod is withDirectory for a command that needs the client too.
+func withPod(ctx context.Context, cfg *config.Config, use func(*podapi.Client, *directory.Directory) error) error {
+	known, err := fromStore(ctx, cfg, (*store.Store).Pins)
 	if err != nil {
 		return fmt.Errorf("cannot read which accounts the config's names are pinned to: %w", err)
 	}
@@ -34,16 +39,17 @@ func withDirectory(ctx context.Context, cfg *config.Config, use func(*directory.
 	if err != nil {
 		return err
 	}
-	return use(directory.New(conn.Pod, self.ID, &directory.Rules{Policy: &cfg.Policy, Pins: pins, StepUpSecret: cfg.StepUpSecret}))
+	return use(conn.Pod, directory.New(conn.Pod, self.ID, &directory.Rules{Policy: &cfg.Policy, Pins: pins, StepUpSecret: cfg.StepUpSecret}))
 }
 
-func storedPins(ctx context.Context, cfg *config.Config) (policy.Pins, error) {
+// fromStore returns the zero value if no bot has run on the store yet.
+func fromStore[T any](ctx context.Context, cfg *config.Config, read func(*store.Store, context.Context) (T, error)) (value T, _ error) {
 	s, err := store.Inspect(ctx, cfg.Store)
 	if errors.Is(err, store.ErrMissing) {
-		return nil, nil
+		return value, nil
 	} else if err != nil {
-		return nil, err
+		return value, err
 	}
-	pins, err := s.Pins(ctx)
-	return pins, errors.Join(err, s.Close())
+	value, err = read(s, ctx)
+	return value, errors.Join(err, s.Close())
 }

@@ -12,7 +12,8 @@ import (
 )
 
 const (
-	pageSize      = 1000
+	// PageSize is how many accounts a page of the user list is asked for.
+	PageSize      = 1000
 	parallelReads = 16
 	// FewAccounts is how many are read one by one, before paging is cheaper.
 	FewAccounts = 25
@@ -39,7 +40,7 @@ func (d *Directory) EachPage(ctx context.Context, visit func([]podapi.Account) e
 	var previousFirst int64
 	for skip := 0; ; {
 		// A pod may give fewer than it was asked for, so only an empty page is the end.
-		page, err := d.pod.ListUsers(ctx, skip, pageSize)
+		page, err := d.pod.ListUsers(ctx, skip, PageSize)
 		if err != nil || len(page) == 0 {
 			return err
 		}
@@ -114,7 +115,7 @@ func (d *Directory) EachWith(ctx context.Context, ids []int64, fields []*profile
 			}, visit)
 		}
 	}
-	for chunk := range slices.Chunk(ids, pageSize) {
+	for chunk := range slices.Chunk(ids, PageSize) {
 		accounts, err := d.Accounts(ctx, chunk)
 		if err == nil {
 			err = visitAll(accounts, visit)

@@ -10,8 +10,8 @@ import (
 )
 
 const (
-	// roomsPerPage is the one size of page that every pod is known to take.
-	roomsPerPage = 50
+	// RoomsPerPage is the one size of page that every pod is known to take.
+	RoomsPerPage = 50
 	// maxRooms bounds the rooms of one user that are looked at.
 	maxRooms = 20_000
 )
@@ -20,7 +20,7 @@ const (
 func RoomsOf(ctx context.Context, pod *podapi.Client, user int64) (rooms []podapi.UserRoom, _ error) {
 	seen := map[string]bool{}
 	for skip := 0; skip < maxRooms; {
-		page, err := pod.UserRooms(ctx, user, skip, roomsPerPage)
+		page, err := pod.UserRooms(ctx, user, skip, RoomsPerPage)
 		if err != nil || len(page) == 0 {
 			return rooms, err
 		}

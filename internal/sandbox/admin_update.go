@@ -15,12 +15,26 @@ func updateAttributes(c *call, d *draft) *refusal {
 	if refused := decodeBody(c, &properties); refused != nil {
 		return refused
 	}
+	if d.quirks.UpdateReplaces {
+		d.clearOptionalAttributes()
+	}
 	for _, name := range slices.Sorted(maps.Keys(properties)) {
 		if refused := d.setProperty(name, properties[name]); refused != nil {
 			return refused
 		}
 	}
 	return nil
+}
+
+func (d *draft) clearOptionalAttributes() {
+	for _, field := range attributes {
+		switch {
+		case field.list != nil:
+			*field.list(&d.Attributes) = nil
+		case !field.required:
+			*field.text(&d.Attributes) = ""
+		}
+	}
 }
 
 func (d *draft) setProperty(name string, value json.RawMessage) *refusal {
@@ -30,6 +44,8 @@ func (d *draft) setProperty(name string, value json.RawMessage) *refusal {
 	case !isAttribute && !isKey && name != "userMetadata":
 		return unknownProperty(name)
 	case string(value) == "null" || slices.Contains(d.quirks.IgnoredFields, name):
+		return nil
+	case d.quirks.EmptyIgnored && (string(value) == `""` || string(value) == "[]"):
 		return nil
 	case isKey:
 		return d.keyAction(name, value)

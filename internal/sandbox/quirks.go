@@ -40,6 +40,8 @@ type Quirks struct {
 	// them off.
 
 	IgnoredFields       []string      // attributes that an update leaves alone, still answering 200
+	UpdateReplaces      bool          // an update clears each optional attribute that it does not name
+	EmptyIgnored        bool          // an empty text or list clears nothing
 	RefuseUnknownValues bool          // a value outside the documented lists is 400
 	ReadLag             time.Duration // a read of one account shows a write only after this long
 	SingleUseJWT        bool          // each login endpoint accepts a JWT once
