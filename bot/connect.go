@@ -54,7 +54,9 @@ func (s *service) logIn(ctx context.Context) error {
 	}
 	// A login by certificate goes to another server, and so has not tested the way to the pod.
 	if s.config.Bot.Certificate != nil {
-		if err := probe(ctx, s.conn.Pod.Self); err != nil {
+		bounded, cancel := context.WithTimeout(ctx, probeTimeout)
+		defer cancel()
+		if _, err := s.conn.Pod.Self(bounded); connect.IsPermanent(err) {
 			return err
 		}
 	}
@@ -65,7 +67,7 @@ func (s *service) logIn(ctx context.Context) error {
 		return err
 	})
 	// The feed loop sits out an agent that is down, but would never get past its certificate.
-	reads.Go(func() error { return probe(ctx, s.conn.Pod.AgentVersion) })
+	reads.Go(func() error { return s.probeAgents(ctx) })
 	for _, room := range s.config.Rooms.All() {
 		reads.Go(func() error {
 			stream, err := s.conn.Pod.Stream(ctx, room)
@@ -82,12 +84,15 @@ func (s *service) logIn(ctx context.Context) error {
 	return reads.Wait()
 }
 
-// probe cuts a call's retries short, and returns its error only if waiting cannot mend it.
-func probe[T any](ctx context.Context, call func(context.Context) (T, error)) error {
+// probeAgents fails only if every agent has a fault that waiting cannot mend. It
+// tries each once, since a retry that is cut short would hide the cause.
+func (s *service) probeAgents(ctx context.Context) (err error) {
 	ctx, cancel := context.WithTimeout(ctx, probeTimeout)
 	defer cancel()
-	if _, err := call(ctx); connect.IsPermanent(err) {
-		return err
+	for node := range s.config.Agents() {
+		if err = s.conn.KnockOnAgent(ctx, node); !connect.IsPermanent(err) {
+			return nil
+		}
 	}
-	return nil
+	return err
 }

@@ -2,6 +2,7 @@ package cli
 
 import (
 	"encoding/json"
+	"fmt"
 	"net/http"
 	"os"
 	"strings"
@@ -99,4 +100,15 @@ func TestRunExitsOnAnAgentWithAnUnknownCA(t *testing.T) {
 		noError(t, self.Signal(syscall.SIGTERM))
 		t.Errorf("it kept running: %s", (<-result).stderr)
 	}
+}
+
+func TestRunExitsOnlyIfNoAgentCanWork(t *testing.T) {
+	s := newSite(t, "", nil)
+	good := "{host: 127.0.0.1, port: " + s.port + "}"
+	withoutTLS := strings.Replace(good, "}", ", scheme: https}", 1)
+	const config = "retry: {maxAttempts: -1, maxIntervalMillis: 1}\nagent: {loadBalancing: {mode: roundRobin, nodes: [%s, %s]}}"
+	s.configure(fmt.Sprintf(config, withoutTLS, withoutTLS))
+	s.symadmin("run").want(t, 1, "symadmin: …check port and scheme")
+	s.configure(fmt.Sprintf(config, withoutTLS, good))
+	s.start()().want(t, 0, "an agent failed")
 }

@@ -26,6 +26,14 @@ type LoadBalancing struct {
 	Nodes  []Endpoint // at least one
 }
 
+// Agents lists the one agent, or the nodes of several.
+func (c *Config) Agents() []Endpoint {
+	if c.LoadBalancing != nil {
+		return c.LoadBalancing.Nodes
+	}
+	return []Endpoint{c.Agent}
+}
+
 // readAgent returns the one agent, or the first of several together with them all.
 func readAgent(s *section, shared link) (Endpoint, *LoadBalancing) {
 	agent, v := readLink(s, shared), s.get("loadBalancing")

@@ -28,8 +28,8 @@ const (
 // ErrNoAgentNamed matches a load balancer that answers, but names no agent that the bot may call.
 var ErrNoAgentNamed = errors.New("it names no agent that the bot may call")
 
-// KnockOnAgent needs no login, and so tests the way to an agent even when that fails. node counts
-// from 0 in agent.loadBalancing.nodes, and is 0 without those. Later calls pass over one that fails.
+// KnockOnAgent needs no login, and so tests the way to an agent even when that fails. node is
+// an index into the config's Agents. Later calls pass over one that fails.
 func (c *Connection) KnockOnAgent(ctx context.Context, node int) error {
 	b := c.Clients.balancer
 	if b == nil {

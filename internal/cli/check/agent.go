@@ -6,22 +6,14 @@ import (
 	"slices"
 	"sync"
 
-	"symadmin/internal/config"
 	"symadmin/internal/connect"
 	"symadmin/podapi"
 )
 
 const cureForAgent = "check agent.host, agent.port and agent.context, or those of its nodes"
 
-func (c *checker) agents() []config.Endpoint {
-	if balancing := c.cfg.LoadBalancing; balancing != nil {
-		return balancing.Nodes
-	}
-	return []config.Endpoint{c.cfg.Agent}
-}
-
 func (c *checker) reachAgents(ctx context.Context) []contact {
-	contacts := make([]contact, len(c.agents()))
+	contacts := make([]contact, len(c.cfg.Agents()))
 	var tries sync.WaitGroup
 	for i := range contacts {
 		tries.Go(func() {
@@ -37,7 +29,7 @@ func (c *checker) reportAgents(contacts []contact) contact {
 	works := func(agent contact) bool { return agent.err == nil || errors.Is(agent.err, connect.ErrNoAgentNamed) }
 	working := slices.IndexFunc(contacts, works)
 	for i, agent := range contacts {
-		address := c.agents()[i].URL
+		address := c.cfg.Agents()[i].URL
 		way := agent.connectionResult(agentTLS, address)
 		if working >= 0 {
 			way = soften(way, Warn, "the bot uses another node, but ")
