@@ -71,6 +71,8 @@ func (in *inbox) receive(intake, working context.Context, batch []json.RawMessag
 			events = append(events, event)
 		}
 	}
+	// A one-time code goes to the message that had it first, in whatever order the feed brings them.
+	slices.SortStableFunc(events, func(a, b *record.Event) int { return a.Sent.Compare(b.Sent) })
 	if len(events) > 0 {
 		if err := in.keep(intake, working, events); err != nil {
 			return err

@@ -93,7 +93,7 @@ func (h *Handler) recogniseCommand(event *record.Event, e podapi.Event) bool {
 	}
 	var code string
 	in.Rest.Text, code = grammar.CutCode(text.Truncate(in.Rest.Text, maxKeptText))
-	if h.recogniseCodes(event, code, command.Name+" "+in.Rest.Text); len(event.StrayCodes) > 0 {
+	if h.recogniseCodes(event, code, command.Name+" "+strings.Join(pieces[1:], "\n")+"\n"+in.Rest.Text); len(event.StrayCodes) > 0 {
 		return true
 	}
 	if holdsPassword(in, meant.spec) {
