@@ -41,6 +41,11 @@ func (c Condition) MetBy(target *podapi.Account) bool {
 	return slices.ContainsFunc(c.Values, c.Field.Get(&target.Attributes).Has)
 }
 
+// leavesOut is MetBy for an `except`, where a stray space or an invisible character in the pod's value must not let its user through.
+func (c Condition) leavesOut(target *podapi.Account) bool {
+	return c.MetBy(target) || slices.ContainsFunc(c.Field.Get(&target.Attributes), func(held string) bool { return profile.Value(c.Values).Has(text.Line(held)) })
+}
+
 // Check reports a group that cannot be what its author meant.
 func (g *Group) Check() error {
 	switch {
@@ -108,7 +113,7 @@ func (g *Group) Scope(self string) string {
 
 // Reaches reports whether a member's rights through the group extend to the target.
 func (g *Group) Reaches(member int64, target *podapi.Account) bool {
-	met := func(c Condition) bool { return c.MetBy(target) }
+	met := func(c Condition) bool { return c.leavesOut(target) }
 	unmet := func(c Condition) bool { return !c.MetBy(target) }
 	return (!g.OnlySelf || member == target.System.ID) && !slices.ContainsFunc(g.Only, unmet) && !slices.ContainsFunc(g.Except, met)
 }
