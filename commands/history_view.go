@@ -33,6 +33,9 @@ func (v historyView) keep(ctx context.Context, entries []*record.Entry) ([]*reco
 	}
 	caller := v.request.caller.ID()
 	return slices.DeleteFunc(entries, func(entry *record.Entry) bool {
+		if v.own && !v.seesAll && entry.Outcome == record.OutcomeRefused {
+			entry.Edits = nil // they would confirm a guess at a masked number
+		}
 		switch {
 		case v.request.hidesEntry(ctx, entry, v.undisclosed):
 			return true

@@ -58,7 +58,7 @@ func (s *Store) lastBefore(ctx context.Context, at time.Time) (int64, error) {
 type HistoryFilter struct {
 	Span
 	Change, Target, Actor int64
-	// Without names Changes to leave out, so that a long job's rows need not be read.
+	// Without names Changes to leave out but for their refusals, so that a long job's rows need not be read.
 	Without []string
 }
 
@@ -92,7 +92,8 @@ func (s *Store) History(ctx context.Context, filter HistoryFilter, limit int) ([
 		and(actorInSQLite+" =", filter.Actor)
 	}
 	for _, ref := range filter.Without {
-		and("change_ref <>", ref)
+		args = append(args, ref)
+		query += fmt.Sprintf(` AND (change_ref <> $%d OR body LIKE '%%"outcome":"%s"%%')`, len(args), record.OutcomeRefused)
 	}
 	return bodies[record.Entry](ctx, s, query+` ORDER BY seq DESC LIMIT $3`, args...)
 }
