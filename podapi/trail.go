@@ -31,6 +31,12 @@ type TrailItem struct {
 	Attribute, OldValue, NewValue       string
 }
 
+// describedBy has the members that may show a person as they are when the trail is read, each with the id that stays.
+var describedBy = map[string]string{
+	"initiatorUsername": "initiatorId", "initiatorEmailAddress": "initiatorId", "authorizationRoles": "initiatorId",
+	"affectedUsername": "affectedId", "affectedEmailAddress": "affectedId",
+}
+
 // UnmarshalJSON takes ids and times as numbers or strings: the spec has one, and its samples the other.
 func (t *TrailItem) UnmarshalJSON(data []byte) error {
 	var members map[string]json.RawMessage // they differ from action to action
@@ -40,7 +46,9 @@ func (t *TrailItem) UnmarshalJSON(data []byte) error {
 	read := func(name string) string { return apihttp.Text(members[name]) }
 	digest := sha256.New()
 	for _, name := range slices.Sorted(maps.Keys(members)) {
-		_, _ = fmt.Fprintf(digest, "%q %q\n", name, read(name))
+		if id, describes := describedBy[name]; !describes || read(id) == "" {
+			_, _ = fmt.Fprintf(digest, "%q %q\n", name, read(name))
+		}
 	}
 	*t = TrailItem{
 		Digest: hex.EncodeToString(digest.Sum(nil)[:16]), Action: read("action"), Name: read("actionName"),
@@ -90,7 +98,7 @@ func (c *Client) AuditTrail(ctx context.Context, from, to time.Time, visit func(
 		if err := visit(page.Items); err != nil || page.Pagination.Next == "" {
 			return err
 		}
-		if page.after() == query.Get("after") {
+		if page.after() == "" || page.after() == query.Get("after") {
 			return errors.New("the audit trail announces a next page, and gives no new cursor for it")
 		}
 		query.Set("after", page.after())

@@ -1,8 +1,11 @@
 package podtrail_test
 
 import (
+	"io"
+	"net/http"
 	"slices"
 	"strings"
+	"sync/atomic"
 	"testing"
 	"time"
 
@@ -126,6 +129,38 @@ func TestTheTrailIsReadAsTheSpecHasIt(t *testing.T) {
 		pages := slices.DeleteFunc(w.Pod.Requests(), func(r sandbox.Request) bool { return !strings.Contains(r.Path, "audittrail") })
 		if len(pages) != 2 {
 			t.Errorf("read %d pages, want 2", len(pages))
+		}
+	})
+}
+
+func TestARenameDoesNotRecordAUsersChangesAgain(t *testing.T) {
+	watch(t, "5m", func(t *testing.T, w *bottest.World) {
+		w.Pod.AddToTrail(edit(sandbox.Jane, "title", "A", "B"))
+		w.Wait(6 * time.Minute)
+		w.Must(w.Pod.EditUser(sandbox.Jane, func(u *sandbox.User) { u.UserName = "jane.smith" }))
+		w.Must(w.Pod.EditUser(sandbox.Admin2, func(u *sandbox.User) { u.UserName = "root" }))
+		w.Wait(6 * time.Minute)
+		expectEntries(t, w, 1)
+	})
+}
+
+func TestANextPageWithoutACursorEndsTheReading(t *testing.T) {
+	var pages atomic.Int64
+	endless := func(pod http.Handler) http.Handler {
+		return http.HandlerFunc(func(w http.ResponseWriter, r *http.Request) {
+			switch {
+			case !strings.Contains(r.URL.Path, "audittrail") || pages.Add(1) > 100:
+				pod.ServeHTTP(w, r)
+			case r.URL.Query().Get("after") == "":
+				_, _ = io.WriteString(w, `{"items":[],"pagination":{"cursors":{"after":1},"next":"/next"}}`)
+			default:
+				_, _ = io.WriteString(w, `{"items":[],"pagination":{"cursors":{"before":1},"next":"/next"}}`)
+			}
+		})
+	}
+	bottest.Run(t, bottest.Options{Config: "audit: {watchPod: 5m}", Wrap: endless}, func(t *testing.T, w *bottest.World) {
+		if w.Wait(time.Minute); pages.Load() != 2 {
+			t.Errorf("read %d pages, want 2", pages.Load())
 		}
 	})
 }
