@@ -77,6 +77,11 @@ policy:
 	s.symadmin("check").want(t, 0, "pass  Audit Trail Management role", "warn  key: the bot runs on its own previous key")
 }
 
+func TestCheckWarnsOfAGroupThatMakesEveryoneAnApprover(t *testing.T) {
+	s := newSite(t, "policy: {groups: {all: {everyone: true, allow: [read], approve: [offboard]}}}", nil)
+	s.symadmin("check").want(t, 0, "warn  policy: group all lets everyone in the company approve offboard")
+}
+
 func TestAuditExportTakesAPeriod(t *testing.T) {
 	s := newSite(t, "timezone: Asia/Tokyo", nil)
 	s.audit(make([]record.Entry, 3)...)

@@ -15,6 +15,10 @@ func (c *checker) checkPolicy() {
 			c.say(Warn, "policy", "group %s gives everyone in the company %s: name its members, or keep it to `only: self` and profile fields",
 				group.Name, text.List(wide, "and"))
 		}
+		if group.Everyone && len(group.Approve) > 0 {
+			c.say(Warn, "policy", "group %s lets everyone in the company approve %s, so any colleague will do as the second person: name its members",
+				group.Name, text.List(group.Approve, "and"))
+		}
 	}
 	rules := &c.cfg.Policy
 	if rules.ReasonPattern != nil && len(rules.RequireReason) == 0 {
