@@ -15,8 +15,9 @@ func (r *Rights) MayApprove(needs []Permission, target *podapi.Account) (missing
 }
 
 // ApprovesForSome reports whether the person may approve need on anyone at all.
+// A Change that an earlier release stored needs `status`, and only its rows say which half.
 func (r *Rights) ApprovesForSome(need Permission) bool {
-	return r.inAny(func(g *Group) bool { return g.approves(need) })
+	return r.inAny(func(g *Group) bool { return slices.ContainsFunc(need.Expand(), g.approves) })
 }
 
 // ApprovesForAll reports whether the person may approve need whoever the target is.

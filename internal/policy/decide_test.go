@@ -166,3 +166,12 @@ func TestAnApproverOfOnesOwnProtectedAccountNeedsPrivileged(t *testing.T) {
 		}
 	}
 }
+
+func TestAStoredNeedOfStatusIsMetByEitherHalf(t *testing.T) {
+	for held, want := range map[Permission]bool{Status: true, StatusDisable: true, StatusSuspend: true, Keys: false} {
+		policy := &Policy{Groups: []Group{{Everyone: true, Approve: []Permission{held}}}}
+		if got := policy.RightsOf(jane, facts()).ApprovesForSome(Status); got != want {
+			t.Errorf("with %s, got %t", held, got)
+		}
+	}
+}
