@@ -61,6 +61,8 @@ func (r *request) offers(c *command) bool {
 	switch {
 	case c == historyCommand && slices.ContainsFunc(r.caller.Groups(), (*policy.Group).Writes):
 		return true
+	case c == pendingCommand && slices.ContainsFunc(r.caller.Groups(), (*policy.Group).Approves):
+		return true
 	case c.family != "":
 		return r.caller.CanUse(c.family)
 	case c == approveCommand || c == rejectCommand:
