@@ -20,7 +20,7 @@ func whoami(ctx context.Context, r *request) error {
 	if words := r.args.Words; len(words) > 0 && r.readWho(words[0]).id != r.caller.ID() {
 		refusal := record.Refuse(record.Mistake, "/whoami is about you alone, and takes no user. /rights explains someone else's rights, to holders of audit")
 		if r.caller.Holds(policy.Audit) {
-			refusal.Suggest(r.corrected(ctx, rightsCommand))
+			return refusal.Suggest(r.corrected(ctx, rightsCommand))
 		}
 		return refusal
 	}

@@ -13,6 +13,7 @@ import (
 const (
 	// MaxWrong wrong codes in a row lock a person's codes for LockTime.
 	MaxWrong = 5
+	// LockTime counts from when the last of them was sent.
 	LockTime = 15 * time.Minute
 	// maxUsed is how many used steps are remembered. Anything older than them counts as used too.
 	maxUsed = 100
