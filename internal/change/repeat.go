@@ -16,6 +16,9 @@ import (
 // answerRepeat answers a draft that asks again for what already waits, and reports whether it is one.
 // The first Change is shown again, or released if it only lacked the one-time code that has now come.
 func (g *Gate) answerRepeat(ctx context.Context, d *Draft) (repeated bool, _ error) {
+	if d.denied > 0 {
+		return false, nil // what the policy refuses goes into the audit log, with a Change of its own
+	}
 	first, err := g.findFirst(ctx, d)
 	if first == nil || err != nil {
 		return false, err

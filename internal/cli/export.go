@@ -8,9 +8,11 @@ import (
 	"encoding/json"
 	"fmt"
 	"io"
+	"maps"
 	"slices"
 	"strconv"
 	"strings"
+	"time"
 
 	"symadmin/internal/record"
 	"symadmin/internal/sheet"
@@ -55,7 +57,7 @@ func exportJSONLines(each entries, to io.Writer) error {
 
 var csvHeader = []string{
 	"seq", "time", "change", "action", "outcome", "actorId", "actor", "approverId", "approver", "targetId", "target",
-	"field", "before", "after", "asked", "reason", "detail", "count", "stream", "messageId", "traceId", "hash",
+	"field", "before", "after", "asked", "reason", "detail", "count", "stream", "messageId", "traceId", "hash", "secondFactor", "made",
 }
 
 // exportCSV writes a row for each edit, and one for an entry that has none.
@@ -66,6 +68,11 @@ func exportCSV(each entries, to io.Writer) error {
 	}
 	err := each(func(l store.Link, entry *record.Entry) error {
 		edits := entry.Edits
+		if entry.Outcome == record.OutcomeRecorded {
+			for _, key := range slices.Sorted(maps.Keys(entry.Policy)) {
+				edits = append(edits, record.Edit{Field: key, After: entry.Policy[key]})
+			}
+		}
 		if len(edits) == 0 {
 			edits = []record.Edit{{}}
 		}
@@ -86,10 +93,10 @@ func csvRow(e *record.Entry, edit record.Edit, hash string) []string {
 		asked = edit.Asked.String()
 	}
 	return guarded(slices.Concat(
-		[]string{numberCell(e.Seq), e.Time.UTC().Format("2006-01-02T15:04:05.000Z"), e.Change, e.Action, e.Outcome},
+		[]string{numberCell(e.Seq), timeCell(e.Time), e.Change, e.Action, e.Outcome},
 		personCells(e.Actor), personCells(e.Approver), personCells(e.Target),
 		[]string{edit.Field, edit.Before.String(), edit.After.String(), asked},
-		[]string{e.Reason, e.Detail, numberCell(int64(e.Count)), e.Stream, e.MessageID, e.TraceID, hash},
+		[]string{e.Reason, e.Detail, numberCell(int64(e.Count)), e.Stream, e.MessageID, e.TraceID, hash, strconv.FormatBool(e.SecondFactor), timeCell(e.Made)},
 	))
 }
 
@@ -104,6 +111,13 @@ func guarded(row []string) []string {
 
 func personCells(p record.Person) []string {
 	return []string{numberCell(p.ID), cmp.Or(p.Username, p.Name)}
+}
+
+func timeCell(t time.Time) string {
+	if t.IsZero() {
+		return ""
+	}
+	return t.UTC().Format("2006-01-02T15:04:05.000Z")
 }
 
 func numberCell(n int64) string {

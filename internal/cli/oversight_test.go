@@ -95,3 +95,9 @@ func TestAuditExportTakesAPeriod(t *testing.T) {
 	s.symadmin("audit", "export", "--since", "1d", "--until", "2d").want(t, 1, "not before --until")
 	s.symadmin("audit", "export", "--until", "soon").want(t, 1, "--until: “soon” is not a time")
 }
+
+func TestCSVExportHasTheFirstPolicy(t *testing.T) {
+	s := newSite(t, "", nil)
+	s.start()
+	s.symadmin("audit", "export", "--format", "csv").want(t, 0, "policy,recorded,…groups.admins.allow,,*,…,false,")
+}

@@ -25,7 +25,7 @@ func (d *Demo) Say(ctx context.Context, username string, texts []string, out io.
 			return err
 		}
 		if len(replies) == 0 {
-			return fmt.Errorf("the bot does not answer %q: a command starts with /, so try --say /help", text.Truncate(typed, 80))
+			return fmt.Errorf("the bot does not answer %q from this user, or not this often: try --say /help", text.Truncate(typed, 80))
 		}
 		for _, reply := range replies {
 			if _, err := fmt.Fprint(out, gap, transcribe(reply)); err != nil {

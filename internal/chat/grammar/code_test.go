@@ -35,7 +35,7 @@ func TestPossibleCodes(t *testing.T) {
 func TestParsePastLooksBack(t *testing.T) {
 	now := time.Date(2026, time.March, 31, 12, 0, 0, 0, time.UTC) // a Tuesday
 	for typed, want := range map[string]string{
-		"7d": "03-24 12:00", "2 hours ago": "03-31 10:00", "1 month": "02-28 12:00", "yesterday": "03-30 00:00", "tuesday": "03-31 00:00",
+		"7d": "03-24 12:00", "last week": "03-24 12:00", "now": "03-31 12:00", "2 hours ago": "03-31 10:00", "1 month": "02-28 12:00", "yesterday": "03-30 00:00", "tuesday": "03-31 00:00",
 		"last friday 17:00": "03-27 17:00", "17:00": "03-30 17:00", "09:00": "03-31 09:00", "2026-01-04": "01-04 00:00",
 	} {
 		if got, err := ParsePast(typed, now, time.UTC); err != nil || got.Format("01-02 15:04") != want {

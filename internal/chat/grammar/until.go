@@ -32,11 +32,18 @@ func ParseUntil(s string, now time.Time, zone *time.Location) (time.Time, error)
 
 // ParsePast is ParseUntil for looking back: a span counts back from now, and a weekday or a time alone is the latest such.
 func ParsePast(s string, now time.Time, zone *time.Location) (time.Time, error) {
+	if strings.EqualFold(strings.TrimSpace(s), "now") {
+		return now, nil
+	}
+	s = lastUnit.ReplaceAllString(s, "1 $1")
 	_, moment, err := readMoment(lookingBack.ReplaceAllString(s, ""), now.In(zone), back)
 	return moment, err
 }
 
-var lookingBack = regexp.MustCompile(`(?i)^\s*(?:last\s+|-)|\s+ago\s*$`)
+var (
+	lookingBack = regexp.MustCompile(`(?i)^\s*(?:last\s+|-)|\s+ago\s*$`)
+	lastUnit    = regexp.MustCompile(`(?i)^\s*last\s+(hour|day|week|month|year)\s*$`)
+)
 
 // direction is the way in which a span, a weekday or a time alone counts from now.
 type direction int
