@@ -3,6 +3,7 @@
 package rsakey
 
 import (
+	"cmp"
 	"crypto"
 	"crypto/rsa"
 	"crypto/sha256"
@@ -25,16 +26,15 @@ const (
 var ErrPrivate = errors.New("this is a private key: treat it as exposed, make a new pair and send only the public key")
 
 var (
-	errNotRSA  = errors.New("this is not an RSA key: make one with `openssl genrsa -out key.pem 4096`, and send the output of `openssl rsa -in key.pem -pubout`")
-	errOpenSSH = errors.New("this is an OpenSSH key: send the output of `ssh-keygen -e -m PKCS8 -f KEY.pub`")
-	errRequest = errors.New("this is a certificate request: send the output of `openssl req -in REQUEST -pubkey -noout`")
-	errSeveral = errors.New("there are several different keys here: send just one")
-	errDamaged = errors.New("the key is damaged or cut short: copy it again, from its BEGIN line to its END line")
-	errNoKey   = errors.New("no public key found: send the PEM text that starts with BEGIN PUBLIC KEY")
+	errNotRSA     = errors.New("this is not an RSA key: make one with `openssl genrsa -out key.pem 4096`, and send the output of `openssl rsa -in key.pem -pubout`")
+	errRequest    = errors.New("this is a certificate request: send the output of `openssl req -in REQUEST -pubkey -noout`")
+	errSeveral    = errors.New("there are several different keys here: send just one")
+	errDamaged    = errors.New("the key is damaged or cut short: copy it again, from its BEGIN line to its END line")
+	errDamagedSSH = errors.New("the SSH key is damaged or cut short: copy all of it again, or attach its .pub file")
+	errNoKey      = errors.New("no public key found: send the PEM text that starts with BEGIN PUBLIC KEY")
 
-	publicHeader = regexp.MustCompile(`(?i)- ?BEGIN (RSA PUBLIC KEY|PUBLIC KEY|CERTIFICATE)`)
-	sshRSAKey    = regexp.MustCompile(`ssh-rsa |AAAAB3NzaC1yc2E`)
-	sshOtherKey  = regexp.MustCompile(`(ssh-ed25519|ssh-dss|ecdsa-sha2-\w+) AAAA`)
+	publicHeader = regexp.MustCompile(`(?i)- ?BEGIN (RSA PUBLIC KEY|PUBLIC KEY|SSH2 PUBLIC KEY|CERTIFICATE)`)
+	sshOtherKey  = regexp.MustCompile(`(ssh-ed25519|ssh-dss|ecdsa-sha2-\w+) AAAA|AAAA(C3NzaC1lZDI1NTE5|B3NzaC1kc3M|E2VjZHNh)`)
 )
 
 // Public is an RSA public key.
@@ -47,8 +47,8 @@ type Public struct {
 }
 
 // ParsePublic finds the one RSA public key in data: SPKI, PKCS#1 or a
-// certificate, as DER or as base64 with any wrapping and surroundings. It
-// accepts any key size.
+// certificate, as DER or as base64 with any wrapping and surroundings, or in
+// either of SSH's forms. It accepts any key size.
 func ParsePublic(data []byte) (Public, error) {
 	if len(data) > maxPublicInput {
 		return Public{}, fmt.Errorf("this is over %d KB, too large for a public key: send just the key", maxPublicInput>>10)
@@ -61,15 +61,15 @@ func ParsePublic(data []byte) (Public, error) {
 	}
 	v := newView(decodeText(data), true)
 	keys, err := v.publicKeys()
+	sshKeys, sshErr := v.sshKeys()
+	keys = append(keys, sshKeys...)
 	switch {
-	case err != nil:
-		return Public{}, err
-	case len(keys) < len(publicHeader.FindAllStringIndex(v.text, -1)):
-		return Public{}, errDamaged
-	case sshRSAKey.MatchString(v.text):
-		return Public{}, errOpenSSH
+	case err != nil || sshErr != nil:
+		return Public{}, cmp.Or(err, sshErr)
 	case sshOtherKey.MatchString(v.text):
 		return Public{}, errNotRSA
+	case len(keys) < len(publicHeader.FindAllStringIndex(v.text, -1)):
+		return Public{}, errDamaged
 	case len(keys) == 0:
 		return Public{}, errNoKey
 	}

@@ -8,27 +8,38 @@ import (
 	"strings"
 	"testing"
 
+	"golang.org/x/crypto/ssh"
+
 	"symadmin/internal/keys/rsakey"
 )
+
+var sshWire = must(ssh.NewPublicKey(&key.PublicKey)).Marshal()
+
+func ssh2(wire []byte) string {
+	return "---- BEGIN SSH2 PUBLIC KEY ----\nComment: \"rsa-key-20261221\"\n" + wrapped(wire, 70) + "\n---- END SSH2 PUBLIC KEY ----\n"
+}
 
 func TestParsePublicReadsEveryForm(t *testing.T) {
 	sum := sha256.Sum256(spki)
 	want := rsakey.Public{Bits: 2048, Fingerprint: "SHA256:" + base64.RawStdEncoding.EncodeToString(sum[:]), PEM: publicPEM + "\n"}
 	for name, input := range map[string]string{
-		"SPKI":            publicPEM,
-		"PKCS#1":          armour("RSA PUBLIC KEY", x509.MarshalPKCS1PublicKey(&key.PublicKey)),
-		"certificate":     armour("CERTIFICATE", certificate),
-		"one line":        strings.ReplaceAll(publicPEM, "\n", ""),
-		"spaces":          strings.ReplaceAll(publicPEM, "\n", "\u00a0 "),
-		"escaped breaks":  strings.ReplaceAll(publicPEM, "\n", `\n`),
-		"in a sentence":   "My new key (not the private key): ```" + publicPEM + "``` Many thanks",
-		"phone dashes":    strings.ReplaceAll(publicPEM, "-----", "—–-"),
-		"BOM and CRLF":    "\ufeff" + strings.ReplaceAll(publicPEM, "\n", "\r\n"),
-		"UTF-16":          inUTF16(publicPEM),
-		"bare base64":     "key=" + wrapped(spki, 76) + " thanks",
-		"DER":             string(spki),
-		"DER certificate": string(certificate),
-		"same key twice":  publicPEM + "\n" + armour("CERTIFICATE", certificate),
+		"OpenSSH":          "ssh-rsa " + base64.StdEncoding.EncodeToString(sshWire) + " jane@laptop",
+		"SSH2":             ssh2(sshWire),
+		"SSH2 on one line": strings.ReplaceAll(ssh2(sshWire), "\n", " "),
+		"SPKI":             publicPEM,
+		"PKCS#1":           armour("RSA PUBLIC KEY", x509.MarshalPKCS1PublicKey(&key.PublicKey)),
+		"certificate":      armour("CERTIFICATE", certificate),
+		"one line":         strings.ReplaceAll(publicPEM, "\n", ""),
+		"spaces":           strings.ReplaceAll(publicPEM, "\n", "\u00a0 "),
+		"escaped breaks":   strings.ReplaceAll(publicPEM, "\n", `\n`),
+		"in a sentence":    "My new key (not the private key): ```" + publicPEM + "``` Many thanks",
+		"phone dashes":     strings.ReplaceAll(publicPEM, "-----", "—–-"),
+		"BOM and CRLF":     "\ufeff" + strings.ReplaceAll(publicPEM, "\n", "\r\n"),
+		"UTF-16":           inUTF16(publicPEM),
+		"bare base64":      "key=" + wrapped(spki, 76) + " thanks",
+		"DER":              string(spki),
+		"DER certificate":  string(certificate),
+		"same key twice":   publicPEM + "\n" + armour("CERTIFICATE", certificate),
 	} {
 		if got, err := rsakey.ParsePublic([]byte(input)); err != nil || got != want {
 			t.Errorf("%s: got %+v, %v", name, got, err)
@@ -42,7 +53,11 @@ func TestParsePublicSaysWhatIsWrong(t *testing.T) {
 		{"Maybe tomorrow", "no public key"},
 		{publicPEM + armour("PUBLIC KEY", must(x509.MarshalPKIXPublicKey(&otherKey.PublicKey))), "several"},
 		{armour("PUBLIC KEY", must(x509.MarshalPKIXPublicKey(&ecKey.PublicKey))), "not an RSA key"},
-		{"ssh-rsa AAAAB3NzaC1yc2EAAAADAQAB jane@laptop", "ssh-keygen -e"},
+		{"ssh-rsa AAAAB3NzaC1yc2EAAAADAQAB jane@laptop", "cut short"},
+		{ssh2(sshWire[:len(sshWire)-3]), "cut short"},
+		{"ssh-rsa " + base64.StdEncoding.EncodeToString(sshWire[:len(sshWire)-3]) + " janet@laptop", "cut short"},
+		{ssh2(must(ssh.NewPublicKey(&ecKey.PublicKey)).Marshal()), "not an RSA key"},
+		{publicPEM + ssh2(must(ssh.NewPublicKey(&otherKey.PublicKey)).Marshal()), "several"},
 		{"ssh-ed25519 AAAAC3NzaC1lZDI1NTE5 jane@laptop", "not an RSA key"},
 		{armour("CERTIFICATE REQUEST", request), "openssl req"},
 		{publicPEM[:200], "cut short"},
