@@ -11,6 +11,7 @@ import (
 	"symadmin/internal/policy"
 	"symadmin/internal/profile"
 	"symadmin/internal/safely"
+	"symadmin/internal/text"
 	"symadmin/podapi"
 )
 
@@ -28,8 +29,12 @@ func (d *Directory) Find(ctx context.Context, names []string) (map[string][]int6
 // FindAll maps each name, in lower case, to the accounts whose username or address it is.
 func FindAll(ctx context.Context, pod *podapi.Client, names []string) (map[string][]int64, error) {
 	var byUsername, byEmail []podapi.Person
+	var forms []string
+	for _, name := range names {
+		forms = append(forms, text.Forms(name)...)
+	}
 	reads, ctx := safely.NewGroup(ctx)
-	if addresses := slices.DeleteFunc(slices.Clone(names), func(n string) bool { return !profile.IsEmail(n) }); len(addresses) > 0 {
+	if addresses := slices.DeleteFunc(slices.Clone(forms), func(n string) bool { return !profile.IsEmail(n) }); len(addresses) > 0 {
 		reads.Go(func() (err error) {
 			byEmail, err = pod.PeopleByEmail(ctx, addresses)
 			return err
@@ -37,7 +42,7 @@ func FindAll(ctx context.Context, pod *podapi.Client, names []string) (map[strin
 	}
 	if len(names) > 0 {
 		reads.Go(func() (err error) {
-			byUsername, err = pod.PeopleByUsername(ctx, names)
+			byUsername, err = pod.PeopleByUsername(ctx, forms)
 			return err
 		})
 	}
@@ -53,10 +58,15 @@ func FindAll(ctx context.Context, pod *podapi.Client, names []string) (map[strin
 	}
 	found := map[string][]int64{}
 	for _, person := range slices.Concat(byUsername, byEmail) {
-		for _, name := range []string{strings.ToLower(person.Username), strings.ToLower(person.EmailAddress)} {
+		for _, name := range []string{text.Fold(person.Username), text.Fold(person.EmailAddress)} {
 			if !slices.Contains(found[name], person.ID) {
 				found[name] = append(found[name], person.ID)
 			}
+		}
+	}
+	for _, name := range names {
+		if ids, ok := found[text.Fold(name)]; ok {
+			found[strings.ToLower(name)] = ids
 		}
 	}
 	return found, nil
@@ -140,6 +150,6 @@ func (d *Directory) Search(ctx context.Context, caller *Caller, query string, li
 // resembles stands in for the pod's search, where only one account could be shown.
 func resembles(account *podapi.Account, query string) bool {
 	return slices.ContainsFunc([]string{profile.Username, profile.Email, profile.DisplayName}, func(field string) bool {
-		return strings.Contains(strings.ToLower(profile.Read(account, field)), strings.ToLower(query))
+		return strings.Contains(text.Fold(profile.Read(account, field)), text.Fold(query))
 	})
 }

@@ -122,6 +122,11 @@ func (f *Field) Check(v Value) error {
 		if length := utf8.RuneCountInString(item); length > f.Limit {
 			return fmt.Errorf("%s is %s long and the limit is %d: shorten it", f.Name, text.Count(length, "character"), f.Limit)
 		}
+		if f.Name == Email || f.Name == Username {
+			if plain := text.PlainSpelling(item); !text.Same(plain, item) {
+				return fmt.Errorf("“%s” has a character that only looks like a plain one, so nobody could type it: write %s", item, plain)
+			}
+		}
 		if f.Name == Email && !IsEmail(item) {
 			return fmt.Errorf("“%s” is not a valid email address: write it like name@example.com", item)
 		}

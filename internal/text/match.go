@@ -1,11 +1,31 @@
 package text
 
 import (
+	"slices"
 	"strings"
 	"unicode"
 
 	"github.com/agnivade/levenshtein"
+	"golang.org/x/text/unicode/norm"
 )
+
+// Same reports whether two texts differ at most in how their accents are stored: as part of a letter, or after it.
+func Same(a, b string) bool { return a == b || norm.NFC.String(a) == norm.NFC.String(b) }
+
+// SameInAnyCase is Same without regard to case.
+func SameInAnyCase(a, b string) bool {
+	return strings.EqualFold(norm.NFC.String(a), norm.NFC.String(b))
+}
+
+// Fold gives one spelling to a text however its case and accents are stored, for use as a map's key.
+func Fold(s string) string { return strings.ToLower(norm.NFC.String(s)) }
+
+// Forms returns s with each way in which its accents may be stored.
+func Forms(s string) []string {
+	forms := []string{s, norm.NFC.String(s), norm.NFD.String(s)}
+	slices.Sort(forms)
+	return slices.Compact(forms)
+}
 
 // Key reduces a name to its lower-case letters and digits, so that
 // "E-mail Address" and "email_address" meet.
@@ -15,7 +35,7 @@ func Key(name string) string {
 			return unicode.ToLower(r)
 		}
 		return -1
-	}, name)
+	}, norm.NFC.String(name))
 }
 
 // Nearest returns the candidate that word is most likely a slip for, if any is close.

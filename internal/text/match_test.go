@@ -27,3 +27,25 @@ func TestNearest(t *testing.T) {
 		t.Errorf("got %q, want the closer of two", got)
 	}
 }
+
+func TestAccentsCompareAlikeHoweverTheyAreStored(t *testing.T) {
+	const composed, decomposed = "Z\u00fcrich", "Zu\u0308rich"
+	if !Same(composed, decomposed) || !SameInAnyCase(strings.ToUpper(composed), decomposed) || Fold(composed) != Fold(decomposed) || Key(composed) != Key(decomposed) {
+		t.Error("two forms of one word differ")
+	}
+	if Same(composed, "Zurich") || SameInAnyCase(decomposed, "zurich") || Same(composed, strings.ToUpper(composed)) {
+		t.Error("two words are alike")
+	}
+}
+
+func TestPlainSpelling(t *testing.T) {
+	for in, want := range map[string]string{
+		"j.o’hara@acme.example": "j.o'hara@acme.example", "anne–marie": "anne-marie", "ｊａｎｅ＠acme。example": "jane@acme.example",
+		"ﬁona": "fiona", "j\u0430ne@acme.example": "jane@acme.example",
+		"zoë@acme.example": "zoë@acme.example", "сара@acme.example": "сара@acme.example", "山田": "山田",
+	} {
+		if got := PlainSpelling(in); got != want {
+			t.Errorf("PlainSpelling(%q) = %q, want %q", in, got, want)
+		}
+	}
+}
