@@ -31,8 +31,8 @@ func bulkUpdate(ctx context.Context, r *request) error {
 	if err := r.noWords(); err != nil && r.hasSheet() {
 		return err
 	}
-	return r.withSheet(ctx, sheet.Updates, func(ctx context.Context, draft *change.Draft, rows []sheet.Row) error {
-		return r.planRows(ctx, draft, rows, func(cells []sheet.Cell) action.Wish { return r.hinting(ctx, setCells(cells)) })
+	return r.withSheet(ctx, sheet.Updates, func(ctx context.Context, draft *change.Draft, parsed *sheet.Sheet) error {
+		return r.planRows(ctx, draft, parsed, func(cells []sheet.Cell) action.Wish { return r.hinting(ctx, setCells(cells)) })
 	})
 }
 
@@ -41,7 +41,7 @@ func (r *request) hasSheet() bool {
 }
 
 // withSheet reads the command's sheet, has its rows planned, and takes them through the gate as one job.
-func (r *request) withSheet(ctx context.Context, kind sheet.Kind, plan func(context.Context, *change.Draft, []sheet.Row) error) error {
+func (r *request) withSheet(ctx context.Context, kind sheet.Kind, plan func(context.Context, *change.Draft, *sheet.Sheet) error) error {
 	switch sheets := len(r.event.Command.Attachments) + min(len(r.event.Command.Table), 1); {
 	case sheets == 0:
 		return r.misused("attach a .csv or .xlsx file to the command, or paste a table under it")
@@ -62,7 +62,7 @@ func (r *request) withSheet(ctx context.Context, kind sheet.Kind, plan func(cont
 		return record.Refuse(record.Mistake, "I read no successor column, and rooms do not return. Send one sheet for each successor, with successor=, and remove the column")
 	}
 	h := r.header()
-	h.Job, h.RowByRow, h.Notes = true, true, parsed.Notes
+	h.Job, h.RowByRow, h.Notes = true, true, append([]string{"I read " + text.Truncate(text.List(parsed.Columns, "and"), 2000) + "."}, parsed.Notes...)
 	if r.event.Passwords = r.event.Passwords || slices.ContainsFunc(parsed.Ignored, sheet.IsPasswordTitle); r.event.Passwords {
 		h.Notes = append(h.Notes, exposedPasswords)
 	}
@@ -74,17 +74,20 @@ func (r *request) withSheet(ctx context.Context, kind sheet.Kind, plan func(cont
 		h.Notes = append(h.Notes, "Ignored, because "+why+": the columns "+text.Truncate(text.List(parsed.Ignored, "and"), 2000))
 	}
 	draft := change.NewDraft(r.event, r.caller, h)
-	if err := plan(background, draft, parsed.Rows); err != nil {
+	defer r.gate.Shelve(background, draft)()
+	if err := plan(background, draft, parsed); err != nil {
 		return err
 	}
 	return r.gate.Submit(background, draft)
 }
 
 // planRows plans each row on the user that it names.
-func (r *request) planRows(ctx context.Context, draft *change.Draft, rows []sheet.Row, wishFor func([]sheet.Cell) action.Wish) error {
-	plan := newSheetPlan(draft, rows, wishFor)
-	if err := r.matchRows(ctx, plan); err != nil {
-		return change.Unreadable("the sheet's users", err)
+func (r *request) planRows(ctx context.Context, draft *change.Draft, parsed *sheet.Sheet, wishFor func([]sheet.Cell) action.Wish) error {
+	plan := newSheetPlan(draft, parsed, wishFor)
+	for seeking := true; seeking; seeking = plan.seekAnotherWay() {
+		if err := r.matchRows(ctx, plan); err != nil {
+			return change.Unreadable("the sheet's users", err)
+		}
 	}
 	plan.rejectUnmatched()
 	return nil
@@ -108,7 +111,7 @@ func (r *request) readSheet(ctx context.Context, kind sheet.Kind) (parsed *sheet
 		if data, err = r.download(ctx, typed.Attachments[0], sheet.MaxBytes); err != nil {
 			return nil, err
 		}
-		parsed, err = kind.Read(typed.Attachments[0].Name, data, r.config.Limits.BulkRows)
+		parsed, err = kind.Read(sheet.File{Name: typed.Attachments[0].Name, Data: data}, r.config.Limits.BulkRows)
 	}
 	switch {
 	case errors.Is(err, rsakey.ErrPrivate):

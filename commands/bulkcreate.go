@@ -1,10 +1,10 @@
 package commands
 
 import (
+	"cmp"
 	"context"
 	"errors"
 	"fmt"
-	"slices"
 	"strings"
 
 	"symadmin/internal/change"
@@ -14,6 +14,7 @@ import (
 	"symadmin/internal/profile"
 	"symadmin/internal/record"
 	"symadmin/internal/sheet"
+	"symadmin/internal/text"
 )
 
 var bulkCreateCommand = &command{
@@ -29,28 +30,33 @@ var bulkCreateCommand = &command{
 	},
 }
 
-func (r *request) planJoiners(ctx context.Context, draft *change.Draft, rows []sheet.Row) error {
-	planner := r.newJoinerPlanner(ctx)
+func (r *request) planJoiners(ctx context.Context, draft *change.Draft, parsed *sheet.Sheet) error {
+	planner, rows := r.newJoinerPlanner(ctx), parsed.Rows
 	var joiners []action.Joiner
 	var sound []*sheet.Row
-	lines := map[string][]int{} // by username or address, in lower case
+	lines := map[string][]int{} // by username or address, as text.Fold gives it
 	for i := range rows {
 		row := &rows[i]
-		for _, name := range policy.Union(nil, []string{strings.ToLower(row.Username), strings.ToLower(row.Email)}) {
+		for _, name := range policy.Union(nil, []string{text.Fold(row.Username), text.Fold(row.Email)}) {
 			lines[name] = append(lines[name], row.Line)
 		}
-		if row.Problem != "" {
-			draft.Reject(row.Line, named(row), row.Problem)
+		problem, cells := row.Problem, row.Cells()
+		for _, cell := range cells {
+			problem = cmp.Or(problem, cell.Doubt)
+		}
+		if problem != "" {
+			draft.Reject(row.Line, named(row), problem)
 			continue
 		}
-		joiner, err := planner.resolve(ctx, joinerOf(row))
+		joiner, err := planner.resolve(ctx, joinerOf(row, cells))
 		if refusal, refused := errors.AsType[*record.Refusal](err); refused && refusal.Cause != record.Unavailable {
 			draft.Reject(row.Line, named(row), strings.Replace(refusal.Message, listsRoles, "A job title goes in a column named title", 1))
 			continue
 		} else if err != nil {
 			return err
 		}
-		joiners, sound, row.Cells = append(joiners, joiner), append(sound, row), nil
+		joiners, sound = append(joiners, joiner), append(sound, row)
+		row.Release()
 	}
 	if err := planner.findTaken(ctx, joiners...); err != nil {
 		return err
@@ -58,7 +64,7 @@ func (r *request) planJoiners(ctx context.Context, draft *change.Draft, rows []s
 	for i, row := range sound {
 		account, wish := joiners[i].Account(), planner.wish(joiners[i])
 		for _, name := range namesOf(account) {
-			if same := lines[strings.ToLower(name)]; len(same) > 1 {
+			if same := lines[text.Fold(name)]; len(same) > 1 {
 				wish.Plan = action.Refused(fmt.Errorf("rows %d and %d both have “%s”: keep one of them", same[0], same[1], name)).Plan
 			}
 		}
@@ -67,9 +73,9 @@ func (r *request) planJoiners(ctx context.Context, draft *change.Draft, rows []s
 	return nil
 }
 
-func joinerOf(row *sheet.Row) joinerRequest {
+func joinerOf(row *sheet.Row, cells []sheet.Cell) joinerRequest {
 	var asked joinerRequest
-	cells := append(slices.Clip(row.Cells),
+	cells = append(cells,
 		sheet.Cell{Field: profile.Named(profile.Username), Text: strings.TrimPrefix(row.Username, "@")}, sheet.Cell{Field: profile.Named(profile.Email), Text: row.Email})
 	for _, cell := range cells {
 		asked.fields = append(asked.fields, profile.Assignment{Field: cell.Field, Operator: profile.Set, Value: valueOf(cell)})

@@ -53,8 +53,12 @@ func exportUsers(ctx context.Context, r *request) error {
 		leftOut += " So are " + text.List(file.leftOut, "and") + ", which the pod's user list shows for nobody: to get them, export at most " +
 			text.Number(directory.MaxInDoubt) + " users at a time."
 	}
+	sendBack := "Edit the sheet and send it back with /bulk-update; what you leave as it is changes nothing."
+	if limit := file.limitPassed(r.config.Limits.BulkRows); limit != "" {
+		sendBack = "That is too long to send back whole, since /bulk-update takes " + limit + ": send only the rows that you edit, or export with a filter."
+	}
 	sheetReply := reply.New("The agent would not take your export. Ask an administrator which file types and sizes it allows.",
-		reply.Headline(reply.Good, "Export:", " "+users+". Edit the sheet and send it back with /bulk-update; what you leave as it is changes nothing."),
+		reply.Headline(reply.Good, "Export:", " "+users+". "+sendBack),
 		ml.P(ml.Text(leftOut)))
 	if err := file.sheet.AttachTo(&sheetReply); err != nil {
 		return record.Refuse(record.Mistake, "I cannot make the file, as %s: add a filter", err)

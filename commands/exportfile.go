@@ -27,6 +27,17 @@ type exportFile struct {
 	leftOut []string // names of columns
 }
 
+// limitPassed words the limit on a sheet, if any, that the export is over.
+func (e *exportFile) limitPassed(maxRows int) string {
+	switch {
+	case e.users > maxRows:
+		return "at most " + text.Count(maxRows, "row")
+	case e.sheet.TextBytes() > sheet.MaxTextBytes:
+		return "at most " + text.Number(sheet.MaxTextBytes>>20) + " MB of text"
+	}
+	return ""
+}
+
 func (r *request) export(ctx context.Context) (*exportFile, error) {
 	layout, choose, err := r.planExport(ctx)
 	if err != nil {

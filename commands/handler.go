@@ -30,6 +30,7 @@ const readTimeout = 10 * time.Second
 
 // gate is all that a handler can do towards a write.
 type gate interface {
+	Shelve(context.Context, *change.Draft) (release func())
 	Submit(context.Context, *change.Draft) error
 	Undo(ctx context.Context, event *record.Event, caller *directory.Caller, original *record.Change, h change.Header) error
 	Confirm(context.Context, change.Decision) error

@@ -29,12 +29,12 @@ func (r *request) changeUsers(ctx context.Context, words []grammar.Word, wishFor
 	case len(words) == 0 && !r.hasSheet():
 		return r.misused("say which user")
 	case len(words) == 0:
-		return r.withSheet(ctx, sheet.Users, func(ctx context.Context, draft *change.Draft, rows []sheet.Row) error {
+		return r.withSheet(ctx, sheet.Users, func(ctx context.Context, draft *change.Draft, parsed *sheet.Sheet) error {
 			wish, err := wishFor(ctx, nil)
 			if err != nil {
 				return err
 			}
-			return r.planRows(ctx, draft, rows, func([]sheet.Cell) action.Wish { return wish })
+			return r.planRows(ctx, draft, parsed, func([]sheet.Cell) action.Wish { return wish })
 		})
 	}
 	targets, err := r.targets(ctx, words, false)

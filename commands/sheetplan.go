@@ -1,11 +1,10 @@
 package commands
 
 import (
+	"errors"
 	"fmt"
 	"maps"
 	"slices"
-	"strconv"
-	"strings"
 
 	"symadmin/internal/change"
 	"symadmin/internal/change/action"
@@ -18,23 +17,22 @@ import (
 	"symadmin/podapi"
 )
 
-// rowKey is the one thing that a row's user is found by. Names are in lower case.
-type rowKey struct {
-	id              int64
-	username, email string
-}
-
 // sheetPlan matches a sheet's rows with accounts as those are read.
 type sheetPlan struct {
 	draft   *change.Draft
+	sheet   *sheet.Sheet
 	wishFor func([]sheet.Cell) action.Wish
 	waiting map[rowKey][]*sheet.Row
+	planned map[int64]int // the line of each user who has been found
+
+	found                      finds
+	idGivenUp, usernameGivenUp bool
 }
 
-func newSheetPlan(draft *change.Draft, rows []sheet.Row, wishFor func([]sheet.Cell) action.Wish) *sheetPlan {
-	p := &sheetPlan{draft: draft, wishFor: wishFor, waiting: make(map[rowKey][]*sheet.Row, len(rows))}
-	for i := range rows {
-		if row := &rows[i]; row.Problem != "" {
+func newSheetPlan(draft *change.Draft, parsed *sheet.Sheet, wishFor func([]sheet.Cell) action.Wish) *sheetPlan {
+	p := &sheetPlan{draft: draft, sheet: parsed, wishFor: wishFor, waiting: make(map[rowKey][]*sheet.Row, len(parsed.Rows)), planned: map[int64]int{}}
+	for i := range parsed.Rows {
+		if row := &parsed.Rows[i]; row.Problem != "" {
 			draft.Reject(row.Line, named(row), row.Problem)
 		} else {
 			p.waiting[keyOf(row)] = append(p.waiting[keyOf(row)], row)
@@ -43,42 +41,13 @@ func newSheetPlan(draft *change.Draft, rows []sheet.Row, wishFor func([]sheet.Ce
 	return p
 }
 
-func keyOf(row *sheet.Row) rowKey {
-	switch {
-	case row.ID != 0:
-		return rowKey{id: row.ID}
-	case row.Username != "":
-		return rowKey{username: strings.ToLower(strings.TrimPrefix(row.Username, "@"))}
-	}
-	return rowKey{email: strings.ToLower(row.Email)}
-}
-
-func keysOf(account *podapi.Account) [3]rowKey {
-	return [...]rowKey{
-		{id: account.System.ID},
-		{username: strings.ToLower(profile.Read(account, profile.Username))},
-		{email: strings.ToLower(profile.Read(account, profile.Email))},
-	}
-}
-
-// named is the row's user as the sheet gives it.
-func named(row *sheet.Row) string {
-	switch {
-	case row.ID != 0:
-		return strconv.FormatInt(row.ID, 10)
-	case row.Username != "":
-		return row.Username
-	}
-	return row.Email
-}
-
 // fields lists what the rows find users by, and what they set.
 func (p *sheetPlan) fields() []*profile.Field {
 	used := map[*profile.Field]bool{profile.Named(profile.Username): true, profile.Named(profile.Email): true}
 	for _, rows := range p.waiting {
 		for _, row := range rows {
-			for _, cell := range row.Cells {
-				used[cell.Field] = true
+			for field := range row.Fields() {
+				used[field] = true
 			}
 		}
 	}
@@ -88,11 +57,18 @@ func (p *sheetPlan) fields() []*profile.Field {
 // depth spends a call on an account only if its own rows, or the policy, need what the list may have left out.
 func (p *sheetPlan) depth(listed *podapi.Account, gaps directory.Gaps) directory.Depth {
 	// A wrong "before" is caught when the row is written, but a clear wrongly taken for no change never would be.
-	needsRead := func(c sheet.Cell) bool { return gaps.Has(c.Field) || c.Clear && gaps.SeemsUnused(c.Field) }
+	needsRead := func(row *sheet.Row) bool {
+		for field, clears := range row.Fields() {
+			if gaps.Has(field) || clears && gaps.SeemsUnused(field) {
+				return true
+			}
+		}
+		return false
+	}
 	depth := directory.Skip
 	for _, key := range keysOf(listed) {
 		for _, row := range p.waiting[key] {
-			if gaps.Policy || slices.ContainsFunc(row.Cells, needsRead) {
+			if gaps.Policy || needsRead(row) {
 				return directory.InFull
 			}
 			depth = directory.AsListed
@@ -110,11 +86,19 @@ func (p *sheetPlan) add(account *podapi.Account) {
 	slices.SortFunc(rows, func(a, b *sheet.Row) int { return a.Line - b.Line })
 	var sound []*sheet.Row
 	for _, row := range rows {
-		if err := crossCheck(row, account); err != nil {
+		p.found.add(row)
+		err := crossCheck(row, account)
+		if line, twice := p.planned[account.System.ID]; twice && err == nil {
+			err = fmt.Errorf("this is the same user as row %d: keep one of them", line)
+		}
+		if err != nil {
 			p.draft.Add(row.Line, named(row), account, action.Refused(err))
 		} else {
 			sound = append(sound, row)
 		}
+	}
+	if len(sound) > 0 {
+		p.planned[account.System.ID] = sound[0].Line
 	}
 	cells, err := merge(sound)
 	for i, row := range sound {
@@ -129,30 +113,8 @@ func (p *sheetPlan) add(account *podapi.Account) {
 				return nil
 			}})
 		}
-		row.Cells = nil
+		row.Release()
 	}
-}
-
-func (p *sheetPlan) rejectUnmatched() {
-	for _, rows := range p.waiting {
-		for _, row := range rows {
-			p.draft.Reject(row.Line, named(row), "there is no such user in this company: check the spelling, or use their id")
-		}
-	}
-}
-
-// crossCheck keeps a stale column from steering a row to the wrong person.
-func crossCheck(row *sheet.Row, account *podapi.Account) error {
-	for _, column := range []struct{ field, given string }{{profile.Username, strings.TrimPrefix(row.Username, "@")}, {profile.Email, row.Email}} {
-		actual := text.Line(profile.Read(account, column.field))
-		renamed := slices.ContainsFunc(row.Cells, func(c sheet.Cell) bool { return c.Field.Name == column.field && strings.EqualFold(c.Text, actual) })
-		if column.given != "" && !renamed && !strings.EqualFold(column.given, strings.TrimPrefix(actual, "@")) {
-			label := strings.ToLower(profile.Named(column.field).Label)
-			return fmt.Errorf("the %s “%s” does not match this user's, %s: correct the row, or to change it use a column headed “new %s”",
-				label, text.Truncate(column.given, 80), actual, strings.Fields(label)[0])
-		}
-	}
-	return nil
 }
 
 // merge joins one user's rows, unless two of them disagree.
@@ -160,7 +122,7 @@ func merge(rows []*sheet.Row) ([]sheet.Cell, error) {
 	var cells []sheet.Cell
 	var lines []int
 	for _, row := range rows {
-		for _, cell := range row.Cells {
+		for _, cell := range row.Cells() {
 			at := slices.IndexFunc(cells, func(c sheet.Cell) bool { return c.Field == cell.Field })
 			if at < 0 {
 				cells, lines = append(cells, cell), append(lines, row.Line)
@@ -191,9 +153,13 @@ func setCells(cells []sheet.Cell) action.Wish {
 	wish.Plan = func(account *podapi.Account, row *record.Row) error {
 		var assignments []profile.Assignment
 		for _, cell := range cells {
-			if cell.Clear || cell.Text != text.Line(cell.Field.Get(&account.Attributes).String()) {
-				assignments = append(assignments, profile.Assignment{Field: cell.Field, Operator: profile.Set, Value: valueOf(cell)})
+			if !cell.Clear && text.Same(cell.Text, text.Line(cell.Field.Get(&account.Attributes).String())) {
+				continue
 			}
+			if cell.Doubt != "" {
+				return errors.New(cell.Doubt)
+			}
+			assignments = append(assignments, profile.Assignment{Field: cell.Field, Operator: profile.Set, Value: valueOf(cell)})
 		}
 		return action.Assign(assignments).Plan(account, row)
 	}

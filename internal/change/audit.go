@@ -4,6 +4,7 @@ import (
 	"crypto/sha256"
 	"encoding/hex"
 	"encoding/json"
+	"hash"
 
 	"symadmin/internal/record"
 	"symadmin/internal/store"
@@ -39,11 +40,7 @@ func (d *Draft) auditRows(tx *store.Tx) {
 	if !c.Job || d.header.DryRun {
 		return
 	}
-	var riskiest []*record.Row
-	for _, row := range d.rows {
-		riskiest = record.KeepRiskiest(riskiest, row, maxRowsAudited)
-	}
-	for _, row := range riskiest {
+	for _, row := range d.riskiest {
 		e := entry(record.OutcomeRequested)
 		if c.ID == 0 {
 			e.Outcome = record.OutcomeRefused
@@ -54,34 +51,34 @@ func (d *Draft) auditRows(tx *store.Tx) {
 }
 
 // requestEntry is the entry for a Change that starts to wait. A job is tied to its rows by their hash.
-func (d *Draft) requestEntry() (entry record.Entry, err error) {
+func (d *Draft) requestEntry() record.Entry {
 	c := d.change
-	if entry = c.Entry(record.OutcomeRequested); !c.Job {
-		entry.Edits = d.rows[0].Edits()
-		return entry, nil
+	entry := c.Entry(record.OutcomeRequested)
+	if !c.Job {
+		entry.Edits = d.rows.first.Edits()
+		return entry
 	}
-	c.Plan, err = planHash(d.rows)
+	c.Plan = d.planHash
 	entry.Plan, entry.Detail = c.Plan, text.Count(c.Tally[record.Planned], "user")+" to change"
-	return entry, err
+	return entry
 }
 
 // planHash is the SHA-256 of one line of JSON for each row, in order.
-func planHash(rows []*record.Row) (string, error) {
+type planHash struct{ sum hash.Hash }
+
+func newPlanHash() planHash { return planHash{sha256.New()} }
+
+func (h planHash) add(row *record.Row) error {
 	type line struct {
 		Row    int             `json:"row"`
 		Target int64           `json:"target,string"`
 		State  record.RowState `json:"state"`
 		Edits  []record.Edit   `json:"edits,omitzero"`
 	}
-	hash := sha256.New()
-	lines := json.NewEncoder(hash)
-	for _, row := range rows {
-		if err := lines.Encode(line{row.Line, row.Target.ID, row.State, row.Edits()}); err != nil {
-			return "", err
-		}
-	}
-	return hex.EncodeToString(hash.Sum(nil)), nil
+	return json.NewEncoder(h.sum).Encode(line{row.Line, row.Target.ID, row.State, row.Edits()})
 }
+
+func (h planHash) String() string { return hex.EncodeToString(h.sum.Sum(nil)) }
 
 func rowEntry(c *record.Change, row *record.Row) record.Entry {
 	entry := c.Entry(string(row.State))

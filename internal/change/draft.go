@@ -34,12 +34,16 @@ type Header struct {
 
 // Draft is a Change being planned, one target at a time.
 type Draft struct {
-	event  *record.Event
-	caller *directory.Caller
-	header Header
-	change *record.Change
-	rows   []*record.Row
-	unread []unreadWish
+	event   *record.Event
+	caller  *directory.Caller
+	header  Header
+	change  *record.Change
+	rows    draftRows
+	unread  []unreadWish
+	renames []rename
+	// riskiest and planHash are of the rows as survey last saw them.
+	riskiest []*record.Row
+	planHash string
 	// discreet keeps the card out of the approvals room, of which a target is a member.
 	discreet bool
 
@@ -70,9 +74,11 @@ func (d *Draft) Add(line int, named string, account *podapi.Account, wish action
 		return
 	}
 	row := &record.Row{Line: line, Target: record.PersonOf(account), State: record.Planned, Leases: d.caller.LeasesOf(account.System.ID)}
-	d.rows, d.account = append(d.rows, row), account
+	d.account = account
+	defer d.rows.add(row)
 	refusal := d.plan(row, account, wish)
 	if refusal == nil {
+		d.renames = append(d.renames, renamesOf(row)...)
 		return
 	}
 	refusal.Target, refusal.Edits = row.Target, append(row.Edits(), row.Idle...)
@@ -103,8 +109,11 @@ func (d *Draft) stopsAll(refusal *record.Refusal) bool {
 
 // Reject adds a row of a sheet that cannot be used.
 func (d *Draft) Reject(line int, named, problem string) {
-	d.rows = append(d.rows, &record.Row{Line: line, Target: record.Person{Name: text.Truncate(named, 80)}, State: record.Invalid, Problem: problem})
+	d.rows.add(&record.Row{Line: line, Target: record.Person{Name: text.Truncate(named, 80)}, State: record.Invalid, Problem: problem})
 }
+
+// Note adds a sentence to the preview.
+func (d *Draft) Note(sentence string) { d.change.Notes = append(d.change.Notes, sentence) }
 
 // whyNotAsk refuses a wish before it is planned, so that no answer depends on what the requester may not touch.
 func (d *Draft) whyNotAsk(account *podapi.Account, wish action.Wish) string {
@@ -154,9 +163,6 @@ func (d *Draft) plan(row *record.Row, account *podapi.Account, wish action.Wish)
 	if c.Job && len(c.Fields) < maxFields {
 		c.Fields = policy.Union(c.Fields, action.FieldsOf(row.Edits()))
 	}
-	if len(row.SecondPerson) > 0 {
-		c.RowsToApprove++
-	}
 	c.Implied = policy.Union(c.Implied, proposed.Implied)
 	d.addNeeds(decision, account)
 	return nil
@@ -174,14 +180,14 @@ func (d *Draft) addNeeds(decision policy.Decision, account *podapi.Account) {
 	}
 	c.Approvers = slices.DeleteFunc(c.Approvers, func(group string) bool { return !slices.Contains(able, group) })
 	c.Needs = policy.Union(c.Needs, decision.Needs)
-	if len(c.SecondPerson) < maxReasons {
-		c.SecondPerson = policy.Union(c.SecondPerson, decision.SecondPerson)
-	}
 }
 
-// seal puts the rows in order and counts them, or returns the refusal of the whole Change.
+// seal sums the rows up, or returns the refusal of the whole Change.
 func (d *Draft) seal(zone *time.Location) error {
 	c := d.change
+	if err := d.survey(zone); err != nil {
+		return err
+	}
 	if d.refusal != nil {
 		switch {
 		case c.Job && d.caller.CanUse(policy.Bulk):
@@ -192,21 +198,34 @@ func (d *Draft) seal(zone *time.Location) error {
 		}
 		return d.refusal
 	}
-	slices.SortStableFunc(d.rows, func(a, b *record.Row) int { return a.Line - b.Line })
-	c.Tally = record.Tally{}
-	for i, row := range d.rows {
-		row.Position = i
-		c.Tally[row.State]++
-	}
-	c.RemovesAccess = !c.Due.IsZero() && !slices.ContainsFunc(d.rows, func(row *record.Row) bool {
-		return row.State == record.Planned && !action.RulesOf(row.Actions).RemovesAccess
-	})
-	if !c.Job {
-		c.Target, d.rows[0].Warnings = d.rows[0].Target, append(d.rows[0].Warnings, c.Notes...)
-	} else {
-		c.Does = action.DescribeAll(d.rows, text.Count(c.Tally[record.Planned], "user"), zone)
+	if row := d.rows.first; !c.Job {
+		c.Target, row.Warnings = row.Target, append(row.Warnings, c.Notes...)
 	}
 	rules := d.caller.Policy()
 	c.NeedsCode, c.NeedsReason = rules.NeedsCode(c.Permissions()...), rules.NeedsReason(c.Permissions()...)
 	return nil
+}
+
+// survey works out all that the Change says of its rows in one pass, since they may have to be read from the store.
+func (d *Draft) survey(zone *time.Location) error {
+	c, hash, does := d.change, newPlanHash(), action.Summary{Zone: zone}
+	c.Tally, c.RowsToApprove, c.SecondPerson, c.RemovesAccess, d.riskiest = record.Tally{}, 0, nil, !c.Due.IsZero(), nil
+	err := d.rows.each(func(row *record.Row) error {
+		if c.Tally[row.State]++; row.State == record.Planned {
+			does.Add(row)
+			c.RemovesAccess = c.RemovesAccess && action.RulesOf(row.Actions).RemovesAccess
+		}
+		if len(row.SecondPerson) > 0 {
+			c.RowsToApprove++
+			d.riskiest = record.KeepRiskiest(d.riskiest, row, maxRowsAudited)
+		}
+		if len(c.SecondPerson) < maxReasons {
+			c.SecondPerson = policy.Union(c.SecondPerson, row.SecondPerson)
+		}
+		return hash.add(row)
+	})
+	if d.planHash = hash.String(); c.Job {
+		c.Does = does.Of(text.Count(c.Tally[record.Planned], "user"))
+	}
+	return err
 }

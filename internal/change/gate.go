@@ -6,6 +6,7 @@ import (
 	"context"
 	"errors"
 	"sync"
+	"sync/atomic"
 	"time"
 
 	"go.uber.org/zap"
@@ -45,6 +46,7 @@ type Gate struct {
 	// changed is notified of each new due time or end, and thawed of each /unfreeze.
 	changed, thawed signal
 	watched         watchList
+	shelves         atomic.Int64 // the number of the latest
 }
 
 // Wait returns once every job has finished or stopped.

@@ -4,6 +4,7 @@ import (
 	"cmp"
 	"context"
 	"errors"
+	"maps"
 	"slices"
 	"sync"
 	"sync/atomic"
@@ -82,10 +83,54 @@ func (j *job) writeAll(ctx context.Context, sent []inFlight) error {
 		resumed.Go(func() error { return j.writeRowSafely(ctx, f.row, f.release) })
 	}
 
+	// The positions of the rows that wait for others, by wave.
+	later := map[int][]int{}
+	err := j.writeWave(ctx, func(visit func(*record.Row) error) error {
+		return j.gate.Store.EachRow(ctx, j.change.ID, func(row *record.Row) error {
+			switch {
+			case slices.ContainsFunc(sent, func(f inFlight) bool { return f.row.Position == row.Position }):
+			case row.Wave == 0:
+				return visit(row)
+			case row.State.Open():
+				later[row.Wave] = append(later[row.Wave], row.Position)
+			}
+			return nil
+		})
+	})
+	err = errors.Join(err, resumed.Wait())
+	for _, wave := range slices.Sorted(maps.Keys(later)) {
+		if err == nil && !j.putOff.Load() {
+			err = j.writeWave(ctx, j.rowsAt(ctx, later[wave]))
+		}
+	}
+	if j.putOff.Swap(false) && err == nil {
+		j.firstPutOff = cmp.Or(j.firstPutOff, time.Now())
+		return errPutOff
+	}
+	return err
+}
+
+func (j *job) rowsAt(ctx context.Context, positions []int) record.Rows {
+	return func(visit func(*record.Row) error) error {
+		for _, position := range positions {
+			row, err := j.gate.Store.Row(ctx, j.change.ID, position)
+			if err == nil {
+				err = visit(row)
+			}
+			if err != nil {
+				return err
+			}
+		}
+		return nil
+	}
+}
+
+// writeWave writes in parallel those of the rows that have not ended, and waits for them.
+func (j *job) writeWave(ctx context.Context, rows record.Rows) error {
 	workers, healthy := errgroup.WithContext(j.signals.running)
 	workers.SetLimit(min(max(int(j.gate.Config.Limits.PodRequestsPerSecond/3), minWorkers), maxWorkers))
 	var cancelled []*record.Row
-	err := j.gate.Store.EachRow(ctx, j.change.ID, func(row *record.Row) error {
+	err := rows(func(row *record.Row) error {
 		switch {
 		case healthy.Err() != nil:
 			return context.Cause(healthy)
@@ -94,8 +139,7 @@ func (j *job) writeAll(ctx context.Context, sent []inFlight) error {
 				defer func() { cancelled = nil }()
 				return j.skip(ctx, cancelled)
 			}
-		case row.State == record.Planned,
-			row.State == record.Sending && !slices.ContainsFunc(sent, func(f inFlight) bool { return f.row.Position == row.Position }):
+		case row.State.Open():
 			workers.Go(func() error { return j.writeRowSafely(ctx, row, nil) })
 		}
 		return nil
@@ -103,12 +147,7 @@ func (j *job) writeAll(ctx context.Context, sent []inFlight) error {
 	if err == nil {
 		err = j.skip(ctx, cancelled)
 	}
-	err = errors.Join(err, workers.Wait(), resumed.Wait())
-	if j.putOff.Swap(false) && err == nil {
-		j.firstPutOff = cmp.Or(j.firstPutOff, time.Now())
-		return errPutOff
-	}
-	return err
+	return errors.Join(err, workers.Wait())
 }
 
 // skip closes rows that a cancelled job never came to.

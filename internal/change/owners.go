@@ -6,7 +6,6 @@ import (
 
 	"symadmin/internal/change/action"
 	"symadmin/internal/directory"
-	"symadmin/internal/policy"
 	"symadmin/internal/record"
 	"symadmin/podapi"
 )
@@ -35,26 +34,31 @@ func (g *Gate) markLastOwners(ctx context.Context, d *Draft) error {
 	if len(d.caller.Owners) == 0 {
 		return nil
 	}
-	disabled := map[int64]bool{}
-	for _, row := range d.rows {
-		disabled[row.Target.ID] = disabled[row.Target.ID] || action.RulesOf(row.Actions).Disables
-	}
-	for _, row := range d.rows {
-		if row.State != record.Planned || !disabled[row.Target.ID] {
-			continue
+	disabled := map[int64]int{} // the line of each
+	err := d.rows.each(func(row *record.Row) error {
+		if action.RulesOf(row.Actions).Disables {
+			disabled[row.Target.ID] = row.Line
 		}
-		last, err := g.isLastOwner(ctx, d.caller, row.Target.ID, func(id int64) bool { return disabled[id] })
+		return nil
+	})
+	if err != nil {
+		return err
+	}
+	marked := false
+	for id, line := range disabled {
+		last, err := g.isLastOwner(ctx, d.caller, id, func(id int64) bool { return disabled[id] != 0 })
 		if err != nil {
 			return Unreadable("the owners of a room in the policy", err)
 		}
 		if last {
-			if row.SecondPerson = append(row.SecondPerson, lastOwnerReason); len(row.SecondPerson) == 1 {
-				d.change.RowsToApprove++
-			}
-			d.change.SecondPerson = policy.Union(d.change.SecondPerson, []string{lastOwnerReason})
+			marked = true
+			d.rows.amend(line, func(row *record.Row) { row.SecondPerson = append(row.SecondPerson, lastOwnerReason) })
 		}
 	}
-	return nil
+	if !marked {
+		return nil
+	}
+	return d.survey(g.Config.Zone)
 }
 
 // whyLastOwner stops a row that nobody approved, if its target has become such an owner since.

@@ -30,6 +30,6 @@ func (d *Draft) note(sentence string) {
 	if d.change.Job {
 		d.change.Notes = append(d.change.Notes, sentence)
 	} else {
-		d.rows[0].Warnings = append(d.rows[0].Warnings, sentence)
+		d.rows.first.Warnings = append(d.rows.first.Warnings, sentence)
 	}
 }

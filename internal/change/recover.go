@@ -13,7 +13,7 @@ import (
 // runs: a row that was in flight holds its target until it has been read back.
 func (g *Gate) Recover(ctx context.Context) error {
 	g.watched.reset()
-	if err := errors.Join(g.loadMarks(ctx), g.loadLeases(ctx)); err != nil {
+	if err := errors.Join(g.loadMarks(ctx), g.loadLeases(ctx), g.Store.Write(ctx, (*store.Tx).DropShelves)); err != nil {
 		return err
 	}
 	open, err := g.Store.OpenChanges(ctx)

@@ -1,10 +1,8 @@
 package change
 
 import (
-	"cmp"
 	"context"
 	"slices"
-	"sync"
 	"time"
 
 	"symadmin/internal/record"
@@ -34,7 +32,7 @@ func (g *Gate) answerRepeat(ctx context.Context, d *Draft) (repeated bool, _ err
 		d.note("It keeps its first reason. To give another, /cancel it and ask anew")
 	}
 	first.Notes = d.change.Notes
-	card := g.Say.Card(ctx, first, d.eachRow, false).To(d.event.Stream, first.Subject())
+	card := g.Say.Card(ctx, first, d.rows.each, false).To(d.event.Stream, first.Subject())
 	return true, g.Store.Write(ctx, func(tx *store.Tx) {
 		d.closeForm(tx)
 		tx.Answer(d.event, card)
@@ -48,7 +46,6 @@ func (g *Gate) findFirst(ctx context.Context, d *Draft) (*record.Change, error) 
 	if err != nil {
 		return nil, err
 	}
-	plan := sync.OnceValues(func() (string, error) { return planHash(d.rows) })
 	for _, first := range open {
 		alike := first.State.Waits() && time.Now().Before(first.Expires) && first.Target.Subject() == c.Target.Subject() && first.Job == c.Job &&
 			first.Due.Equal(c.Due) && first.Undoes == c.Undoes && first.NeedsCode == c.NeedsCode &&
@@ -56,9 +53,7 @@ func (g *Gate) findFirst(ctx context.Context, d *Draft) (*record.Change, error) 
 		if !alike {
 			continue
 		}
-		theirs, err := g.planOf(ctx, first, d.account)
-		ours, hashErr := plan()
-		if err = cmp.Or(err, hashErr); err != nil || theirs == ours {
+		if theirs, err := g.planOf(ctx, first, d.account); err != nil || theirs == d.planHash {
 			return first, err
 		}
 	}
@@ -74,5 +69,7 @@ func (g *Gate) planOf(ctx context.Context, c *record.Change, target *podapi.Acco
 	if err != nil || g.whyNotSameUser(c, row, target) != "" {
 		return "", err
 	}
-	return planHash([]*record.Row{row})
+	hash := newPlanHash()
+	err = hash.add(row)
+	return hash.String(), err
 }

@@ -34,8 +34,12 @@ func (g *Gate) checkSchedule(ctx context.Context, d *Draft) error {
 		return record.Refuse(record.Mistake, "you already have %s scheduled, which is the limit: /cancel some first", text.Count(maxScheduled, "Change")).Suggest("/pending")
 	}
 	targets := map[int64]bool{}
-	for _, row := range d.rows {
+	err = d.rows.each(func(row *record.Row) error {
 		targets[row.Target.ID] = targets[row.Target.ID] || row.State == record.Planned
+		return nil
+	})
+	if err != nil {
+		return err
 	}
 	d.discreet = g.approvalsReach(ctx, c, targets)
 	if c.Job {
@@ -43,7 +47,7 @@ func (g *Gate) checkSchedule(ctx context.Context, d *Draft) error {
 	}
 	coming, err := g.Store.ComingFor(ctx, c.Target.ID, maxClashesSought)
 	for _, other := range coming {
-		if row := d.rows[0]; c.Target.ID != 0 && other.Row.Overlaps(row) && len(action.RulesOf(row.Actions).Grants) == 0 && other.Change.Requester.ID == c.Requester.ID && other.Change.Stream == c.Stream {
+		if row := d.rows.first; c.Target.ID != 0 && other.Row.Overlaps(row) && len(action.RulesOf(row.Actions).Grants) == 0 && other.Change.Requester.ID == c.Requester.ID && other.Change.Stream == c.Stream {
 			row.Warnings = append(row.Warnings, other.Change.Ref()+" is scheduled for the same field. Whichever is due second will find it changed, and be void.")
 		}
 	}
@@ -69,11 +73,11 @@ func (g *Gate) targetsOf(ctx context.Context, c *record.Change) (map[int64]bool,
 
 // scheduleAtOnce stores a draft that needs nobody's decision, to run when it is due.
 func (g *Gate) scheduleAtOnce(ctx context.Context, d *Draft) error {
-	return g.schedule(ctx, d.event, d.change, d.rows[0], func(tx *store.Tx) error {
+	return g.schedule(ctx, d.event, d.change, d.rows.first, func(tx *store.Tx) error {
 		if d.change.ID == 0 {
 			d.change.ID = g.Store.NextChangeID()
 		}
-		tx.SaveRow(d.change, d.rows[0])
+		tx.SaveRow(d.change, d.rows.first)
 		d.closeForm(tx)
 		return nil
 	})

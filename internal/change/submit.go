@@ -27,14 +27,20 @@ func (g *Gate) Submit(ctx context.Context, d *Draft) error {
 	case refused && d.change.Job:
 		// What was tried is recorded, although none of it will run.
 		return cmp.Or(g.Store.Write(ctx, d.auditRows), err)
-	case refused && refusal.Edits == nil && len(d.rows) > 0:
-		refusal.Edits = d.rows[0].Edits()
+	case refused && refusal.Edits == nil && d.rows.first != nil:
+		refusal.Edits = d.rows.first.Edits()
 	}
 	return err
 }
 
 func (g *Gate) submit(ctx context.Context, d *Draft) error {
 	if err := g.readWishes(ctx, d); err != nil {
+		return err
+	}
+	if err := d.rows.close(); err != nil {
+		return err
+	}
+	if err := g.orderRenames(ctx, d); err != nil {
 		return err
 	}
 	if err := d.seal(g.Config.Zone); err != nil {
@@ -56,13 +62,13 @@ func (g *Gate) submit(ctx context.Context, d *Draft) error {
 	// Where there is an approver, it is their code that counts.
 	c.CodeGiven = d.event.Code == stepup.Accepted && len(c.SecondPerson) == 0
 	if d.header.DryRun || c.Tally[record.Planned] == 0 {
-		plan := g.Say.Plan(ctx, c, d.eachRow, d.account).To(c.Stream, c.Subject())
+		plan := g.Say.Plan(ctx, c, d.rows.each, d.account).To(c.Stream, c.Subject())
 		return g.Store.Write(ctx, func(tx *store.Tx) {
 			d.auditRows(tx)
 			tx.Answer(d.event, g.withPrivate(d, plan)...)
 		})
 	}
-	waits := len(c.SecondPerson) > 0 || c.NeedsCode && !c.CodeGiven || c.Job || action.RulesOf(d.rows[0].Actions).Confirm
+	waits := len(c.SecondPerson) > 0 || c.NeedsCode && !c.CodeGiven || c.Job || action.RulesOf(d.rows.first.Actions).Confirm
 	if waits || c.NeedsCode {
 		if repeated, err := g.answerRepeat(ctx, d); repeated || err != nil {
 			return err
@@ -78,7 +84,7 @@ func (g *Gate) submit(ctx context.Context, d *Draft) error {
 }
 
 func (g *Gate) runAtOnce(ctx context.Context, d *Draft) error {
-	c, row := d.change, d.rows[0]
+	c, row := d.change, d.rows.first
 	c.State, c.Started, row.Identity = record.Running, d.event.Sent, ""
 	begin := func(tx *store.Tx) error {
 		if c.ID == 0 {
@@ -103,7 +109,7 @@ func (g *Gate) runAtOnce(ctx context.Context, d *Draft) error {
 
 // withPrivate adds to a preview what only its requester may read.
 func (g *Gate) withPrivate(d *Draft, preview ...record.Message) []record.Message {
-	if private, found := g.Say.Private(d.change, d.rows); found {
+	if private, found := g.Say.Private(d.change, d.rows.private); found {
 		return append(slices.Clip(preview), private.ToUser(d.caller.ID()))
 	}
 	return preview
@@ -120,7 +126,7 @@ func (g *Gate) checkOrder(ctx context.Context, d *Draft) error {
 	if d.change.RowByRow || d.change.Undoes != 0 || !d.change.Due.IsZero() {
 		return nil
 	}
-	for _, row := range d.rows {
+	return d.rows.each(func(row *record.Row) error {
 		newer, err := g.Store.Overtaking(ctx, row.Target.ID, d.event.Sent)
 		if err != nil {
 			return err
@@ -133,17 +139,8 @@ func (g *Gate) checkOrder(ctx context.Context, d *Draft) error {
 				return refusal
 			}
 		}
-	}
-	return nil
-}
-
-func (d *Draft) eachRow(visit func(*record.Row) error) error {
-	for _, row := range d.rows {
-		if err := visit(row); err != nil {
-			return err
-		}
-	}
-	return nil
+		return nil
+	})
 }
 
 // hold stores a draft that waits for its requester or an approver, and posts its card.
@@ -158,10 +155,7 @@ func (g *Gate) hold(ctx context.Context, d *Draft) error {
 	if len(c.SecondPerson) > 0 {
 		c.State, c.Expires, approvals = record.Approving, c.Created.Add(d.caller.Policy().ApprovalTimeout), g.Config.Rooms.Approvals
 	}
-	entry, err := d.requestEntry()
-	if err != nil {
-		return err
-	}
+	entry := d.requestEntry()
 	if c.State == record.Confirming && c.NeedsCode && !c.CodeGiven && d.event.Code != "" {
 		c.CodeFault = d.event.Code.Fault()
 	}
@@ -171,18 +165,25 @@ func (g *Gate) hold(ctx context.Context, d *Draft) error {
 		if forApprovers && d.discreet {
 			cards = append(cards, g.Say.DiscreetCard(c).To(card.Stream, card.Thread))
 		} else {
-			cards = append(cards, g.Say.Card(ctx, c, d.eachRow, forApprovers).To(card.Stream, card.Thread))
+			cards = append(cards, g.Say.Card(ctx, c, d.rows.each, forApprovers).To(card.Stream, card.Thread))
 		}
 	}
 	c.Notes = nil
 
 	// A long sheet is stored in pieces, so that typed commands can commit in between.
-	draft, rest := *c, d.rows
+	draft := *c
 	draft.State = record.Draft
-	for ; len(rest) > rowsPerCommit; rest = rest[rowsPerCommit:] {
-		if err := g.Store.Write(ctx, func(tx *store.Tx) { saveRows(tx, &draft, rest[:rowsPerCommit]) }); err != nil {
-			return err
+	var rest []*record.Row
+	err := d.rows.each(func(row *record.Row) (err error) {
+		if len(rest) == rowsPerCommit {
+			piece := rest
+			rest, err = nil, g.Store.Write(ctx, func(tx *store.Tx) { saveRows(tx, &draft, piece) })
 		}
+		rest = append(rest, row)
+		return err
+	})
+	if err != nil {
+		return err
 	}
 	return g.Store.Write(ctx, func(tx *store.Tx) {
 		saveRows(tx, c, rest)
@@ -198,7 +199,7 @@ func (g *Gate) checkHold(ctx context.Context, d *Draft) error {
 	if err != nil {
 		return err
 	}
-	if freeze.Stops(d.event.Sent) && !(&authority{requester: d.caller}).overridesFreeze(d.change, d.rows[0]) {
+	if freeze.Stops(d.event.Sent) && !(&authority{requester: d.caller}).overridesFreeze(d.change, d.rows.first) {
 		return g.frozen(freeze, d.change)
 	}
 	waiting, err := g.Store.CountWaiting(ctx, d.caller.ID())

@@ -19,17 +19,20 @@ import (
 // ownUndoTime is how long someone can undo their own Change although it moved its target out of their reach.
 const ownUndoTime = time.Hour
 
+// place is all that an undo remembers of a row until its account has been read.
+type place struct{ position, line int }
+
 // Undo plans the reverse of a Change and submits it like any other. The caller holds Claim(original).
 func (g *Gate) Undo(ctx context.Context, event *record.Event, caller *directory.Caller, original *record.Change, h Header) error {
 	if err := g.checkUndoable(ctx, caller, original); err != nil {
 		return err
 	}
-	rows := map[int64]*record.Row{}
+	rows := map[int64]place{}
 	var ids []int64
 	var fields []*profile.Field
 	err := g.Store.EachRow(ctx, original.ID, func(row *record.Row) error {
 		if action.CanUndo(row) {
-			rows[row.Target.ID], ids = row, append(ids, row.Target.ID)
+			rows[row.Target.ID], ids = place{row.Position, row.Line}, append(ids, row.Target.ID)
 			for _, edit := range row.Edits() {
 				if f := profile.Named(edit.Field); f != nil && !slices.Contains(fields, f) {
 					fields = append(fields, f)
@@ -49,8 +52,12 @@ func (g *Gate) Undo(ctx context.Context, event *record.Event, caller *directory.
 	if original.Requester.ID == caller.ID() {
 		draft.change.RestoresUntil = original.Started.Add(ownUndoTime)
 	}
+	defer g.Shelve(ctx, draft)()
 	err = g.Directory.EachWith(ctx, ids, fields, func(account *podapi.Account) error {
-		row := rows[account.System.ID]
+		row, err := g.Store.Row(ctx, original.ID, rows[account.System.ID].position)
+		if err != nil {
+			return err
+		}
 		delete(rows, account.System.ID)
 		wish, err := g.reverse(ctx, original, row)
 		draft.caller = restoring(caller, draft.change, account, action.Reversed(row.Edits()))
@@ -64,7 +71,7 @@ func (g *Gate) Undo(ctx context.Context, event *record.Event, caller *directory.
 		if !original.Job {
 			return record.Refuse(record.Mistake, "the account that %s changed no longer exists", original.Ref()).About(original)
 		}
-		draft.Reject(row.Line, "", "the account no longer exists")
+		draft.Reject(row.line, "", "the account no longer exists")
 	}
 	return g.Submit(ctx, draft)
 }

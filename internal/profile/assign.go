@@ -123,13 +123,21 @@ func (f *Field) Check(v Value) error {
 			return fmt.Errorf("%s is %s long and the limit is %d: shorten it", f.Name, text.Count(length, "character"), f.Limit)
 		}
 		if f.Name == Email || f.Name == Username {
-			if plain := text.PlainSpelling(item); !text.Same(plain, item) {
-				return fmt.Errorf("“%s” has a character that only looks like a plain one, so nobody could type it: write %s", item, plain)
+			if err := CheckSpelling(item); err != nil {
+				return err
 			}
 		}
 		if f.Name == Email && !IsEmail(item) {
 			return fmt.Errorf("“%s” is not a valid email address: write it like name@example.com", item)
 		}
+	}
+	return nil
+}
+
+// CheckSpelling refuses a username or an address with a typographic look-alike, and offers the plain spelling.
+func CheckSpelling(name string) error {
+	if plain := text.PlainSpelling(name); !text.Same(plain, name) {
+		return fmt.Errorf("“%s” has a character that only looks like a plain one: write %s", text.Truncate(name, textLimit), text.Truncate(plain, textLimit))
 	}
 	return nil
 }

@@ -135,6 +135,8 @@ type Message struct {
 	Line     string `json:"line"`
 	FileName string `json:"fileName,omitzero"`
 	File     []byte `json:"-"`
+	// Sequels are queued right after it, to the same address. They carry the rest of a file that had to be split.
+	Sequels []Message `json:"-"`
 }
 
 // To addresses the message to a stream.

@@ -84,6 +84,9 @@ type Row struct {
 	ControlledBy []Person `json:"controlledBy,omitzero"`
 	Identity     string   `json:"identity,omitzero"`
 
+	// Wave orders the rows of a job: a row is written after all those of a lower one, which free a name that it takes.
+	Wave int `json:"wave,omitzero"`
+
 	// Successor is who takes over the target's rooms.
 	Successor Person `json:"successor,omitzero"`
 

@@ -12,8 +12,8 @@ const delimiters = ",;\t|"
 // Excel's hint at the delimiter, which it does not show as a row.
 var separatorLine = regexp.MustCompile(`^(?i) *"?sep=([[:punct:]\t])"?[,;\t ]*(\r\n|\r|\n)`)
 
-func readDelimited(data []byte, want shape) (*Sheet, error) {
-	content, note, err := decode(data)
+func readDelimited(file File, want shape) (*Sheet, error) {
+	content, note, err := decode(file.Data, file.Encoding)
 	if err != nil {
 		return nil, err
 	}
@@ -24,7 +24,7 @@ func readDelimited(data []byte, want shape) (*Sheet, error) {
 	if hint := separatorLine.FindStringSubmatch(content); hint != nil {
 		content, candidates = content[len(hint[0]):], hint[1]+delimiters
 	}
-	sheet, err := readTable(splitRecords(content, chooseDelimiter(content, candidates, want.kind)), want)
+	sheet, err := newTable(want).read(splitRecords(content, chooseDelimiter(content, candidates, want.kind)))
 	if err != nil {
 		return nil, err
 	}
@@ -37,17 +37,19 @@ func readDelimited(data []byte, want shape) (*Sheet, error) {
 // chooseDelimiter takes the candidate that gives the best header. Counting
 // them instead would be misled by titles and by lists inside cells.
 func chooseDelimiter(content, candidates string, kind Kind) byte {
-	chosen, best := candidates[0], header{}
+	chosen, best, bestCells := candidates[0], header{}, 0
 	for _, delimiter := range []byte(candidates) {
-		t := &table{shape: shape{kind: kind}}
+		search := headerSearch{kind: kind}
 		for rec, err := range splitRecords(content, delimiter) {
-			if err != nil || t.add(rec) != nil || t.header.isUsable() {
+			if err != nil || rec.tooWide || !rec.isEmpty() && search.offer(rec) != nil || search.isDone() {
 				break
 			}
 		}
-		// A title with a stray delimiter after it is recognised either way.
-		if h := t.header; h.isBetterThan(best) || h.isUsable() && !best.isBetterThan(h) && h.width > best.width {
-			chosen, best = delimiter, t.header
+		h, cells := search.best, len(search.first.cells)
+		// A title with a stray delimiter after it is recognised either way. With no header at all, the refusal quotes cells.
+		isWider := h.isUsable() && h.width > best.width || h.recognised() == 0 && cells > max(bestCells, 1)
+		if h.isBetterThan(best) || isWider && !best.isBetterThan(h) {
+			chosen, best, bestCells = delimiter, h, cells
 		}
 	}
 	return chosen

@@ -2,7 +2,6 @@ package sheet
 
 import (
 	"bytes"
-	"errors"
 	"fmt"
 	"strings"
 	"unicode/utf8"
@@ -18,28 +17,37 @@ const (
 	sampleBytes   = 4096
 )
 
-// decode returns a file's text, with a note if its encoding was a guess.
-func decode(data []byte) (content, note string, err error) {
+// decode returns a file's text, with a note if its encoding was a guess or is not the stated one.
+func decode(data []byte, stated Encoding) (content, note string, err error) {
 	charset, guess := detectEncoding(data)
-	isMisread := charset == charmap.Windows1252 && hasOtherScript(data)
+	switch isMarked := guess == "" && charset != nil || bytes.HasPrefix(data, []byte(byteOrderMark)); {
+	case stated.charset == nil:
+	case isMarked:
+		note = "The file states its own encoding, so I did not need encoding=" + stated.name + "."
+	default:
+		charset, guess = stated.charset, ""
+	}
+	decoded := data
 	if charset != nil {
-		if data, err = charset.NewDecoder().Bytes(data); err != nil {
+		if decoded, err = charset.NewDecoder().Bytes(data); err != nil {
 			return "", "", fmt.Errorf("its text cannot be decoded (%w): save it as CSV UTF-8", err)
 		}
 	}
-	content = strings.TrimRight(strings.TrimLeft(string(data), byteOrderMark), "\x00")
+	content = strings.TrimRight(strings.TrimLeft(string(decoded), byteOrderMark), "\x00")
 	if isBinary(content) {
 		return "", "", unsupported("neither text nor a workbook")
 	}
-	if isMisread {
-		return "", "", errors.New("its text is in a local encoding that it does not name, such as a Cyrillic or Chinese one: " +
-			"save it as CSV UTF-8 or .xlsx")
+	if guess == "" {
+		return content, note, nil
 	}
-	if guess != "" {
-		note = "The file does not state its encoding, so I read it as " + guess + "."
-		if word := firstAccentedWord(content); word != "" {
-			note += " If " + quote(word) + " looks wrong, save it as CSV UTF-8 and send it again."
+	if charset == charmap.Windows1252 {
+		if err := checkWestern(data); err != nil {
+			return "", "", err
 		}
+	}
+	note = "The file does not state its encoding, so I read it as " + guess + "."
+	if word := firstAccentedWord(content); word != "" && !mayHoldPasswords(decoded) {
+		note += " If " + quote(word) + " looks wrong, save it as CSV UTF-8, or send it again with encoding=NAME."
 	}
 	return content, note, nil
 }
@@ -86,28 +94,11 @@ func isMostlyUTF8(data []byte) bool {
 	return good >= bad
 }
 
-// hasOtherScript finds a longer run of accented letters and signs than Western words have.
-func hasOtherScript(data []byte) bool {
-	const maxWesternRun, noBreakSpace = 3, 0xa0
-	run := 0
-	for i, b := range data {
-		switch {
-		case b <= noBreakSpace:
-			run = 0
-		case run == 0 || b != data[i-1]: // a repeated sign is only a ruled line
-			if run++; run > maxWesternRun {
-				return true
-			}
-		}
-	}
-	return false
-}
-
 func isBinary(content string) bool {
 	sample := content[:min(len(content), sampleBytes)]
 	controls := 0
 	for _, r := range sample {
-		if r < ' ' && !strings.ContainsRune("\t\n\v\f\r\x1a", r) {
+		if r < ' ' && !strings.ContainsRune("\t\n\v\f\r\x1a\x1b", r) {
 			controls++
 		}
 	}
@@ -115,8 +106,8 @@ func isBinary(content string) bool {
 }
 
 func firstAccentedWord(content string) string {
-	for word := range strings.FieldsFuncSeq(content, func(r rune) bool { return strings.ContainsRune(" \u00a0,;|\"\t\r\n", r) }) {
-		if utf8.RuneCountInString(word) != len(word) {
+	for word := range strings.FieldsFuncSeq(content, func(r rune) bool { return isWordGap(r) || r == '\u00a0' }) {
+		if !isASCII(word) {
 			return word
 		}
 	}

@@ -32,7 +32,7 @@ func Guard(cell string) string {
 	if strings.Contains(cell, ";") {
 		guarded = innerFormula.ReplaceAllString(cell, ";'$1")
 	}
-	if needsGuard(cell) && !isPlainNumber(cell) {
+	if needsGuard(cell) && !isPlainNumber(cell) || strings.HasPrefix(cell, string(apostrophe)) && unguard(cell) != cell {
 		return string(apostrophe) + guarded
 	}
 	return guarded
@@ -52,7 +52,7 @@ func unguard(cell string) string {
 	if match := textFormula.FindStringSubmatch(cell); match != nil {
 		return strings.TrimSpace(match[1])
 	}
-	if rest, ok := strings.CutPrefix(cell, string(apostrophe)); ok && needsGuard(rest) {
+	if rest, ok := strings.CutPrefix(cell, string(apostrophe)); ok && (needsGuard(rest) || mayBeDoubted(strings.TrimLeft(rest, "' "))) {
 		cell = strings.TrimSpace(rest)
 	}
 	if strings.Contains(cell, ";'") {
@@ -73,7 +73,7 @@ func needsGuard(cell string) bool {
 
 // isReserved reports text that Read does not take as a plain value.
 func isReserved(s string) bool {
-	return isClear(s) || isErrorValue(s) || isDamaged(s) || scientific.MatchString(s)
+	return isClear(s) || isErrorValue(s) || isDamaged(s) || whySpoilt(s) != "" || scientific.MatchString(s)
 }
 
 func isPlainNumber(s string) bool {

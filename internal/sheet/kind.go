@@ -1,7 +1,7 @@
 package sheet
 
 import (
-	"slices"
+	"strings"
 
 	"symadmin/internal/profile"
 )
@@ -23,9 +23,11 @@ const (
 	Entitlements = "entitlements"
 )
 
+var joinerColumns = map[string]string{"like": Like, "role": Roles, "roles": Roles, "entitlement": Entitlements, "entitlements": Entitlements}
+
 // JoinerColumn returns which of those a title names, or is empty.
 func JoinerColumn(title string) string {
-	return map[string]string{"like": Like, "role": Roles, "roles": Roles, "entitlement": Entitlements, "entitlements": Entitlements}[titleKey(title)]
+	return joinerColumns[strings.TrimPrefix(titleKey(title), "symphony")]
 }
 
 // shape is what a reader expects of a sheet.
@@ -34,19 +36,17 @@ type shape struct {
 	maxRows int
 }
 
-func (k Kind) classify(title string) (role, *profile.Field) {
-	role, field := classify(title)
+func (k Kind) meaningOf(title string) meaning {
+	m := meaningOf(title)
 	switch {
-	case k == Users && role == fieldValue, k == Joiners && role == byID:
-		return ignored, nil
-	case k == Users && slices.Contains([]string{"user", "users", "who"}, titleKey(title)):
-		return byName, nil
+	case k == Users && m.field != nil, k == Joiners && m.role == byID:
+		return meaning{}
+	case k == Users && isOneOf([]string{"user", "users", "who"}, title):
+		return meaning{role: byName}
 	case k == Joiners && JoinerColumn(title) != "":
-		return extra, nil
-	case k == Joiners && field != nil && field.Name == profile.Username:
-		return byUsername, nil
-	case k == Joiners && field != nil && field.Name == profile.Email:
-		return byEmail, nil
+		return meaning{role: extra, extra: JoinerColumn(title)}
+	case k == Joiners && m.field != nil && (m.field.Name == profile.Username || m.field.Name == profile.Email):
+		return meaningOfField(m.field.Name, m.rank)
 	}
-	return role, field
+	return m
 }

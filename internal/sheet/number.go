@@ -1,111 +1,75 @@
 package sheet
 
 import (
+	"errors"
 	"math"
-	"regexp"
-	"slices"
 	"strconv"
 	"strings"
+
+	"github.com/xuri/excelize/v2"
 )
 
 const (
 	// A spreadsheet keeps this many digits of a number, and a float64 holds them all exactly.
 	exactDigits = 15
-	maxFormat   = 255 // Excel's own limit
+	// maxLayouts bounds the formats that are evaluated, since each one makes the next slower.
+	maxLayouts = 500
 
-	dateFault = "was turned into a date or a time by the spreadsheet: " + formatAsText
+	dateFault   = "was turned into a date or a time by the spreadsheet: " + formatAsText
+	formatFault = "has a number format that I cannot work out, so the sheet may show another value than it holds: " + formatAsText
 )
 
-// numberFormat is as much of a cell's format as changes what a number means.
-// The zero value shows the number plainly.
-type numberFormat struct {
-	isDate bool
-	// pattern lays out a phone number or a code: each piece is a digit's place ("0", "#") or quoted text.
-	pattern []string
+// numberReader gives a workbook's numbers as the sheet shows them.
+type numberReader struct {
+	// excelize evaluates a format only for a cell, so each layout gets one in a workbook that is never saved.
+	scratch *excelize.File
+	cells   map[string]string // by layout
 }
 
-var formatPiece = regexp.MustCompile(`"[^"]*"|\[[^\]]*\]|[\\_*].|(?i:general|e[+-])|.`)
-
-func builtInFormat(id string) numberFormat {
-	n, err := strconv.Atoi(id)
-	isDate := n >= 14 && n <= 22 || n >= 27 && n <= 36 || n >= 45 && n <= 47 || n >= 50 && n <= 58
-	return numberFormat{isDate: err == nil && isDate}
-}
-
-func parseNumberFormat(code string) numberFormat {
-	if len(code) > maxFormat {
-		return numberFormat{}
-	}
-	var pattern []string
-	isQuantity := false
-	for _, piece := range formatPiece.FindAllString(mainSection(code), -1) {
-		switch {
-		case piece == "0" || piece == "#":
-			pattern = append(pattern, piece)
-		case piece[0] == '"':
-			pattern = append(pattern, strings.TrimSuffix(piece, `"`))
-		case piece[0] == '\\':
-			pattern = append(pattern, `"`+piece[1:])
-		case strings.ContainsAny(piece[:1], "[_*"): // colours, conditions and spacing
-		case len(piece) == 1 && strings.ContainsAny(piece, "+-() "):
-			pattern = append(pattern, `"`+piece)
-		case len(piece) == 1 && strings.ContainsAny(piece, "ymdhsYMDHS"):
-			return numberFormat{isDate: true}
-		default:
-			isQuantity = true
-		}
-	}
-	if isQuantity || !slices.ContainsFunc(pattern, isDigitPlace) {
-		return numberFormat{}
-	}
-	return numberFormat{pattern: pattern}
-}
-
-// mainSection picks the layout of a positive number. Excel's phone formats put
-// that of a full number last, after conditions for the short ones.
-func mainSection(code string) string {
-	sections := strings.Split(code, ";")
-	if strings.Contains(sections[0], "[<") {
-		return sections[len(sections)-1]
-	}
-	return sections[0]
-}
-
-func isDigitPlace(piece string) bool { return piece == "0" || piece == "#" }
-
-func (f numberFormat) read(stored string) rawCell {
+func (n *numberReader) read(stored string, format numberFormat) rawCell {
 	number, err := strconv.ParseFloat(strings.TrimSpace(stored), 64)
-	switch {
-	case err != nil:
+	if err != nil || math.IsNaN(number) {
 		return rawCell{text: stored}
-	case f.isDate:
+	}
+	section, plain := format.sectionFor(number), strconv.FormatFloat(number, 'f', -1, 64)
+	switch {
+	case section.shows == asDate:
 		return rawCell{text: stored, fault: dateFault}
 	case math.Abs(number) >= math.Pow10(exactDigits):
 		return rawCell{text: stored, fault: "holds a number of more than 15 digits, which a spreadsheet rounds: " + formatAsText}
-	}
-	plain := strconv.FormatFloat(number, 'f', -1, 64)
-	if f.pattern != nil && isDigits(plain) {
-		return rawCell{text: f.layOut(plain)}
-	}
-	return rawCell{text: plain}
-}
-
-// layOut fills the pattern from the right; its first place takes any digits left over.
-func (f numberFormat) layOut(digits string) string {
-	first := slices.IndexFunc(f.pattern, isDigitPlace)
-	pieces := make([]string, len(f.pattern))
-	for i, piece := range slices.Backward(f.pattern) {
-		switch last := len(digits) - 1; {
-		case !isDigitPlace(piece):
-			pieces[i] = strings.TrimPrefix(piece, `"`)
-		case digits == "":
-			pieces[i] = strings.TrimPrefix(piece, "#")
-		case i == first:
-			pieces[i] = digits
-		default:
-			pieces[i], digits = digits[last:], digits[:last]
+	case section.shows == asPlain, number == 0: // a look-up's 0 stays a placeholder in any dress
+		return rawCell{text: plain}
+	case section.shows == asLayout && isDigits(plain):
+		if shown, err := n.layOut(number, section.layout); err == nil {
+			// A short number leaves the brackets of an area code empty.
+			return rawCell{text: strings.TrimPrefix(shown, "()")}
 		}
 	}
-	// A short number leaves the brackets of an area code empty.
-	return strings.TrimPrefix(strings.Join(pieces, ""), "()")
+	return rawCell{text: stored, fault: formatFault}
+}
+
+func (n *numberReader) layOut(number float64, layout string) (string, error) {
+	if n.scratch == nil {
+		n.scratch, n.cells = excelize.NewFile(), map[string]string{}
+	}
+	const tab = "Sheet1"
+	cell, known := n.cells[layout]
+	if !known {
+		if len(n.cells) == maxLayouts {
+			return "", errors.New("too many number formats")
+		}
+		cell = "A" + strconv.Itoa(len(n.cells)+1)
+		style, err := n.scratch.NewStyle(&excelize.Style{CustomNumFmt: &layout})
+		if err != nil {
+			return "", err
+		}
+		if err := n.scratch.SetCellStyle(tab, cell, cell, style); err != nil {
+			return "", err
+		}
+		n.cells[layout] = cell
+	}
+	if err := n.scratch.SetCellInt(tab, cell, int64(number)); err != nil {
+		return "", err
+	}
+	return n.scratch.GetCellValue(tab, cell)
 }

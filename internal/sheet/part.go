@@ -8,6 +8,7 @@ import (
 	"io"
 	"path"
 	"regexp"
+	"slices"
 	"strconv"
 	"strings"
 	"unicode/utf8"
@@ -27,17 +28,23 @@ var (
 // and it unpacks large parts into memory or a temporary folder.
 type archive struct {
 	zip      *zip.Reader
+	parts    map[string]*zip.File // by partKey
 	unpacked uint64
 }
 
-func (a *archive) find(name string) *zip.File {
-	for _, file := range a.zip.File {
-		if strings.EqualFold(path.Clean("/"+strings.ReplaceAll(file.Name, `\`, "/")), name) {
-			return file
-		}
+func newArchive(files *zip.Reader) archive {
+	a := archive{zip: files, parts: map[string]*zip.File{}}
+	for _, file := range slices.Backward(files.File) {
+		a.parts[partKey(file.Name)] = file
 	}
-	return nil
+	return a
 }
+
+func partKey(name string) string {
+	return strings.ToLower(path.Clean("/" + strings.ReplaceAll(name, `\`, "/")))
+}
+
+func (a *archive) find(name string) *zip.File { return a.parts[partKey(name)] }
 
 // walk calls visit at each opening tag of the part that visit has not itself read past.
 func (a *archive) walk(name string, visit func(*part, xml.StartElement) error) (err error) {

@@ -14,6 +14,11 @@ var passwordTitle = regexp.MustCompile(`passw(or[dt]|d)|passphrase|passcode|pwd|
 // IsPasswordTitle reports whether a column with this title holds passwords.
 func IsPasswordTitle(title string) bool { return passwordTitle.MatchString(text.Key(title)) }
 
+// mayHoldPasswords reports a file whose words must not be quoted before its columns are known.
+func mayHoldPasswords(file []byte) bool {
+	return IsPasswordTitle(string(file[:min(len(file), sampleBytes)]))
+}
+
 // DropPasswords empties, in place, the cells under each title of a password column, and reports whether any held something.
 func DropPasswords(rows [][]string) (dropped bool) {
 	var columns []int

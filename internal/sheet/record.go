@@ -23,11 +23,13 @@ type record struct {
 	size    int       // bytes of text
 	tooWide bool
 	problem string
+	hidden  *[MaxColumns]bool // the columns that a worksheet hides
 }
 
 type rawCell struct {
-	text  string
-	fault string // why the value cannot be trusted; completes "column X …"
+	text   string
+	fault  string // why the value cannot be trusted; completes "column X …"
+	spoilt string // how its letters were damaged, unless it is guarded
 
 	lineBreaks int // inside quotes
 	delimiters int // inside quotes that span lines, and not followed by a space as in prose
@@ -42,6 +44,8 @@ func (r *record) put(column int, cell rawCell) {
 	if len(cell.text) > MaxCellLength && utf8.RuneCountInString(cell.text) > MaxCellLength {
 		cell = rawCell{fault: "holds more than " + text.Count(MaxCellLength, "character") + ": shorten it"}
 	}
+	// Before tidying, which drops some of the evidence.
+	cell.spoilt = whySpoilt(cell.text)
 	cell.text = text.Line(strings.ToValidUTF8(cell.text, replacementCharacter))
 	if strings.HasPrefix(cell.text, "=") && unguard(cell.text) == "" {
 		cell.text = ""
@@ -59,6 +63,8 @@ func (r *record) put(column int, cell rawCell) {
 }
 
 func (r *record) isEmpty() bool { return len(r.cells) == 0 && r.problem == "" && !r.tooWide }
+
+func (r *record) hides(column int) bool { return r.hidden != nil && r.hidden[column] }
 
 func (r *record) has(test func(string) bool) bool {
 	return slices.ContainsFunc(r.cells, func(c rawCell) bool { return test(c.text) })

@@ -1,11 +1,10 @@
 package sheet
 
 import (
+	"cmp"
 	"fmt"
 	"iter"
 	"regexp"
-	"slices"
-	"strconv"
 	"strings"
 
 	"symadmin/internal/profile"
@@ -22,35 +21,49 @@ var (
 	scientific = regexp.MustCompile(`^[+-]?\d+([.,]\d+)?[eE]\+?\d+$`)
 	// The error values of Excel in its commonest languages, of Google Sheets and of LibreOffice.
 	errorValue = regexp.MustCompile(`^(#(N/[AD]|NV|N/B|Н/Д|GETTING_DATA|#{2,}|[¡¿]?[\p{Lu}_]{3,}(/0)?[!?])|Err:\d{3})$`)
-	groupedID  = regexp.MustCompile(`^\d{1,3}([,.'’ ]\d{3}){2,}$`)
-	zeroCents  = regexp.MustCompile(`[.,]00?$`)
 )
 
-// readRow checks a record and says who it is about; its Cells come from unpackValues.
-func (h header) readRow(rec *record) Row {
-	row := Row{Line: rec.line, Problem: h.shapeProblem(rec)}
+// readRow checks a record and takes all but its id from it.
+func (h *header) readRow(rec *record) Row {
+	row := Row{Line: rec.line, Problem: h.shapeProblem(rec), header: h, values: h.packValues(rec)}
 	for c, cell := range h.filledCells(rec) {
 		fault := c.fault(cell)
-		if fault == "" && c.role.identifies() {
-			fault = row.identify(c.role, strings.Clone(unguard(cell.text)))
+		if fault == "" && h.kind == Joiners && c.role.identifies() && isPlaceholder(cell.text) {
+			fault = "holds " + quote(cell.text) + ", which stands for a missing value: fill it in. If it is meant, " + howToInsist
 		}
-		if c.role == extra {
-			row.setExtra(JoinerColumn(c.title), cell.text)
-		}
-		if fault != "" && row.Problem == "" {
-			row.Problem = c.String() + " " + fault
+		switch {
+		case fault != "":
+			row.Problem = cmp.Or(row.Problem, c.String()+" "+fault)
+		case c.role == extra:
+			row.setExtra(c.extra, cell.text)
+		case c.role.identifies():
+			row.identify(c.role, unguard(cell.text))
 		}
 	}
-	if row.Problem == "" && row.ID == 0 && row.Username == "" && row.Email == "" {
-		row.Problem = "it does not say who it is about: fill in " + h.identifyingColumns()
-	}
+	row.Problem = cmp.Or(row.Problem, h.wholeNameProblem(rec))
 	return row
+}
+
+// wholeNameProblem catches a whole name in a bare "Name" column that was taken for one half.
+func (h header) wholeNameProblem(rec *record) string {
+	half, other := h.best(meaningOfField(profile.LastName, exact)), h.best(meaningOfField(profile.FirstName, exact))
+	if other.rank < half.rank {
+		half, other = other, half
+	}
+	if !half.isKnown() || half.rank == other.rank || max(half.index, other.index) >= len(rec.cells) {
+		return ""
+	}
+	whole, part := rec.cells[half.index].text, rec.cells[other.index].text
+	if part == "" || !strings.HasPrefix(whole, part+" ") && !strings.HasSuffix(whole, " "+part) {
+		return ""
+	}
+	return fmt.Sprintf(`%s holds the whole name %s, and I read it as %s: call the column "display name", or correct the cell`, half, quote(whole), half.field.Name)
 }
 
 func (h header) filledCells(rec *record) iter.Seq2[column, rawCell] {
 	return func(yield func(column, rawCell) bool) {
 		for i, cell := range rec.cells[:min(len(rec.cells), len(h.columns))] {
-			if c := h.columns[i]; c.role != ignored && !cell.isEmpty() && !yield(c, cell) {
+			if c := h.columns[i]; c.isRead() && !cell.isEmpty() && !yield(c, cell) {
 				return
 			}
 		}
@@ -58,7 +71,7 @@ func (h header) filledCells(rec *record) iter.Seq2[column, rawCell] {
 }
 
 // packValues keeps a row's values as lines that each start with their column, in one byte.
-// The heap peaks at twice what is held while parsing, and Cells take three times this room.
+// A long sheet is held in this form, since Cells take several times the room.
 func (h header) packValues(rec *record) string {
 	packed := make([]byte, 0, 1024)
 	for c, cell := range h.filledCells(rec) {
@@ -69,20 +82,43 @@ func (h header) packValues(rec *record) string {
 	return string(packed)
 }
 
-func (h header) unpackValues(packed string) []Cell {
-	if packed == "" {
-		return nil
-	}
-	cells := make([]Cell, 0, 32)
-	for packed != "" {
-		cell := Cell{Field: h.columns[packed[0]].field}
-		value, rest, _ := strings.Cut(packed[1:], "\n")
-		if cell.Clear = isClear(value); !cell.Clear {
-			cell.Text = unguard(value)
+// Cells returns the values that are not empty; none if the row has a Problem.
+func (r *Row) Cells() []Cell {
+	var cells []Cell
+	for c, value := range r.packedValues() {
+		cell := Cell{Field: c.field, Clear: isClear(value)}
+		if !cell.Clear {
+			cell.Text, cell.Doubt = unguard(value), c.doubt(value)
 		}
-		cells, packed = append(cells, cell), rest
+		cells = append(cells, cell)
 	}
-	return slices.Clone(cells)
+	return cells
+}
+
+// Fields yields the field of each of those cells, and whether it is to be cleared, at a fraction of the cost.
+func (r *Row) Fields() iter.Seq2[*profile.Field, bool] {
+	return func(yield func(*profile.Field, bool) bool) {
+		for c, value := range r.packedValues() {
+			if !yield(c.field, isClear(value)) {
+				return
+			}
+		}
+	}
+}
+
+// Release frees the row's values, once they are planned.
+func (r *Row) Release() { r.values = "" }
+
+func (r *Row) packedValues() iter.Seq2[column, string] {
+	return func(yield func(column, string) bool) {
+		for packed := r.values; packed != "" && r.Problem == ""; {
+			value, rest, _ := strings.Cut(packed[1:], "\n")
+			if !yield(r.header.columns[packed[0]], value) {
+				return
+			}
+			packed = rest
+		}
+	}
 }
 
 // shapeProblem says why the row's cells may not be under their own titles.
@@ -113,7 +149,7 @@ func (h header) overrun(width int) string {
 func (h header) identifyingColumns() string {
 	var names []string
 	for _, c := range h.columns {
-		if c.role.identifies() {
+		if c.isRead() && c.role.identifies() {
 			names = append(names, c.String())
 		}
 	}
@@ -129,13 +165,23 @@ func (c column) fault(cell rawCell) string {
 	case isErrorValue(s):
 		return errorValueFault(s)
 	case isDamaged(s) && s[0] != apostrophe:
-		return "holds a character that was lost when the file was saved: enter it again, and save as CSV UTF-8 or .xlsx"
+		return "holds a character that was lost when the file was saved: enter it again, and save as CSV UTF-8 or .xlsx, or name its encoding with encoding=NAME"
+	case cell.spoilt != "" && !strings.HasPrefix(s, string(apostrophe)):
+		return "holds " + c.show(s) + ", " + cell.spoilt + ". If it is meant, " + howToInsist
 	case (c.role == byID || c.field != nil && c.field.Phone) && scientific.MatchString(s):
 		return "holds a number in scientific notation (like 1.30567E+13), so its last digits are lost: " + formatAsText
 	case c.role.identifies() && isClear(s):
 		return "says who the row is about and cannot be cleared: fill it in or leave it empty"
 	}
 	return ""
+}
+
+// show quotes a cell for a message, unless its field is masked.
+func (c column) show(s string) string {
+	if c.field != nil && c.field.Masked {
+		return c.field.Show(profile.Text(s))
+	}
+	return quote(s)
 }
 
 func errorValueFault(value string) string {
@@ -151,40 +197,20 @@ func (r *Row) setExtra(name, value string) {
 	}
 }
 
-func (r *Row) identify(by role, value string) (fault string) {
-	if by == byName && profile.IsEmail(value) {
-		by = byEmail
-	}
-	switch by {
-	case byUsername, byName:
-		r.Username = value
-	case byEmail:
-		r.Email = value
-	default:
-		var ok bool
-		if r.ID, ok = parseID(value); !ok {
-			return "holds " + quote(value) + ", which is not a Symphony user id: " +
-				"enter the user's number, or name the column username or email if that is what it holds"
-		}
-	}
-	return ""
-}
+// mailbox is an address as a mail client copies it: Jane Doe <jane@acme.example>.
+var mailbox = regexp.MustCompile(`^[^<>]*<([^<>\s]+@[^<>\s]+)>[;,]?$`)
 
-// parseID accepts the decoration that number formats add, since it loses no digit.
-func parseID(s string) (int64, bool) {
-	if !isDigits(s) {
-		if s = zeroCents.ReplaceAllString(s, ""); groupedID.MatchString(s) {
-			s = text.Key(s)
-		}
+func (r *Row) identify(by role, value string) {
+	if match := mailbox.FindStringSubmatch(value); match != nil && by != byID {
+		value = match[1]
 	}
-	id, err := strconv.ParseInt(s, 10, 64)
-	if err != nil || id <= 0 || !isDigits(s) {
-		return 0, false
+	switch {
+	case by == byEmail, by == byName && profile.IsEmail(value):
+		r.Email = strings.Clone(value)
+	case by == byUsername, by == byName:
+		r.Username = strings.Clone(value)
 	}
-	return id, true
 }
-
-func isDigits(s string) bool { return s != "" && strings.Trim(s, "0123456789") == "" }
 
 func isClear(s string) bool { return strings.EqualFold(s, clearWord) }
 

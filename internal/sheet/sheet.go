@@ -22,8 +22,18 @@ const (
 // Sheet is a table of wanted values, one row for each user.
 type Sheet struct {
 	Rows    []Row
+	Columns []string // what each column that was read was taken for
 	Ignored []string // the columns that are no field's
 	Notes   []string // whole sentences for the preview
+
+	IDColumn, UsernameColumn, EmailColumn KeyColumn
+}
+
+// KeyColumn is a column that finds the user.
+type KeyColumn struct {
+	Name string // for a message; empty if the sheet has no such column
+	// IsForeign says that it holds another system's logins, which need not be Symphony's.
+	IsForeign bool
 }
 
 // Row is one user's line. The user is found by ID, else Username, else Email;
@@ -33,9 +43,11 @@ type Row struct {
 	ID       int64
 	Username string
 	Email    string
-	Cells    []Cell            // the values that are not empty; none if there is a Problem
 	Extras   map[string]string // of a joiner, by JoinerColumn
 	Problem  string            // why the row cannot be used
+
+	header *header
+	values string // packed
 }
 
 // Cell is a wanted value, not yet checked against its field.
@@ -43,20 +55,30 @@ type Cell struct {
 	Field *profile.Field
 	Text  string // empty if Clear
 	Clear bool
+	// Doubt says why the text is probably not meant, and so must not replace another value.
+	Doubt string
 }
 
-// Read reads a CSV, TSV or .xlsx file. The content decides the format; name
-// only appears in errors, which are written for the person who sent the file.
+// File is a sheet as it was sent.
+type File struct {
+	Name     string // only for errors
+	Data     []byte
+	Encoding Encoding
+}
+
+// Read reads a CSV, TSV or .xlsx file. The content decides the format, and
+// errors are written for the person who sent the file.
 // A workbook with a private key in a cell gives rsakey.ErrPrivate.
-func (k Kind) Read(name string, data []byte, maxRows int) (*Sheet, error) {
-	sheet, err := readFile(data, shape{k, maxRows})
+func (k Kind) Read(file File, maxRows int) (*Sheet, error) {
+	sheet, err := readFile(file, shape{k, maxRows})
 	if err != nil {
-		return nil, fmt.Errorf("cannot read %s: %w", quote(text.Line(name)), err)
+		return nil, fmt.Errorf("cannot read %s: %w", quote(text.Line(file.Name)), err)
 	}
 	return sheet, nil
 }
 
-func readFile(data []byte, want shape) (*Sheet, error) {
+func readFile(file File, want shape) (*Sheet, error) {
+	data := file.Data
 	if len(data) > MaxBytes {
 		return nil, fmt.Errorf("it is larger than the limit of %d MB: split it into smaller files", MaxBytes>>20)
 	}
@@ -66,12 +88,12 @@ func readFile(data []byte, want shape) (*Sheet, error) {
 	if err := refuseOtherFormat(data); err != nil {
 		return nil, err
 	}
-	return readDelimited(data, want)
+	return readDelimited(file, want)
 }
 
 // FromCells reads a table that was pasted into a message.
 func (k Kind) FromCells(cells [][]string, maxRows int) (*Sheet, error) {
-	sheet, err := readTable(pastedRecords(cells), shape{k, maxRows})
+	sheet, err := newTable(shape{k, maxRows}).read(pastedRecords(cells))
 	if err != nil {
 		return nil, fmt.Errorf("cannot read the table: %w", err)
 	}

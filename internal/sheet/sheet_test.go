@@ -26,7 +26,7 @@ func describe(sheet *Sheet) []string {
 		if row.ID != 0 {
 			words = append([]string{fmt.Sprint(row.ID)}, words...)
 		}
-		for _, cell := range row.Cells {
+		for _, cell := range row.Cells() {
 			if cell.Clear {
 				words = append(words, "clear:"+cell.Field.Name)
 			} else {
@@ -40,7 +40,7 @@ func describe(sheet *Sheet) []string {
 
 func mustRead(t *testing.T, data []byte) *Sheet {
 	t.Helper()
-	sheet, err := Updates.Read("users", data, testRows)
+	sheet, err := Updates.Read(File{Name: "users", Data: data}, testRows)
 	if err != nil {
 		t.Fatal(err)
 	}
@@ -62,7 +62,7 @@ func wantLines(t *testing.T, got []string, want ...string) {
 
 func wantRefusal(t *testing.T, data []byte, cause string) {
 	t.Helper()
-	if _, err := Updates.Read("users", data, testRows); err == nil || !strings.Contains(err.Error(), cause) {
+	if _, err := Updates.Read(File{Name: "users", Data: data}, testRows); err == nil || !strings.Contains(err.Error(), cause) {
 		t.Errorf("got error %v, want one with %q", err, cause)
 	}
 }
@@ -203,20 +203,28 @@ func TestFromCells(t *testing.T) {
 func FuzzRead(f *testing.F) {
 	f.Add([]byte("sep=;\nid;title\n1;\"a\"\"\r\nb\" \n'2;=\"0\""))
 	f.Add([]byte("\xff\xfei\x00d\x00"))
-	f.Fuzz(func(t *testing.T, data []byte) {
-		sheet, err := Updates.Read("users", data, testRows)
-		if err != nil {
-			return
+	f.Add([]byte("Username,Department,\n,Old,New\njane,M\xfcller,NULL"))
+	f.Fuzz(checkRows)
+}
+
+// checkRows holds of any file: it is refused, or each row has its own line, and a user or a problem.
+func checkRows(t *testing.T, data []byte) {
+	sheet, err := Updates.Read(File{Data: data}, testRows)
+	if err != nil {
+		return
+	}
+	line := 0
+	for _, row := range sheet.Rows {
+		if row.Line <= line {
+			t.Errorf("row %d follows row %d", row.Line, line)
 		}
-		for _, row := range sheet.Rows {
-			if row.Problem == "" && row.ID == 0 && row.Username == "" && row.Email == "" {
-				t.Errorf("row %d is about nobody", row.Line)
-			}
-			for _, cell := range row.Cells {
-				if cell.Clear != (cell.Text == "") {
-					t.Errorf("row %d has the cell %+v", row.Line, cell)
-				}
+		if line = row.Line; row.Problem == "" && row.ID == 0 && row.Username == "" && row.Email == "" {
+			t.Errorf("row %d is about nobody", row.Line)
+		}
+		for _, cell := range row.Cells() {
+			if cell.Clear != (cell.Text == "") {
+				t.Errorf("row %d has the cell %+v", row.Line, cell)
 			}
 		}
-	})
+	}
 }

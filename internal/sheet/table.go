@@ -3,6 +3,7 @@ package sheet
 import (
 	"fmt"
 	"slices"
+	"strings"
 
 	"symadmin/internal/text"
 )
@@ -10,16 +11,18 @@ import (
 // table turns records into a Sheet, whatever format they came from.
 type table struct {
 	shape
-	header header // the best candidate so far, until it is usable
+	search headerSearch
+	header *header // settled, once the first row of data has come
 	rows   []Row
-	values []string // of each row, packed
 	size   int
 
-	rowsBeforeData int
-	repeats        tally
-	multiline      tally
-	untitled       [MaxColumns]bool // has data but no title
-	widths         []int            // of each row
+	repeats   tally
+	multiline tally
+	untitled  [MaxColumns]bool // has data but no title
+	widths    []int            // of each row
+	ids       idColumn
+	// namesUsers says that some row starts as a user's does, and not as a line of instructions.
+	namesUsers bool
 }
 
 // tally counts rows of one kind for a note.
@@ -38,8 +41,9 @@ func (t *tally) rows() string {
 	return fmt.Sprintf("%s, from row %d", text.Count(t.count, "row"), t.first)
 }
 
-func readTable(source records, want shape) (*Sheet, error) {
-	t := &table{shape: want}
+func newTable(want shape) *table { return &table{shape: want, search: headerSearch{kind: want.kind}} }
+
+func (t *table) read(source records) (*Sheet, error) {
 	for rec, err := range source {
 		if err == nil {
 			err = t.add(rec)
@@ -60,11 +64,24 @@ func (t *table) add(rec *record) error {
 		return fmt.Errorf("row %d goes past the limit of %d columns: remove the columns that are not needed", rec.line, MaxColumns)
 	case rec.isEmpty():
 		return nil
-	case !t.header.isUsable():
-		return t.seekHeader(rec)
+	case !t.search.isDone():
+		return t.search.offer(rec)
 	}
-	if again, ok := t.kind.asHeader(rec); ok {
+	if t.header == nil {
+		if taken, err := t.search.extend(rec); taken {
+			return err
+		}
+	}
+	if again, ok := t.asHeader(rec); ok {
 		return t.addLaterHeader(again)
+	}
+	t.namesUsers = t.namesUsers || t.search.best.namesUser(rec)
+	if t.header == nil {
+		settled, err := t.search.best.settle()
+		if err != nil {
+			return err
+		}
+		t.header = &settled
 	}
 	if len(t.rows) >= t.maxRows {
 		return fmt.Errorf("it has more than the limit of %s: split it into smaller files", text.Count(t.maxRows, "row"))
@@ -73,114 +90,96 @@ func (t *table) add(rec *record) error {
 	return nil
 }
 
-func (t *table) seekHeader(rec *record) error {
-	if t.rowsBeforeData++; t.rowsBeforeData > headerSearchRows {
-		return &noHeaderError{kind: t.kind, closest: t.header}
+func (h header) namesUser(rec *record) bool {
+	for c, cell := range h.filledCells(rec) {
+		if c.role.identifies() && !strings.Contains(cell.text, " ") && !meaningOf(cell.text).isKnown() {
+			return true
+		}
 	}
-	if candidate := t.kind.parseHeader(rec); candidate.isBetterThan(t.header) {
-		t.header = candidate
-	}
-	if t.header.isUsable() && rec.problem != "" {
-		return fmt.Errorf("in the header, row %d, %s", rec.line, rec.problem)
-	}
-	return nil
+	return false
 }
 
 // asHeader recognises a header among the data, as joined files and printed reports have.
-func (k Kind) asHeader(rec *record) (header, bool) {
-	if !rec.has(titlesIdentifier) {
+func (t *table) asHeader(rec *record) (header, bool) {
+	if !rec.has(isPlainIdentifierTitle) && !t.search.best.hasTitleIn(rec) {
 		return header{}, false
 	}
-	h := k.parseHeader(rec)
+	h := t.kind.parseHeader(rec)
 	return h, h.isUsable()
 }
 
+// hasTitleIn reports whether the row repeats the title of a column that finds the user.
+func (h header) hasTitleIn(rec *record) bool {
+	return slices.ContainsFunc(h.columns, func(c column) bool {
+		return c.role.identifies() && rec.has(func(cell string) bool { return cell == c.title })
+	})
+}
+
+// isPlainIdentifierTitle is a titlesIdentifier that is cheap enough for every cell.
+func isPlainIdentifierTitle(cell string) bool {
+	return len(cell) <= maxTitleBytes && !strings.ContainsAny(cell, "0123456789") && spellings[text.Key(cell)].role.identifies()
+}
+
 func (t *table) addLaterHeader(later header) error {
-	switch {
-	case later.meansSameAs(t.header):
-		t.repeats.add(later.line)
-	case len(t.rows) == 0 && later.isBetterThan(t.header):
-		// The earlier row only grouped the columns.
-		t.header = later
-		t.rowsBeforeData++
-	default:
+	if !slices.ContainsFunc(t.search.parts, later.meansSameAs) {
 		return fmt.Errorf("row %d is a second header, with other columns than row %d: send each table as a file of its own",
-			later.line, t.header.line)
+			later.line, t.search.best.line)
 	}
+	t.repeats.add(later.line)
 	return nil
 }
 
 func (t *table) addRow(rec *record) {
 	for i, cell := range rec.cells {
-		isUntitled := i >= len(t.header.columns) || t.header.columns[i].title == ""
-		if isUntitled && !cell.isEmpty() && !t.header.isOverrunBy(rec) {
+		if t.header.at(i).title == "" && !cell.isEmpty() && !t.header.isOverrunBy(rec) {
 			t.untitled[i] = true
 		}
 	}
 	if slices.ContainsFunc(rec.cells, func(c rawCell) bool { return c.lineBreaks > 0 }) {
 		t.multiline.add(rec.line)
 	}
-	t.rows = append(t.rows, t.header.readRow(rec))
-	t.values = append(t.values, t.header.packValues(rec))
-	t.widths = append(t.widths, rec.width)
+	row := t.header.readRow(rec)
+	t.ids.read(t.header, rec, &row, len(t.rows))
+	t.rows, t.widths = append(t.rows, row), append(t.widths, rec.width)
 }
 
 func (t *table) finish() (*Sheet, error) {
-	if !t.header.isUsable() {
-		return nil, &noHeaderError{kind: t.kind, closest: t.header, isEmpty: t.rowsBeforeData == 0}
+	switch {
+	case !t.search.isDone():
+		return nil, t.search.failure()
+	case len(t.rows) == 0:
+		return nil, fmt.Errorf("it has a header in row %d and nothing below it: add a row for each user", t.search.best.line)
 	}
-	if err := t.header.checkDuplicates(); err != nil {
-		return nil, err
-	}
-	if len(t.rows) == 0 {
-		return nil, fmt.Errorf("it has a header in row %d and nothing below it: add a row for each user", t.header.line)
-	}
+	t.ids.settle(t.header, t.rows)
 	t.refuseShiftedRows()
+	nobody := "it does not say who it is about: fill in " + t.header.identifyingColumns()
 	for i := range t.rows {
-		if t.rows[i].Problem == "" {
-			t.rows[i].Cells = t.header.unpackValues(t.values[i])
+		if row := &t.rows[i]; row.Problem == "" && row.ID == 0 && row.Username == "" && row.Email == "" {
+			row.Problem = nobody
 		}
 	}
-	return &Sheet{Rows: t.rows, Ignored: t.ignoredColumns(), Notes: t.notes()}, nil
+	return &Sheet{
+		Rows: t.rows, Columns: t.header.describe(), Ignored: t.ignoredColumns(), Notes: t.notes(),
+		IDColumn: t.header.keyColumn(byID), UsernameColumn: t.header.keyColumn(byUsername), EmailColumn: t.header.keyColumn(byEmail),
+	}, nil
 }
 
-// refuseShiftedRows catches a stray delimiter that pushed only empty cells past
-// the header. Some programs end every row with one, which is harmless.
+// refuseShiftedRows catches a delimiter too many or too few. Some programs end
+// every row with one, or leave the last out of every row, which is harmless.
 func (t *table) refuseShiftedRows() {
-	if slices.Min(t.widths) == slices.Max(t.widths) {
+	widest := slices.Max(t.widths)
+	if slices.Min(t.widths) == widest {
 		return
 	}
+	full := min(widest, len(t.header.columns))
 	for i, width := range t.widths {
-		if row := &t.rows[i]; width > t.header.width && row.Problem == "" {
+		switch row := &t.rows[i]; {
+		case row.Problem != "":
+		case width > t.header.width:
 			row.Problem = t.header.overrun(width)
+		case width < full && (row.values != "" || row.Extras != nil):
+			row.Problem = fmt.Sprintf("it has %s where other rows have %d, so it stops short of %s and values may have shifted: "+
+				"add a separator for each empty cell", text.Count(width, "cell"), full, t.header.at(width))
 		}
 	}
-}
-
-func (t *table) ignoredColumns() []string {
-	var names []string
-	for i, isUntitled := range t.untitled {
-		if isUntitled {
-			names = append(names, "column "+letter(i)+" (no header)")
-		} else if i < len(t.header.columns) {
-			if c := t.header.columns[i]; c.role == ignored && c.title != "" {
-				names = append(names, text.Truncate(c.title, 60))
-			}
-		}
-	}
-	return names
-}
-
-func (t *table) notes() []string {
-	var notes []string
-	if t.rowsBeforeData > 1 {
-		notes = append(notes, fmt.Sprintf("The header is in row %d; what stands above it was skipped.", t.header.line))
-	}
-	if t.repeats.count > 0 {
-		notes = append(notes, "The header is repeated in "+t.repeats.rows()+", which I skipped.")
-	}
-	if t.multiline.count > 0 {
-		notes = append(notes, "Line breaks inside quotes were read as spaces in "+t.multiline.rows()+".")
-	}
-	return notes
 }

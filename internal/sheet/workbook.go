@@ -4,22 +4,26 @@ import (
 	"archive/zip"
 	"bytes"
 	"encoding/xml"
-	"errors"
 	"fmt"
 	"path"
 	"slices"
 	"strconv"
 	"strings"
 
-	"symadmin/internal/keys/rsakey"
 	"symadmin/internal/text"
 )
 
 // Bounds far above any real workbook, which keep a crafted one from filling memory.
 const (
-	maxParts   = 2_000
-	maxStyles  = 1 << 16
-	maxStrings = 4 << 20
+	maxWorksheets = 2_000
+	maxParts      = 10 * maxWorksheets
+	maxStyles     = 1 << 16
+	maxStrings    = 4 << 20
+)
+
+var (
+	errManyWorksheets = fmt.Errorf("the workbook has more than the limit of %s: copy the one you need into a new workbook", text.Count(maxWorksheets, "worksheet"))
+	errManyStyles     = fmt.Errorf("the workbook has more than the limit of %s: paste its values into a new workbook", text.Count(maxStyles, "cell style"))
 )
 
 // workbook holds what the worksheets of an .xlsx file share.
@@ -27,6 +31,7 @@ type workbook struct {
 	archive
 	tabs    []tab
 	formats []numberFormat // by style index
+	numbers numberReader
 
 	// One block and its offsets take a fraction of the memory of a string each.
 	sharedText string
@@ -40,67 +45,12 @@ type tab struct {
 
 type relationship struct{ id, kind, part string }
 
-func readWorkbook(data []byte, want shape) (*Sheet, error) {
-	book, err := openWorkbook(data)
-	if err != nil {
-		return nil, err
-	}
-	closest, closestTab := &noHeaderError{kind: want.kind, isEmpty: true}, ""
-	for i, tab := range book.tabs {
-		if tab.isHidden {
-			continue
-		}
-		source := worksheet{book: book, part: tab.part}
-		var screen keyScreen
-		sheet, err := readTable(screen.watch(source.records), want)
-		if screen.found() {
-			return nil, rsakey.ErrPrivate
-		}
-		if missing, ok := errors.AsType[*noHeaderError](err); ok {
-			if closest.isEmpty || missing.closest.isBetterThan(closest.closest) {
-				closest, closestTab = missing, tab.name
-			}
-			continue
-		}
-		if err != nil {
-			return nil, book.locate(tab.name, err)
-		}
-		sheet.Notes = slices.Concat(book.unreadNote(i), sheet.Notes, source.notes(sheet.Rows[0].Line))
-		return sheet, nil
-	}
-	return nil, book.locate(closestTab, closest)
-}
-
-func (b *workbook) locate(tabName string, err error) error {
-	if len(b.tabs) < 2 || tabName == "" {
-		return err
-	}
-	return fmt.Errorf("on the worksheet %s, %w", quote(tabName), err)
-}
-
-func (b *workbook) unreadNote(read int) []string {
-	const maxListed = 5
-	var names []string
-	for i, tab := range b.tabs {
-		if i != read {
-			names = append(names, quote(tab.name))
-		}
-	}
-	if len(names) == 0 {
-		return nil
-	}
-	if len(names) > maxListed {
-		names = append(names[:maxListed], text.Count(len(names)-maxListed, "other"))
-	}
-	return []string{fmt.Sprintf("I read only the worksheet %s, not %s.", quote(b.tabs[read].name), text.List(names, "or"))}
-}
-
 func openWorkbook(data []byte) (*workbook, error) {
 	files, err := zip.NewReader(bytes.NewReader(data), int64(len(data)))
 	if err != nil {
 		return nil, errDamaged
 	}
-	book := &workbook{archive: archive{zip: files}}
+	book := &workbook{archive: newArchive(files)}
 	main, err := book.mainPart()
 	if err != nil {
 		return nil, err
@@ -116,10 +66,11 @@ func openWorkbook(data []byte) (*workbook, error) {
 		return nil, refuseArchive(files)
 	}
 	for _, r := range related {
-		switch r.kind {
-		case "styles":
+		switch {
+		case book.find(r.part) == nil: // a cell that needs it will say so
+		case r.kind == "styles":
 			err = book.readStyles(r.part)
-		case "sharedStrings":
+		case r.kind == "sharedStrings":
 			err = book.readSharedStrings(r.part)
 		}
 		if err != nil {
@@ -153,7 +104,7 @@ func (b *workbook) relationships(of string) ([]relationship, error) {
 			return nil
 		}
 		if len(related) == maxParts {
-			return errUnpacksLong
+			return errManyWorksheets
 		}
 		target := attribute(tag, "Target")
 		if !path.IsAbs(target) {
@@ -170,13 +121,16 @@ func (b *workbook) readTabs(main string, related []relationship) error {
 		if tag.Name.Local != "sheet" {
 			return nil
 		}
-		id := attribute(tag, "id")
-		i := slices.IndexFunc(related, func(r relationship) bool { return r.id == id })
-		if i < 0 || len(b.tabs) == maxParts {
-			return errDamaged
+		if len(b.tabs) == maxWorksheets {
+			return errManyWorksheets
 		}
-		state := attribute(tag, "state")
-		b.tabs = append(b.tabs, tab{name: text.Line(attribute(tag, "name")), part: related[i].part, isHidden: state != "" && state != "visible"})
+		id, state := attribute(tag, "id"), attribute(tag, "state")
+		next := tab{name: text.Line(attribute(tag, "name")), isHidden: state != "" && state != "visible"}
+		// The entry of a macro module, or one that a program left behind, has no part.
+		if i := slices.IndexFunc(related, func(r relationship) bool { return r.id == id }); i >= 0 {
+			next.part = related[i].part
+		}
+		b.tabs = append(b.tabs, next)
 		return nil
 	})
 }
@@ -189,7 +143,7 @@ func (b *workbook) readStyles(name string) error {
 		}
 		return p.inside(func(tag xml.StartElement) error {
 			if len(custom) > maxStyles || len(b.formats) > maxStyles {
-				return errUnpacksLong
+				return errManyStyles
 			}
 			switch id := attribute(tag, "numFmtId"); tag.Name.Local {
 			case "numFmt":
@@ -241,5 +195,5 @@ func (b *workbook) format(style string) numberFormat {
 	if i, err := strconv.Atoi(style); err == nil && i >= 0 && i < len(b.formats) {
 		return b.formats[i]
 	}
-	return numberFormat{}
+	return nil
 }

@@ -5,8 +5,11 @@ import (
 	"bytes"
 	"fmt"
 	"io"
+	"maps"
 	"os"
+	"regexp"
 	"runtime"
+	"slices"
 	"strings"
 	"testing"
 	"time"
@@ -26,7 +29,7 @@ func zipped(t *testing.T, parts map[string]string) []byte {
 	var file bytes.Buffer
 	archive := zip.NewWriter(&file)
 	for name, content := range parts {
-		part, err := archive.Create(name)
+		part, err := archive.CreateHeader(&zip.FileHeader{Name: name})
 		must(t, err)
 		_, err = io.WriteString(part, content)
 		must(t, err)
@@ -63,6 +66,17 @@ func TestWorkbookCells(t *testing.T) {
 		"plus in the format":  {`<c s="1"><v>447911123456</v></c>`, `\+0`, phone + "+447911123456"},
 		"zero in the format":  {`<c s="1"><v>612345678</v></c>`, `0#" "##" "##" "##" "##`, phone + "06 12 34 56 78"},
 		"Excel's phone":       {`<c s="1"><v>2125550123</v></c>`, `[&lt;=9999999]###\-####;\(###\)\ ###\-####`, phone + "(212) 555-0123"},
+		"condition met":       {`<c s="1"><v>31234567</v></c>`, `[&lt;=99999999]####\-####;\(00\)\ ####\-####`, phone + "3123-4567"},
+		"condition not met":   {`<c s="1"><v>1131234567</v></c>`, `[&lt;=99999999]####\-####;\(00\)\ ####\-####`, phone + "(11) 3123-4567"},
+		"second condition":    {`<c s="1"><v>123456</v></c>`, `[&gt;999999]0;[&gt;9999]000\ 000;0`, phone + "123 456"},
+		"text before General": {`<c s="1"><v>7700900001</v></c>`, `"0"General`, phone + "07700900001"},
+		"a country's code":    {`<c s="1"><v>7700900001</v></c>`, `[$-809]"+44 "0000\ 000000;@`, phone + "+44 7700 900001"},
+		"groups of digits":    {`<c s="1"><v>612345678</v></c>`, `###\ ###\ ###`, phone + "612 345 678"},
+		"more digits":         {`<c s="1"><v>447700900001</v></c>`, `000\-0000`, phone + "44770090-0001"},
+		"in thousands":        {`<c s="1"><v>7700900001</v></c>`, `#,##0,`, problem + "has a number format that I cannot work out…"},
+		"percentage":          {`<c s="1"><v>12</v></c>`, `0%`, problem + "has a number format that I cannot work out…"},
+		"shown as nothing":    {`<c s="1"><v>12</v></c>`, `;;;`, problem + "has a number format that I cannot work out…"},
+		"fraction in a code":  {`<c s="1"><v>12.5</v></c>`, `\+0000`, problem + "has a number format that I cannot work out…"},
 		"thousands":           {`<c s="1"><v>12345</v></c>`, `[Red]#,##0.00`, phone + "12345"},
 		"date":                {`<c s="2"><v>45000</v></c>`, "", problem + "was turned into a date…"},
 		"custom date":         {`<c s="1"><v>45000</v></c>`, `d\-mmm`, problem + "was turned into a date…"},
@@ -106,6 +120,84 @@ func TestWorkbookWithSeveralWorksheets(t *testing.T) {
 	var encrypted bytes.Buffer
 	must(t, book.Write(&encrypted, excelize.Options{Password: "secret"}))
 	wantRefusal(t, encrypted.Bytes(), "protected by a password")
+}
+
+func TestHiddenColumnsFindUsersAndSetNothing(t *testing.T) {
+	parts := workbookParts("", "")
+	withHidden := func(last string) []byte {
+		parts["xl/one.xml"] = `<worksheet><cols><col min="1" max="` + last + `" hidden="1"/></cols>` + inlineRows("id,title,dept", "7,VP,Rates") + `</worksheet>`
+		return zipped(t, parts)
+	}
+	sheet := mustRead(t, withHidden("2"))
+	wantLines(t, append(describe(sheet), sheet.Notes...), "7 department=Rates", "I did not read column B (title): it is hidden…")
+	wantRefusal(t, withHidden("16384"), "every column of values is hidden")
+}
+
+func inlineRows(rows ...string) (xml string) {
+	for _, row := range rows {
+		xml += `<row><c t="str"><v>` + strings.ReplaceAll(row, ",", `</v></c><c t="str"><v>`) + `</v></c></row>`
+	}
+	return xml
+}
+
+func TestWorksheetsThatAreNotTheTable(t *testing.T) {
+	withFirst := func(entry string, rows ...string) map[string]string {
+		parts := workbookParts("<c><v>5</v></c>", "")
+		parts["xl/workbook.xml"] = strings.Replace(parts["xl/workbook.xml"], "<sheets>", "<sheets>"+entry, 1)
+		parts["xl/_rels/workbook.xml.rels"] = strings.Replace(parts["xl/_rels/workbook.xml.rels"], "<Relationships>", `<Relationships><Relationship Id="b" Target="two.xml"/>`, 1)
+		if rows != nil {
+			parts["xl/two.xml"] = "<worksheet>" + inlineRows(rows...) + "</worksheet>"
+		}
+		return parts
+	}
+	for name, parts := range map[string]map[string]string{
+		"an example":      withFirst(`<sheet name="Instructions" r:id="b"/>`, "username,title", "jdoe,Example"),
+		"explanations":    withFirst(`<sheet name="Sheet1" r:id="b"/>`, "username,title", "Who it is,What they do"),
+		"a header alone":  withFirst(`<sheet name="Sheet1" r:id="b"/>`, "username,title"),
+		"no part":         withFirst(`<sheet name="Gone" r:id="b"/>`),
+		"no relationship": withFirst(`<sheet name="Module1" state="veryHidden" r:id=""/>`),
+	} {
+		t.Run(name, func(t *testing.T) {
+			wantLines(t, describe(mustRead(t, zipped(t, parts))), "7215545078541 workPhoneNumber=5")
+		})
+	}
+	wantRefusal(t, zipped(t, withFirst(`<sheet name="Sheet1" r:id="b"/>`, "username,dept,Department", "jane,a,b")), `"Sheet1", in row 1`)
+	wantRefusal(t, zipped(t, withFirst(strings.Repeat(`<sheet name="x" r:id="b"/>`, maxWorksheets))), "limit of 2,000 worksheets")
+
+	unfilled := withFirst(`<sheet name="Instructions" r:id="b"/>`, "username,title", "jdoe,Example")
+	unfilled["xl/one.xml"] = "<worksheet>" + inlineRows("username,title") + "</worksheet>"
+	wantRefusal(t, zipped(t, unfilled), "nothing below it")
+}
+
+// FuzzWorkbookParts packs what it mutates, since hardly any mutation of a zip file passes its checksums.
+func FuzzWorkbookParts(f *testing.F) {
+	names := slices.Sorted(maps.Keys(workbookParts("", "")))
+	const cell, format = `<c r="B2" s="1"><f>Z1</f><v>31234567</v></c>`, `[&lt;=99999999]####\-####;[Red]"0"General;@`
+	for i, name := range names {
+		f.Add(uint8(i), workbookParts(cell, format)[name])
+	}
+	f.Add(uint8(slices.Index(names, "xl/one.xml")), `<w><col min="1" max="1" hidden="1"/>`+inlineRows("id,dept,", ",old,new", "7,a,b")+`<mergeCell ref="B1:C3"/></w>`)
+	f.Fuzz(func(t *testing.T, part uint8, content string) {
+		parts := workbookParts(cell, format)
+		parts[names[int(part)%len(names)]] = content
+		checkRows(t, zipped(t, parts))
+	})
+}
+
+func FuzzNumberFormat(f *testing.F) {
+	f.Add(`[<=99999999]####\-####;\(00\)\ ####\-####`, uint32(31234567))
+	f.Add(`[Red]"0"General_);-0.0E+00;"x"@`, uint32(7))
+	var numbers numberReader
+	f.Fuzz(func(t *testing.T, code string, number uint32) {
+		if len(numbers.cells) == maxLayouts {
+			numbers = numberReader{}
+		}
+		digits := fmt.Sprint(number)
+		cell := numbers.read(digits, parseNumberFormat(code))
+		if shown := regexp.MustCompile("(?s)" + strings.Join(strings.Split(digits, ""), ".*")); cell.fault == "" && !shown.MatchString(cell.text) {
+			t.Errorf("%s under %q loses digits: %q", digits, code, cell.text)
+		}
+	})
 }
 
 func TestArchivesThatAreRefused(t *testing.T) {
@@ -179,7 +271,7 @@ func BenchmarkRead(b *testing.B) {
 				data, peak := largeFile(b, format, rows), 0.0
 				for b.Loop() {
 					peak = max(peak, peakHeap(func() {
-						if sheet, err := Updates.Read("users", data, rows); err != nil || len(sheet.Rows) != rows {
+						if sheet, err := Updates.Read(File{Name: "users", Data: data}, rows); err != nil || len(sheet.Rows) != rows {
 							b.Errorf("did not read every row: %v", err)
 						}
 					}))

@@ -16,10 +16,11 @@ type worksheet struct {
 	book *workbook
 	part string
 
-	hidden      tally
-	lowestMerge string // of the merges that span rows
-	mergeBottom int
-	scratch     []byte
+	hidden        tally
+	hiddenColumns [MaxColumns]bool
+	lowestMerge   string // of the merges that span rows
+	mergeBottom   int
+	scratch       []byte
 }
 
 // storedCell is a cell as the file has it.
@@ -34,6 +35,8 @@ func (w *worksheet) records(yield func(*record, error) bool) {
 		switch tag.Name.Local {
 		case "mergeCell":
 			w.noteMerge(attribute(tag, "ref"))
+		case "col":
+			w.noteColumns(tag)
 		case "row":
 			if err := w.readRow(p, tag, &rec); err != nil {
 				return err
@@ -51,10 +54,12 @@ func (w *worksheet) records(yield func(*record, error) bool) {
 
 func (w *worksheet) readRow(p *part, row xml.StartElement, rec *record) error {
 	line, err := strconv.Atoi(attribute(row, "r"))
-	if err != nil {
+	// Each row needs a number of its own, in order.
+	if err != nil || line <= rec.line || line > excelize.TotalRows {
 		line = rec.line + 1
 	}
 	rec.reset(line)
+	rec.hidden = &w.hiddenColumns
 	column := 0 // of the latest cell, counted from 1
 	err = p.inside(func(tag xml.StartElement) (err error) {
 		if tag.Name.Local != "c" {
@@ -74,7 +79,7 @@ func (w *worksheet) readRow(p *part, row xml.StartElement, rec *record) error {
 		rec.put(column-1, cell)
 		return err
 	})
-	if hidden := attribute(row, "hidden"); (hidden == "1" || hidden == "true") && !rec.isEmpty() {
+	if isTrue(attribute(row, "hidden")) && !rec.isEmpty() {
 		w.hidden.add(line)
 	}
 	return err
@@ -119,9 +124,23 @@ func (w *worksheet) interpret(cell storedCell) (rawCell, error) {
 	case "d":
 		return rawCell{text: cell.value, fault: dateFault}, nil
 	case "b":
-		return rawCell{text: strings.ToUpper(strconv.FormatBool(cell.value == "1" || cell.value == "true"))}, nil
+		return rawCell{text: strings.ToUpper(strconv.FormatBool(isTrue(cell.value)))}, nil
 	}
-	return w.book.format(cell.style).read(cell.value), nil
+	return w.book.numbers.read(cell.value, w.book.format(cell.style)), nil
+}
+
+func isTrue(value string) bool { return value == "1" || value == "true" }
+
+func (w *worksheet) noteColumns(tag xml.StartElement) {
+	first, firstErr := strconv.Atoi(attribute(tag, "min"))
+	last, lastErr := strconv.Atoi(attribute(tag, "max"))
+	width, widthErr := strconv.ParseFloat(attribute(tag, "width"), 64)
+	if firstErr != nil || lastErr != nil || !isTrue(attribute(tag, "hidden")) && (widthErr != nil || width > 0) {
+		return
+	}
+	for column := max(first, 1); column <= min(last, MaxColumns); column++ {
+		w.hiddenColumns[column-1] = true
+	}
 }
 
 func (w *worksheet) noteMerge(cells string) {

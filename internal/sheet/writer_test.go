@@ -2,7 +2,9 @@ package sheet
 
 import (
 	"bytes"
+	"crypto/sha256"
 	"flag"
+	"fmt"
 	"slices"
 	"strings"
 	"testing"
@@ -95,6 +97,30 @@ func TestWriterRefusesMisuse(t *testing.T) {
 	}
 }
 
+func TestSplitKeepsEveryRowUnderAHeader(t *testing.T) {
+	for format, limit := range map[Format]int{CSV: 500, XLSX: 8000} {
+		w, err := NewWriter(format, []string{"id", "title"})
+		must(t, err)
+		var want, got []string
+		for i := 1; i <= testRows; i++ {
+			title := fmt.Sprintf("T%x", sha256.Sum256([]byte{byte(i)}))
+			must(t, w.Add(fmt.Sprint(i), title))
+			want = append(want, fmt.Sprintf("%d title=%s", i, title))
+		}
+		files, err := w.Split(limit)
+		must(t, err)
+		for _, file := range files {
+			if got = append(got, describe(mustRead(t, file))...); len(file) > limit {
+				t.Errorf("a %s part has %d bytes", format, len(file))
+			}
+		}
+		wantLines(t, got, want...)
+		if _, err := w.Split(20); err == nil {
+			t.Error("a row was fitted into less than its size")
+		}
+	}
+}
+
 func TestChoose(t *testing.T) {
 	for _, c := range []struct {
 		allowed   []string
@@ -124,7 +150,7 @@ func TestExportHoldsNothingSecretAndWritesNoIdentity(t *testing.T) {
 		t.Errorf("got %+v, ignoring %q", row, sheet.Ignored)
 	}
 	for _, field := range profile.Fields {
-		isThere := slices.Contains(row.Cells, Cell{Field: field, Text: "my " + field.Name})
+		isThere := slices.Contains(row.Cells(), Cell{Field: field, Text: "my " + field.Name})
 		if isThere == (field.Masked || field.Identity) {
 			t.Errorf("%s exported: %t", field.Name, isThere)
 		}
@@ -136,7 +162,7 @@ func TestWhatIsWrittenReadsBackTheSame(t *testing.T) {
 		must(t, flag.Set("rapid.seed", "1"))
 	}
 	awkward := rapid.SampledFrom([]string{"'", "=", "+", "-", "@", "＝", `"`, `="`, ",", ";", "|", " ", "\t", "\r", "\n", "0", "1234567890123456",
-		"(clear)", "(CLEAR)", "#N/A", "1.30567E+13", "_x000D_", "_x005F_", "_x005F", "<&>", "\ufffd", "\u200b", "é", "id", "title"})
+		"(clear)", "(CLEAR)", "#N/A", "1.30567E+13", "_x000D_", "_x005F_", "_x005F", "<&>", "\ufffd", "\u200b", "é", "?", "NULL", "Ã¼", "id", "title"})
 	value := rapid.Map(rapid.SliceOfN(rapid.OneOf(awkward, awkward, rapid.StringN(0, 3, -1)), 0, 4),
 		func(pieces []string) string { return strings.Join(pieces, "") })
 	for _, format := range formats {

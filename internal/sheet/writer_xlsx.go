@@ -4,7 +4,6 @@ import (
 	"errors"
 	"io"
 	"strconv"
-	"unicode/utf8"
 
 	"github.com/xuri/excelize/v2"
 )
@@ -17,7 +16,7 @@ const (
 	columnMargin    = 3
 )
 
-func writeWorkbook(out io.Writer, rows [][]string) (err error) {
+func writeWorkbook(out io.Writer, rows rowSource, widths []int) (err error) {
 	book := excelize.NewFile()
 	// Closing removes the temporary file of a long stream.
 	defer func() { err = errors.Join(err, book.Close()) }()
@@ -33,17 +32,18 @@ func writeWorkbook(out io.Writer, rows [][]string) (err error) {
 	if err != nil {
 		return err
 	}
-	if err := layOutColumns(stream, rows, plain); err != nil {
+	if err := layOutColumns(stream, widths, plain); err != nil {
 		return err
 	}
-	for i, row := range rows {
-		style := plain
-		if i == 0 {
-			style = bold
+	line, style := 0, bold
+	err = rows(func(row []string) error {
+		if line++; line > 1 {
+			style = plain
 		}
-		if err := stream.SetRow("A"+strconv.Itoa(i+1), textCells(row, style)); err != nil {
-			return err
-		}
+		return stream.SetRow("A"+strconv.Itoa(line), textCells(row, style))
+	})
+	if err != nil {
+		return err
 	}
 	if err := stream.Flush(); err != nil {
 		return err
@@ -51,15 +51,12 @@ func writeWorkbook(out io.Writer, rows [][]string) (err error) {
 	return book.Write(out)
 }
 
-func layOutColumns(stream *excelize.StreamWriter, rows [][]string, style int) error {
-	if err := stream.SetColStyle(1, len(rows[0]), style); err != nil {
+func layOutColumns(stream *excelize.StreamWriter, widths []int, style int) error {
+	if err := stream.SetColStyle(1, len(widths), style); err != nil {
 		return err
 	}
-	for i := range rows[0] {
-		width := narrowestColumn
-		for _, row := range rows {
-			width = max(width, utf8.RuneCountInString(row[i])+columnMargin)
-		}
+	for i, longest := range widths {
+		width := max(narrowestColumn, longest+columnMargin)
 		if err := stream.SetColWidth(i+1, i+1, float64(min(width, maxColumnWidth))); err != nil {
 			return err
 		}

@@ -10,10 +10,16 @@ import (
 // Send queues messages.
 func (tx *Tx) Send(messages ...record.Message) {
 	for _, message := range messages {
+		sequels := message.Sequels
+		message.Sequels = nil
 		tx.tail.message++
 		message.ID = tx.tail.message
 		tx.exec(`INSERT INTO outbox (id, body, file) VALUES ($1, $2, $3)`, message.ID, encode(tx, message), message.File)
 		tx.queued = append(tx.queued, message)
+		for _, next := range sequels {
+			next.Stream, next.User, next.Thread, next.Sender = message.Stream, message.User, message.Thread, message.Sender
+			tx.Send(next)
+		}
 	}
 }
 

@@ -27,7 +27,12 @@ func (tx *Tx) DropRows(change int64) { tx.exec(`DELETE FROM change_rows WHERE ch
 
 // OnlyRow returns the row of a Change to one user.
 func (s *Store) OnlyRow(ctx context.Context, change int64) (*record.Row, error) {
-	row, err := firstBody[storedRow](ctx, s, `SELECT body FROM change_rows WHERE change_id = $1 AND place = 0`, change)
+	return s.Row(ctx, change, 0)
+}
+
+// Row returns a Change's row by its position.
+func (s *Store) Row(ctx context.Context, change int64, position int) (*record.Row, error) {
+	row, err := firstBody[storedRow](ctx, s, `SELECT body FROM change_rows WHERE change_id = $1 AND place = $2`, change, position)
 	if err != nil {
 		return nil, err
 	}

@@ -1,7 +1,9 @@
 package main
 
 import (
+	"errors"
 	"fmt"
+	"strings"
 	"time"
 
 	"symadmin/internal/sandbox"
@@ -42,6 +44,54 @@ func bulk(w *workshop) error {
 	busy := cost.busy()
 	report("1,000 rows at 100 calls a second", fmt.Sprintf("%.1f%% of the limit, run %.1f s", busy, cost.running.Seconds()), "at least 90%", busy >= 90)
 	return nil
+}
+
+// wide plans sheets that change 15 fields of every user, which is what takes most memory.
+func wide(w *workshop) error {
+	const rows = 50_000
+	for _, c := range []struct {
+		sheets int
+		limit  float64
+	}{{1, 150}, {2, 250}} {
+		options := rigOptions{latency: roundTrip, users: rows, rateLimit: unlimited, keepMessages: true}
+		err := w.withBot(options, func(r *rig, bot *process) error {
+			var err error
+			file, began := r.overhaul(), time.Now()
+			for i := 0; err == nil && i < c.sheets; i++ {
+				_, err = r.pod.Say(sandbox.Admin, sandbox.HelpDeskRoom, "/bulk-update", file)
+			}
+			for i := 0; err == nil && i < c.sheets; i++ {
+				var preview arrival
+				if preview, err = r.await("waits for you to confirm"); err == nil && (preview.files == 0 || !strings.Contains(preview.body, "50,000 changes")) {
+					err = errors.New("the preview lacks rows, or its file: " + preview.body)
+				}
+			}
+			if err != nil {
+				return err
+			}
+			used, err := bot.usage()
+			report(fmt.Sprintf("50,000 rows of 15 fields, %d at once", c.sheets), fmt.Sprintf("plan %.1f s, %.0f MB", time.Since(began).Seconds(), used.peak),
+				fmt.Sprintf("under %.0f MB", c.limit), used.peak < c.limit)
+			return err
+		})
+		if err != nil {
+			return err
+		}
+	}
+	return nil
+}
+
+// overhaul gives every generated user a new value in each of 15 fields.
+func (r *rig) overhaul() sandbox.Attachment {
+	file := []byte("username,displayName,firstName,lastName,title,department,division,companyName,location,workPhoneNumber,mobilePhoneNumber," +
+		"jobFunction,assetClasses,industries,marketCoverage,function\n")
+	for i, id := range r.users {
+		user, _ := r.pod.User(id)
+		file = fmt.Appendf(file, "%s,Alexandra Montgomery %[2]d,Alexandra %[2]d,Montgomery %[2]d,Managing Director of Desk %[2]d,Rates and Currencies %[2]d,"+
+			"Global Markets Division %[2]d,Acme Securities Europe %[2]d,Frankfurt am Main %[2]d,+49 69 5550 %05[2]d,+49 151 5550 %05[2]d,"+
+			"Business Development Executive,Government Bonds;Securities Lending,Consumer Non-Cyclicals;Real Estate,LATAM;APAC,Post Trade Management\n", user.UserName, i)
+	}
+	return sandbox.Attachment{Name: "overhaul.csv", Data: file}
 }
 
 func (w *workshop) runSheet(format sheet.Format, rows, rateLimit int) (jobCost, error) {

@@ -1,7 +1,7 @@
 // Command bench measures the real binary against the sandbox, which runs in
 // this process. It reads /proc, so it needs Linux.
 //
-//	go run ./test/bench [-only latency,burst,flood,even,start,steady,bulk,joiners,idle,history]
+//	go run ./test/bench [-only latency,burst,flood,even,start,steady,bulk,wide,joiners,idle,history]
 package main
 
 import (
@@ -20,7 +20,7 @@ type measure struct {
 	run  func(*workshop) error
 }
 
-var measures = []measure{{"latency", latency}, {"burst", burst}, {"flood", flood}, {"even", even}, {"start", start}, {"steady", steady}, {"bulk", bulk}, {"joiners", joiners}, {"idle", idle}, {"history", history}}
+var measures = []measure{{"latency", latency}, {"burst", burst}, {"flood", flood}, {"even", even}, {"start", start}, {"steady", steady}, {"bulk", bulk}, {"wide", wide}, {"joiners", joiners}, {"idle", idle}, {"history", history}}
 
 func main() {
 	only := flag.String("only", "", "run just these `measures`, separated by commas")
@@ -38,7 +38,7 @@ func run(only string) error {
 		for name := range strings.SplitSeq(only, ",") {
 			at := slices.IndexFunc(measures, func(m measure) bool { return m.name == name })
 			if at < 0 {
-				return fmt.Errorf("there is no measure %q: choose from latency, burst, flood, even, start, steady, bulk, joiners, idle and history", name)
+				return fmt.Errorf("there is no measure %q: choose from latency, burst, flood, even, start, steady, bulk, wide, joiners, idle and history", name)
 			}
 			chosen = append(chosen, measures[at])
 		}

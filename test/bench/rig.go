@@ -85,8 +85,9 @@ type rig struct {
 }
 
 type arrival struct {
-	at   time.Time
-	body string
+	at    time.Time
+	body  string
+	files int
 }
 
 type rigOptions struct {
@@ -106,7 +107,7 @@ func (w *workshop) newRig(options rigOptions) (r *rig, err error) {
 	}
 	r.pod.OnMessage(func(m sandbox.Message) {
 		if m.From == sandbox.Bot {
-			r.replies <- arrival{time.Now(), m.MessageML}
+			r.replies <- arrival{time.Now(), m.MessageML, len(m.Attachments)}
 		}
 	})
 	listener, err := net.ListenTCP("tcp", &net.TCPAddr{IP: net.IPv4(127, 0, 0, 1)})

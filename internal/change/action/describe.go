@@ -33,19 +33,30 @@ func Describe(actions []record.Action, who string, zone *time.Location) Phrase {
 	return Phrase{text.List(do, "and"), text.List(done, "and")}
 }
 
-// DescribeAll words what the planned rows do to their users. It is empty unless they all do the same.
-func DescribeAll(rows []*record.Row, users string, zone *time.Location) (does string) {
-	for _, row := range rows {
-		if row.State != record.Planned {
-			continue
-		}
-		next := Describe(row.Actions, users, zone).Do
-		if does != "" && next != does {
-			return ""
-		}
-		does = next
+// Summary words what the rows of a job do to their users, given one row at a time.
+type Summary struct {
+	Zone *time.Location
+
+	first   []record.Action
+	does    string
+	differs bool
+}
+
+// Add takes in a planned row.
+func (s *Summary) Add(row *record.Row) {
+	does := Describe(row.Actions, "", s.Zone).Do
+	if s.first == nil {
+		s.first, s.does = row.Actions, does
 	}
-	return does
+	s.differs = s.differs || does != s.does
+}
+
+// Of is empty unless the rows all do the same.
+func (s *Summary) Of(users string) string {
+	if s.first == nil || s.differs {
+		return ""
+	}
+	return Describe(s.first, users, s.Zone).Do
 }
 
 // Step is neighbouring actions of one kind with one outcome.

@@ -14,7 +14,7 @@ import (
 // File is a sheet being written in a format that the pod lets the bot upload.
 type File struct {
 	*sheet.Writer
-	name string
+	name string // without its extension
 }
 
 // NewFile starts a sheet in the preferred format, or in another if the pod forbids that one. The name has no extension.
@@ -24,7 +24,7 @@ func (w Writer) NewFile(ctx context.Context, name string, header []string, prefe
 		return nil, errors.New("the pod allows none of .csv, .xlsx, .tsv and .txt as an attachment: ask an administrator to allow one")
 	}
 	writer, err := sheet.NewWriter(format, header)
-	return &File{Writer: writer, name: name + format.Extension()}, err
+	return &File{Writer: writer, name: name}, err
 }
 
 // AttachTo finishes the file and puts it on the message, unless it is too large.
@@ -36,7 +36,36 @@ func (f *File) AttachTo(message *record.Message) error {
 	if len(content) > sheet.MaxBytes {
 		return fmt.Errorf("it would be %d MB, and an attachment may have %d", len(content)>>20, sheet.MaxBytes>>20)
 	}
-	message.FileName, message.File = f.name, content
+	message.FileName, message.File = f.name+f.Format.Extension(), content
+	return nil
+}
+
+// maxTextFile is the size past which a plan or result is sent as a workbook, which takes a tenth of the room.
+const maxTextFile = 10 << 20
+
+// attachWhole is AttachTo for a file that must arrive however long it is. What does not fit follows in further messages.
+func (f *File) attachWhole(message *record.Message, allowedTypes []string) error {
+	if f.TextBytes() > maxTextFile {
+		f.Format, _ = sheet.Choose(allowedTypes, sheet.XLSX, f.Format)
+	}
+	parts, err := f.Split(sheet.MaxBytes)
+	if err != nil {
+		return err
+	}
+	if len(parts) == 1 {
+		message.FileName, message.File = f.name+f.Format.Extension(), parts[0]
+		return nil
+	}
+	for i, content := range parts {
+		name := fmt.Sprintf("%s-%d-of-%d%s", f.name, i+1, len(parts), f.Format.Extension())
+		if i == 0 {
+			message.FileName, message.File = name, content
+			continue
+		}
+		sequel := New("The agent would not take "+name+".", Headline(Note, f.name+":", fmt.Sprintf(" part %d of %d.", i+1, len(parts))))
+		sequel.FileName, sequel.File = name, content
+		message.Sequels = append(message.Sequels, sequel)
+	}
 	return nil
 }
 
@@ -57,7 +86,7 @@ func (w Writer) withRows(ctx context.Context, c *record.Change, what string, row
 	})
 	message := word(first)
 	if err = errors.Join(fileErr, err); err == nil {
-		err = file.AttachTo(&message)
+		err = file.attachWhole(&message, w.FileTypes(ctx))
 	}
 	if err != nil {
 		w.Log.Warn("cannot attach a file", zap.String("change", c.Ref()), zap.Error(err))

@@ -1,0 +1,101 @@
+package sheet
+
+import (
+	"strings"
+	"testing"
+)
+
+const guid = "7cc0c81b-0000-489a-8243-eda96da4214d"
+
+func TestColumnsOfOtherPrograms(t *testing.T) {
+	for name, c := range map[string]struct{ file, want string }{
+		"Entra ID export": {"userPrincipalName,displayName,surname,mail,givenName,id,userType,jobTitle,officeLocation,telephoneNumber\n" +
+			"jd@corp.example,Jane Doe,Doe,j@a.example,Jane," + guid + ",Member,VP,Paris,+33 1",
+			"jd@corp.example j@a.example displayName=Jane Doe lastName=Doe firstName=Jane title=VP location=Paris workPhoneNumber=+33 1"},
+		"Entra ID template": {"version:v1.0,,,\nName [displayName] Required,User name [userPrincipalName] Required,Initial password [passwordProfile] Required,Job title [jobTitle]\n" +
+			"Jane Doe,j@a.example,x,VP", "j@a.example displayName=Jane Doe title=VP"},
+		"Active Directory": {"#TYPE Microsoft.ActiveDirectory.Management.ADUser\nName,DisplayName,GivenName,SamAccountName,UserPrincipalName,OfficePhone,telephoneNumber\n" +
+			"jdoe,Jane Doe,Jane,jane,jd@corp.example,+1 2,+1 3", "jane displayName=Jane Doe firstName=Jane workPhoneNumber=+1 2"},
+		"LDAP": {"dn,cn,sn,uid,mail,physicalDeliveryOfficeName\nx,Jane Doe,Doe,jdoe,j@a.example,Paris", "j@a.example lastName=Doe location=Paris"},
+		"Google Workspace": {"First Name [Required],Email Address [Required],New Primary Email [UPLOAD ONLY],Recovery Email,Recovery Phone [MUST BE IN THE E.164 FORMAT],Employee Title,Manager Email\n" +
+			"Jane,j@a.example,k@a.example,r@b.example,+1,VP,m@a.example", "j@a.example firstName=Jane emailAddress=k@a.example title=VP"},
+		"Okta":             {"login,email,secondEmail,mobilePhone,primaryPhone\nj@a.example,j@a.example,x@b.example,+1,+2", "j@a.example j@a.example mobilePhoneNumber=+1 workPhoneNumber=+2"},
+		"row of labels":    {"STATUS,USERID,EMAIL,TITLE,CUSTOM01,MANAGER\nStatus,User ID,Email,Rank,Department,Manager\nactive,E17,j@a.example,VP,Rates,E2", "j@a.example title=VP department=Rates"},
+		"old beside new":   {"username,Department,New Department,Title (old),Title (new)\njane,Sales,Rates,VP,MD", "jane department=Rates title=MD"},
+		"exact over loose": {"username,Position,Business Title\njane,P-0017,VP", "jane title=VP"},
+		"German":           {"Name;Vorname;E-Mail;Abteilung alt;Abteilung neu\nMüller;Jana;j@a.example;A;B", "j@a.example lastName=Müller firstName=Jana department=B"},
+		"French":           {"Nom;Prenom;Courriel;Fonction;Téléphone\nRoy;Zoé;j@a.example;VP;+33", "j@a.example lastName=Roy firstName=Zoé title=VP workPhoneNumber=+33"},
+		"Spanish":          {"Nombre;Apellidos;Correo electrónico;Cargo\nAna;Gil Paz;j@a.example;VP", "j@a.example firstName=Ana lastName=Gil Paz title=VP"},
+		"whole name":       {"Name;Vorname;E-Mail\nJana Müller;Jana;j@a.example", `row 2: column A (Name) holds the whole name "Jana Müller"…`},
+		"pasted mailbox":   {"email,title\nJane Doe <j@a.example>,VP", "j@a.example title=VP"},
+
+		"merged over old and new":  {"Username,Department,,Title\n,Old,New,\njane,Sales,Rates,VP", "jane department=Rates title=VP"},
+		"key in the lower row":     {",Department,\nUsername,From,To\njane,Sales,Rates", "jane department=Rates"},
+		"repeated upper title":     {"Username,Department,Department\nUsername,New,Old\njane,Rates,Sales", "jane department=Rates"},
+		"old and new over fields":  {",Current,,New,\nUsername,Title,Department,Title,Department\njane,VP,Sales,MD,Rates", "jane title=MD department=Rates"},
+		"old and new address":      {"Email,,Title\nOld,New,\nj@a.example,k@a.example,VP", "j@a.example emailAddress=k@a.example title=VP"},
+		"parts of a field":         {"Username,Phone,,Department,\n,Work,Mobile,Code,Name\njane,+1,+2,D7,Rates", "jane workPhoneNumber=+1 mobilePhoneNumber=+2 department=Rates"},
+		"someone else's columns":   {"Employee,,Manager,\nEmail,Title,Name,Email\nj@a.example,VP,Bob Li,b@a.example", "j@a.example title=VP"},
+		"caption above the header": {"Department:,Sales\nName,Email\nJane Doe,j@a.example", "j@a.example displayName=Jane Doe"},
+	} {
+		t.Run(name, func(t *testing.T) { wantLines(t, describe(mustRead(t, []byte(c.file))), c.want) })
+	}
+}
+
+func TestAmbiguousColumnsAreRefused(t *testing.T) {
+	for file, cause := range map[string]string{
+		"email,Name,First Name\nj@a.example,Doe,Jane":    "column B (Name) may hold the whole name or a part",
+		"email;Nom\nj@a.example;Roy":                     "column B (Nom) may hold the whole name or a part",
+		"username,Title,Job Title\njane,Ms,VP":           "stand for the same field",
+		"Username,Department,\n,2025,2026\njane,A,B":     `I do not know "Department / 2025" or "Department / 2026"`,
+		"Report\nKürzel;Kostenstelle\njd;17":             `no header in its first 50 rows (row 2 starts "Kürzel", "Kostenstelle")`,
+		"username,Old Department\njane,Sales":            "no column of values",
+		"username,password,title\njane,Pa\xb3\xeas1,\"x": "a word that no Western language has",
+	} {
+		wantRefusal(t, []byte(file), cause)
+	}
+}
+
+func TestThePreviewSaysHowColumnsWereRead(t *testing.T) {
+	sheet := mustRead(t, []byte("id,mail,Position,Business Title,Grade\n"+guid+",j@a.example,P1,VP,7"))
+	wantLines(t, sheet.Columns, `"mail" as the email to find`, `"Business Title" as title`)
+	wantLines(t, sheet.Ignored, "Grade")
+	wantLines(t, sheet.Notes, "I did not read column A (id): it holds no Symphony user id.", "I did not read column C (Position): column D (Business Title) is used in its place…")
+
+	mixed := mustRead(t, []byte("id,mail,title\n7,j@a.example,VP\n"+guid+",k@a.example,VP"))
+	wantLines(t, describe(mixed), "7 j@a.example title=VP", "row 3: column A (id) holds…")
+}
+
+func TestShortRows(t *testing.T) {
+	wantLines(t, describe(mustRead(t, []byte("id,title,dept\n1,VP,Rates\n2,Rates\n3\n4,VP,"))),
+		"1 title=VP department=Rates", "row 3: it has 2 cells where other rows have 3, so it stops short of column C (dept)…", "3", "4 title=VP")
+	wantLines(t, mustRead(t, []byte("id,title,dept\n1,VP\n2,MD")).Notes, "No row reaches column C (dept)…")
+}
+
+func TestPlaceholdersAreDoubted(t *testing.T) {
+	doubt := func(title, value string) Cell {
+		return mustRead(t, []byte("id\t"+title+"\n1\t"+value)).Rows[0].Cells()[0]
+	}
+	for title, values := range map[string][]string{
+		"title":   {"NULL", "(null)", "N/A", "n/a", "None", "nan", "0", "-", `\N`, "System.String[]", "System.Object[]", "[object Object]", "<NA>", "Mrs", "TBD"},
+		"phone":   {"447700900001.0", "447700900001,00", "Microsoft.ActiveDirectory.Management.ADPropertyValueCollection", "['+44 20']"},
+		"surname": {"NULL", "NaN"},
+	} {
+		for _, value := range values {
+			if cell := doubt(title, value); !strings.Contains(cell.Doubt, "column B ("+title+")") || !strings.Contains(cell.Doubt, "apostrophe") {
+				t.Errorf("%s %q: got the doubt %q", title, value, cell.Doubt)
+			}
+			if cell := doubt(title, "'"+value); cell.Doubt != "" || cell.Text != value {
+				t.Errorf("%s %q, insisted on: got %+v", title, value, cell)
+			}
+		}
+	}
+	for title, value := range map[string]string{"markets": "NA", "surname": "Null", "first name": "Nan", "phone": "01.42.68.53.00", "dept": "System Support", "office": "10"} {
+		if cell := doubt(title, value); cell.Doubt != "" {
+			t.Errorf("%s %q is doubted: %s", title, value, cell.Doubt)
+		}
+	}
+	if cell := doubt("sms", "447700900001.0"); cell.Doubt == "" || strings.Contains(cell.Doubt, "4477009") {
+		t.Errorf("a masked number's doubt is %q", cell.Doubt)
+	}
+}

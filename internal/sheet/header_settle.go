@@ -1,0 +1,79 @@
+package sheet
+
+import (
+	"fmt"
+	"slices"
+
+	"symadmin/internal/profile"
+)
+
+// settle leaves one column for each field, and says why the others go unread.
+func (h header) settle() (header, error) {
+	h.columns = slices.Clone(h.columns)
+	for i, c := range h.columns {
+		switch {
+		case c.role == oldValue:
+			h.columns[i].whyUnread = "it holds the old value"
+		case c.isHidden && c.isKnown() && !c.role.identifies():
+			h.columns[i].whyUnread = "it is hidden; unhide it to apply it"
+		}
+	}
+	if err := h.settleBareName(); err != nil {
+		return h, err
+	}
+	for i, c := range h.columns {
+		if best := h.best(c.meaning); c.isRead() && best.rank > c.rank {
+			h.columns[i].whyUnread = best.String() + " is used in its place; remove that to use this one"
+		}
+	}
+	for _, c := range h.columns {
+		if best := h.best(c.meaning); c.isRead() && best.index != c.index {
+			return h, fmt.Errorf("in row %d, %s and %s stand for the same field: remove or rename one", h.line, best, c)
+		}
+	}
+	if !h.isUsable() {
+		return h, fmt.Errorf("in row %d, every column of values is hidden: unhide those that are to be applied", h.line)
+	}
+	return h, nil
+}
+
+// best returns the first of the highest ranked columns that are read with this meaning, or the zero column.
+func (h header) best(m meaning) (best column) {
+	for _, c := range h.columns {
+		if c.isRead() && c.sameAs(m) && (!best.isKnown() || c.rank > best.rank) {
+			best = c
+		}
+	}
+	return best
+}
+
+// otherHalf says which half of a name a bare "Name" is, by its own title and that of the half beside it.
+var otherHalf = map[[2]string]string{
+	{"name", "vorname"}:     profile.LastName,
+	{"nom", "prenom"}:       profile.LastName,
+	{"nombre", "apellido"}:  profile.FirstName,
+	{"nombre", "apellidos"}: profile.FirstName,
+}
+
+func isBareName(title string) bool { return isOneOf([]string{"name", "nom", "nombre"}, title) }
+
+// settleBareName decides whether a column that is only called "Name" holds all of the name or half.
+func (h header) settleBareName() error {
+	columnOf := func(field string) column { return h.best(meaningOfField(field, exact)) }
+	for i, c := range h.columns {
+		key := titleKey(c.title)
+		if !c.isRead() || !isBareName(c.title) {
+			continue
+		}
+		first, last := columnOf(profile.FirstName), columnOf(profile.LastName)
+		half, isHalf := otherHalf[[2]string{key, titleKey(first.title + last.title)}]
+		switch {
+		case isHalf:
+			h.columns[i].meaning = meaningOfField(half, loose)
+		case columnOf(profile.DisplayName).rank > c.rank, first.isKnown() && last.isKnown():
+		case first.isKnown() || last.isKnown() || key != "name":
+			return fmt.Errorf(`in row %d, %s may hold the whole name or a part of it: call it "display name", "first name" or "last name"`, h.line, c)
+		}
+	}
+	return nil
+}

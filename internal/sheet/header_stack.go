@@ -1,0 +1,74 @@
+package sheet
+
+import (
+	"regexp"
+	"slices"
+	"strings"
+)
+
+// A group of columns under one of these titles is about another person.
+var someoneElse = regexp.MustCompile(`manager|supervisor|reportsto|assistant|approver|sponsor|emergency|vorgesetzt|responsable|jefe`)
+
+// isContinuedBy reports whether the row under a header is a second row of titles: labels, or Old and New under a merged title.
+func (h header) isContinuedBy(next header) bool {
+	hasOld := next.count(func(c column) bool { return isOneOf(oldWords, c.title) }) > 0
+	hasNew := next.count(func(c column) bool { return isOneOf(newWords, c.title) }) > 0
+	namesSomeone := next.count(func(c column) bool { return h.at(c.index).role.identifies() && c.title != "" && !c.role.identifies() }) > 0
+	fillsGap := next.count(func(c column) bool { return c.title != "" && h.at(c.index).title == "" }) > 0
+	labelsKey := next.count(func(c column) bool { return h.at(c.index).role.identifies() && c.role.identifies() }) > 0
+	isLabels := next.isUsable() || labelsKey && next.recognised() > 1
+	return isLabels || hasOld && hasNew || !namesSomeone && (hasOld || hasNew || fillsGap)
+}
+
+// mayGroup reports whether a row above the header may hold titles for groups of its columns, and is not the report's name.
+func (h header) mayGroup(lower header) bool {
+	hasTitle := func(c column) bool { return c.title != "" }
+	isCaption := h.count(func(c column) bool { return strings.HasSuffix(c.title, ":") }) > 0
+	return !isCaption && (h.count(hasTitle) > 1 || slices.IndexFunc(h.columns, hasTitle) > slices.IndexFunc(lower.columns, hasTitle))
+}
+
+// over reads two rows as one header. A title also stands over the untitled columns to its right, as a merged cell is saved.
+func (h header) over(lower header) header {
+	both := header{kind: h.kind, line: lower.line, width: max(h.width, lower.width)}
+	// Above a header that is complete, a row only says more about its columns.
+	isCaption := !h.isUsable() && lower.isUsable()
+	var group column
+	for i := range max(len(h.columns), len(lower.columns)) {
+		above, own := h.at(i), lower.at(i)
+		if above.title != "" || own.title == "" || i == 0 || lower.at(i-1).title == "" {
+			group = above
+		}
+		c := own
+		switch spans := above.title == "" || h.at(i+1).title == "" && lower.at(i+1).title != ""; {
+		case group.title == "", isCaption && own.title == "":
+		case own.title == "":
+			c = above
+		default:
+			if m, isJoint := h.kind.jointMeaning(group, own, spans); isJoint {
+				c.meaning, c.title = m, group.title+" / "+own.title
+			} else if !spans && !isCaption && above.isKnown() && (!own.isKnown() || own.rank < min(above.rank, exact)) {
+				c = above
+			} else if !isCaption && !own.isKnown() && titleKey(own.title) != titleKey(group.title) {
+				c.title = group.title + " / " + own.title
+			}
+		}
+		both.columns = append(both.columns, c)
+	}
+	return both
+}
+
+// jointMeaning reports whether the upper title changes what the lower one means.
+func (k Kind) jointMeaning(group, own column, spans bool) (m meaning, isJoint bool) {
+	for _, title := range []string{group.title + " " + own.title, own.title + " " + group.title} {
+		// Without the kind, so that a list of users does not take "New / Email" for the address to find them by.
+		if meaningOf(title).isKnown() {
+			return k.meaningOf(title), true
+		}
+	}
+	if group.role.identifies() && isOneOf(newWords, own.title) {
+		return k.meaningOf("new " + group.title), true
+	}
+	// "Code" and "Name" under "Department" are parts of it.
+	isPart := spans && group.isKnown() && (!own.isKnown() || isBareName(own.title))
+	return meaning{}, isPart || someoneElse.MatchString(titleKey(group.title)) && own.isKnown()
+}

@@ -1,0 +1,151 @@
+package sheet
+
+import (
+	"regexp"
+	"strconv"
+	"strings"
+
+	"github.com/xuri/nfp"
+)
+
+const maxFormat = 255 // Excel's own limit
+
+// showing is what a format does to a number.
+type showing int
+
+const (
+	asPlain  showing = iota // at most decorates a quantity, as with separators or decimals
+	asLayout                // sets its digits among fixed text, as for a phone number or a code
+	asDate
+	asUnknown
+)
+
+// numberFormat is a cell's format, in the sections that apply to different numbers. The zero value shows them plainly.
+// excelize lays digits out well, but it ignores conditions and the text around General, so those are settled here.
+type numberFormat []formatSection
+
+type formatSection struct {
+	shows     showing
+	layout    string // a format of digit places and escaped characters alone
+	condition func(float64) bool
+}
+
+var (
+	unknownFormat = numberFormat{{shows: asUnknown}}
+	indexedColour = regexp.MustCompile(`^(?i)color ?\d+$`)
+)
+
+func builtInFormat(id string) numberFormat {
+	switch n, _ := strconv.Atoi(id); {
+	case n >= 14 && n <= 22 || n >= 27 && n <= 36 || n >= 45 && n <= 47 || n >= 50 && n <= 58:
+		return numberFormat{{shows: asDate}}
+	case n == 9 || n == 10 || n == 12 || n == 13: // percentages and fractions
+		return unknownFormat
+	}
+	return nil
+}
+
+func parseNumberFormat(code string) numberFormat {
+	if code == "" {
+		return nil
+	}
+	if len(code) > maxFormat {
+		return unknownFormat
+	}
+	parser := nfp.NumberFormatParser()
+	sections := parser.Parse(code)
+	if len(sections) == 0 {
+		return unknownFormat
+	}
+	var format numberFormat
+	for _, section := range sections {
+		if section.Type != nfp.TokenSectionText {
+			format = append(format, parseSection(section.Items))
+		}
+	}
+	return format
+}
+
+func parseSection(tokens []nfp.Token) (s formatSection) {
+	var layout, fixedText string
+	var hasPlace, isQuantity, isUnknown bool
+	for _, token := range tokens {
+		switch token.TType {
+		case nfp.TokenTypeDateTimes, nfp.TokenTypeElapsedDateTimes:
+			s.shows = asDate
+		case nfp.TokenTypeCondition:
+			s.condition = parseCondition(token)
+			isUnknown = isUnknown || s.condition == nil
+		case nfp.TokenTypeGeneral:
+			layout, hasPlace = layout+"0", true
+		case nfp.TokenTypeZeroPlaceHolder, nfp.TokenTypeHashPlaceHolder, nfp.TokenTypeDigitalPlaceHolder:
+			layout, hasPlace = layout+strings.ReplaceAll(token.TValue, "?", "#"), true
+			isUnknown = isUnknown || strings.Trim(token.TValue, "0#?") != ""
+		case nfp.TokenTypeLiteral:
+			for _, r := range token.TValue {
+				layout += `\` + string(r)
+			}
+			fixedText += token.TValue
+		case nfp.TokenTypeDecimalPoint, nfp.TokenTypeThousandsSeparator, nfp.TokenTypeExponential:
+			isQuantity = true
+		case nfp.TokenTypeColor, nfp.TokenTypeAlignment, nfp.TokenTypeRepeatsChar, nfp.TokenTypeCurrencyLanguage:
+		default:
+			isUnknown = isUnknown || !indexedColour.MatchString(token.TValue)
+		}
+	}
+	switch {
+	case s.shows == asDate:
+	case isUnknown, !hasPlace, isQuantity && (strings.Trim(fixedText, " $£€¥") != "" || isScaled(tokens)):
+		s.shows = asUnknown
+	case !isQuantity && (strings.TrimSpace(fixedText) != "" || strings.Trim(layout, `#\ `) != "" && layout != "0" || strings.Contains(layout, `#\ #`)):
+		s.shows, s.layout = asLayout, layout
+	}
+	return s
+}
+
+// isScaled reports a quantity that is shown in thousands, or has several points as a phone number might.
+func isScaled(tokens []nfp.Token) bool {
+	points := 0
+	for i, token := range tokens {
+		endsNumber := i+1 == len(tokens) || !strings.HasSuffix(tokens[i+1].TType, "PlaceHolder")
+		if token.TType == nfp.TokenTypeThousandsSeparator && endsNumber {
+			return true
+		}
+		if token.TType == nfp.TokenTypeDecimalPoint {
+			points++
+		}
+	}
+	return points > 1
+}
+
+func parseCondition(token nfp.Token) func(float64) bool {
+	if len(token.Parts) != 2 {
+		return nil
+	}
+	operator := token.Parts[0].Token.TValue
+	bound, err := strconv.ParseFloat(token.Parts[1].Token.TValue, 64)
+	if err != nil {
+		return nil
+	}
+	return func(n float64) bool {
+		return n < bound && strings.Contains(operator, "<") || n > bound && strings.Contains(operator, ">") || n == bound && strings.Contains(operator, "=")
+	}
+}
+
+// sectionFor takes the first section whose condition holds. Without conditions, the second is for negative numbers.
+func (f numberFormat) sectionFor(number float64) formatSection {
+	if len(f) == 0 {
+		return formatSection{}
+	}
+	for i, section := range f {
+		switch {
+		case section.condition != nil:
+			if section.condition(number) {
+				return section
+			}
+		case i == len(f)-1, i == 0 && number >= 0, i == 1 && number < 0:
+			return section
+		}
+	}
+	return formatSection{shows: asUnknown}
+}

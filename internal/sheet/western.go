@@ -1,0 +1,100 @@
+package sheet
+
+import (
+	"fmt"
+	"regexp"
+	"slices"
+	"strings"
+	"unicode"
+	"unicode/utf8"
+
+	"golang.org/x/text/encoding/charmap"
+
+	"symadmin/internal/text"
+)
+
+// westernAlphabets has the accents of each language that Windows-1252 is for. A word keeps to one. Icelandic is left
+// out, since its letters are far more often misread Turkish ones.
+var westernAlphabets = []string{"àâæçéèêëîïôœùûüÿ", "äöüßé", "áéíóúñüïç", "áàâãçéêíóôõúü", "àèéìíòóùúçïü", "æøåäöéü", "áéíóúäöüšž"}
+
+var (
+	// Where these stand, the byte was a letter of another code page: Petroviæ, Kamiñski, Nìmec, Gyõr, Èapek, Wiœniewski, Bãlan.
+	misplacedLetter = regexp.MustCompile(`iæ($|\PL)|ñ($|[^aeiouáéíóú])|[ìù]\pL|õ($|[^e])|^è[^v]|iè($|\PL)|œ($|[^uil])|ã[^oesi\PL]`)
+	// Signs have their places too: a quote opens or closes a word, and most others never touch a letter.
+	misplacedSign = regexp.MustCompile(`\pL[“„«¿¡]\pL|[”»…®™©°ºª²]\pL|[€£¥§×½¼¾±¢¤¦¨¬¯³¶¸¹÷‚‹›]\pL|\pL[¥¼¾±¢¤¦¨¬¯³¶¸¹÷‚„¿¡£§]|[†‡‰ˆ˜ƒŸ\x{80}-\x{9f}\x{fffd}]|[^c\P{Ll}][À-ÖØ-ÞŠŽŒ]`)
+)
+
+// likelyEncodings are tried on a word that is not Western, to suggest one.
+var likelyEncodings = []string{"windows-1250", "windows-1254", "shift_jis", "windows-1251", "ibm850", "macintosh", "gbk", "euc-kr"}
+
+func isWordGap(r rune) bool { return strings.ContainsRune(" ,;|\"\t\r\n", r) }
+
+// checkWestern refuses a file that was read as Windows-1252 and has a word that no Western language would.
+// One such word condemns them all, since others are misread as letters that look right.
+func checkWestern(data []byte) error {
+	line := 0
+	for row := range strings.Lines(string(data)) {
+		line++
+		for raw := range strings.FieldsFuncSeq(row, isWordGap) {
+			if isASCII(raw) {
+				continue
+			}
+			word, err := charmap.Windows1252.NewDecoder().String(raw)
+			if err == nil && isWestern(word) {
+				continue
+			}
+			found, cure := quote(word), suggestEncodings(raw)
+			if mayHoldPasswords(data) {
+				found, cure = "a word that no Western language has", "encoding=NAME"
+			}
+			return fmt.Errorf("its text is in a local encoding that it does not name: as Windows-1252, row %d has %s. "+
+				"Save it as CSV UTF-8 or .xlsx, or send it again with %s", line, found, cure)
+		}
+	}
+	return nil
+}
+
+func isASCII(s string) bool {
+	return !strings.ContainsFunc(s, func(r rune) bool { return r >= utf8.RuneSelf })
+}
+
+func isWestern(word string) bool {
+	if misplacedSign.MatchString(word) {
+		return false
+	}
+	for part := range strings.FieldsFuncSeq(strings.ToLower(word), func(r rune) bool { return !unicode.IsLetter(r) || r == 'º' || r == 'ª' || r == 'µ' }) {
+		accents := slices.DeleteFunc([]rune(part), func(r rune) bool { return r < utf8.RuneSelf })
+		fits := func(alphabet string) bool { return strings.Trim(string(accents), alphabet) == "" }
+		isAllAccents := len(accents) > 1 && len(accents) == utf8.RuneCountInString(part)
+		if isAllAccents || !slices.ContainsFunc(westernAlphabets, fits) || misplacedLetter.MatchString(part) {
+			return false
+		}
+	}
+	return true
+}
+
+// suggestEncodings lists those in which the bytes make a word, each with that word.
+func suggestEncodings(raw string) string {
+	const maxSuggested = 3
+	var choices []string
+	for _, name := range likelyEncodings {
+		charset, err := EncodingNamed(name)
+		if err != nil {
+			continue
+		}
+		if word, err := charset.charset.NewDecoder().String(raw); err == nil && isWord(word) && len(choices) < maxSuggested {
+			choices = append(choices, "encoding="+name+" if that is "+quote(word))
+		}
+	}
+	return text.List(append(choices, "encoding=NAME for another"), "or")
+}
+
+// A word is in one script, and has no capital after a small letter.
+var oneScript = regexp.MustCompile(`^[[:punct:]\d]*(?:(?:\p{Latin}+|\p{Cyrillic}+|[\p{Han}\p{Hiragana}ァ-ー]+|\p{Hangul}+)(?:[[:punct:]\d]+|$))+$`)
+var innerCapital = regexp.MustCompile(`\p{Ll}\p{Lu}|^\p{Lu}{2,}\p{Ll}`)
+
+func isWord(s string) bool {
+	isLatin := !strings.ContainsFunc(s, func(r rune) bool { return unicode.IsLetter(r) && !unicode.Is(unicode.Latin, r) })
+	hasPlainLetter := strings.ContainsFunc(s, func(r rune) bool { return r < utf8.RuneSelf })
+	return oneScript.MatchString(s) && !innerCapital.MatchString(s) && (!isLatin || hasPlainLetter)
+}
