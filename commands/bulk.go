@@ -22,6 +22,7 @@ import (
 var bulkCommand = &command{
 	name: "bulk-update", summary: "Change many profiles from an attached sheet or a pasted table", example: `/bulk-update reason="Reorganisation"`,
 	detail: "The sheet needs an id, username or email column, and a column for each field. An empty cell leaves a field alone, and (clear) clears it. " +
+		"For a text file that is not UTF-8, add encoding=NAME, as on any command that takes a sheet. " +
 		"You get a preview, and nothing is written before it is confirmed or approved.",
 	family: policy.Bulk, who: "`bulk`, and each row's own", spec: writes, takesSheet: true,
 	run: bulkUpdate,
@@ -104,6 +105,12 @@ func typedAsText(typed *record.Command, args grammar.Args, problem *grammar.Prob
 }
 
 func (r *request) readSheet(ctx context.Context, kind sheet.Kind) (parsed *sheet.Sheet, err error) {
+	var encoding sheet.Encoding
+	if r.args.Encoding != "" {
+		if encoding, err = sheet.EncodingNamed(r.args.Encoding); err != nil {
+			return nil, record.Refuse(record.Mistake, "%s", err)
+		}
+	}
 	if typed := r.event.Command; len(typed.Attachments) == 0 {
 		parsed, err = kind.FromCells(typed.Table, r.config.Limits.BulkRows)
 	} else {
@@ -111,7 +118,7 @@ func (r *request) readSheet(ctx context.Context, kind sheet.Kind) (parsed *sheet
 		if data, err = r.download(ctx, typed.Attachments[0], sheet.MaxBytes); err != nil {
 			return nil, err
 		}
-		parsed, err = kind.Read(sheet.File{Name: typed.Attachments[0].Name, Data: data}, r.config.Limits.BulkRows)
+		parsed, err = kind.Read(sheet.File{Name: typed.Attachments[0].Name, Data: data, Encoding: encoding}, r.config.Limits.BulkRows)
 	}
 	switch {
 	case errors.Is(err, rsakey.ErrPrivate):

@@ -108,8 +108,8 @@ func TestBulkBadRowsAreReportedAndTheRestGoOn(t *testing.T) {
 func TestBulkChangesAnIdentityOnlyUnderANewHeader(t *testing.T) {
 	bulkRun(t, bottest.Options{}, func(t *testing.T, w *bottest.World) {
 		const renames = "id,username,new username\n1001,jane,jane.doe\n1002,bob,priya"
-		bulkExpectRows(t, bulkDecide(w, sandbox.Admin, bulkSend(w, sandbox.Admin, renames), "confirm"), "applied|Username: jane → jane.doe", "failed")
-		bulkExpectRows(t, bulkSend(w, sandbox.Admin, renames), "unchanged", "planned")
+		bulkExpectRows(t, bulkDecide(w, sandbox.Admin, bulkSend(w, sandbox.Admin, renames), "confirm"), "applied|Username: jane → jane.doe", "is another user's")
+		bulkExpectRows(t, bulkSend(w, sandbox.Admin, renames), "unchanged", "error")
 		w.ExpectWrites(1)
 	})
 }

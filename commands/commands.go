@@ -31,7 +31,7 @@ type command struct {
 	decides bool
 	// readOnly says that the command changes no account and no Change, so that nobody else waits for it.
 	readOnly bool
-	// takesSheet admits a pasted table.
+	// takesSheet admits a pasted table, and encoding=.
 	takesSheet bool
 	// plansLong takes the command out of the queue while it is planned.
 	plansLong bool
@@ -104,6 +104,13 @@ func (c catalogue) names() []string {
 		names[i] = cmd.name
 	}
 	return names
+}
+
+// syntax is the whole of the command's grammar.
+func (c *command) syntax() grammar.Spec {
+	spec := c.spec
+	spec.Sheet = c.takesSheet
+	return spec
 }
 
 // needsSheet reports whether the command takes nothing but a sheet.

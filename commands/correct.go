@@ -53,11 +53,11 @@ func (r *request) written(ctx context.Context, c *command, rest messageml.Typed)
 	r.turn.Pass()
 	in := grammar.Invocation{Name: c.name, Rest: rest}
 	// A command that has lost a password has lost the rest of that line too.
-	if password.MatchString(in.Rest.Text) || grammar.Correct(in, c.spec) == "" {
+	if password.MatchString(in.Rest.Text) || grammar.Correct(in, c.syntax()) == "" {
 		return ""
 	}
 	r.useUsernames(ctx, in.Rest.Mentions)
-	return grammar.Correct(in, c.spec)
+	return grammar.Correct(in, c.syntax())
 }
 
 var plainUsername = regexp.MustCompile(`^[\pL\pN][\pL\pN._@-]*$`)

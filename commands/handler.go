@@ -155,7 +155,7 @@ func (r *request) dispatch(ctx context.Context) error {
 	case len(typed.Table) > 0 && !r.command.takesSheet:
 		return record.Refuse(record.Mistake, "/%s reads no pasted table; /bulk-update does. Send this command as plain text", typed.Name)
 	}
-	args, problem := grammar.Parse(grammar.Invocation{Name: typed.Name, Rest: restOf(typed)}, r.command.spec)
+	args, problem := grammar.Parse(grammar.Invocation{Name: typed.Name, Rest: restOf(typed)}, r.command.syntax())
 	if r.command.needsSheet() && typedAsText(typed, args, problem) {
 		return notASheet()
 	}

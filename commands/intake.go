@@ -96,11 +96,11 @@ func (h *Handler) recogniseCommand(event *record.Event, e podapi.Event) bool {
 	if h.recogniseCodes(event, code, command.Name+" "+strings.Join(pieces[1:], "\n")+"\n"+in.Rest.Text); len(event.StrayCodes) > 0 {
 		return true
 	}
-	if holdsPassword(in, meant.spec) {
+	if holdsPassword(in, meant.syntax()) {
 		in.Rest.Text = password.ReplaceAllString(in.Rest.Text, "${1}removed")
 	}
 	event.Passwords = sheet.DropPasswords(in.Rest.Table)
-	if holdsPasswordRows(in, meant.spec) {
+	if holdsPasswordRows(in, meant.syntax()) {
 		in.Rest, event.Passwords = messageml.Typed{}, true
 	}
 	if (command.Name != meant.name || !meant.takesSheet) && len(in.Rest.Table) > 0 {

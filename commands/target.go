@@ -242,7 +242,7 @@ func (r *request) awaitTargets(ctx context.Context, claim order.Claim) error {
 }
 
 func goesBy(account *podapi.Account, name string) bool {
-	return strings.EqualFold(profile.Read(account, profile.Username), name) || strings.EqualFold(profile.Read(account, profile.Email), name)
+	return text.SameInAnyCase(profile.Read(account, profile.Username), name) || text.SameInAnyCase(profile.Read(account, profile.Email), name)
 }
 
 // nobody refuses a WHO that is no exact match, with the near ones that the caller may read.
@@ -252,6 +252,10 @@ func (r *request) nobody(ctx context.Context, w who) error {
 	}
 	r.foundNobody = true
 	refusal := record.Refuse(record.Mistake, "I found no user “%s” in this company", w.shown)
+	if err := profile.CheckSpelling(w.name); err != nil {
+		refusal.Message += ". " + err.Error()
+		return refusal
+	}
 	for _, query := range nearQueries(w.name) {
 		// Candidates are a courtesy: without them the refusal is still right.
 		matches, _, err := r.directory.Search(ctx, r.caller, query, maxCandidates)

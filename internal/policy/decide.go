@@ -2,9 +2,9 @@ package policy
 
 import (
 	"slices"
-	"strings"
 
 	"symadmin/internal/profile"
+	"symadmin/internal/text"
 	"symadmin/podapi"
 )
 
@@ -136,7 +136,7 @@ func (r *Rights) takenName(request Request) string {
 		if !request.isNew() && name == profile.Read(request.Before, field) {
 			continue
 		}
-		named := slices.ContainsFunc(r.policy.Names(), func(n string) bool { return strings.EqualFold(PinKey(n), PinKey(name)) })
+		named := slices.ContainsFunc(r.policy.Names(), func(n string) bool { return text.SameInAnyCase(PinKey(n), PinKey(name)) })
 		if owner, pinned := r.facts.Pins[PinKey(name)]; (named || pinned) && (request.isNew() || owner != request.Before.System.ID) {
 			return name
 		}

@@ -144,7 +144,7 @@ func (createUser) Load(ctx context.Context, pod *podapi.Client, target *Snapshot
 	}
 	self, err := pod.Self(ctx)
 	system := account.System
-	differs := func(field string) bool { return !strings.EqualFold(profile.Read(&account, field), wanted(a, field)) }
+	differs := func(field string) bool { return !text.SameInAnyCase(profile.Read(&account, field), wanted(a, field)) }
 	if err == nil && !slices.ContainsFunc([]string{profile.Username, profile.Email, profile.DisplayName}, differs) &&
 		cmp.Or(system.CreatedBy, self.ID) == self.ID && (system.CreatedDate == 0 || system.CreatedDate.Time().After(a.Sent.Add(-maxClockSkew))) {
 		target.Account, target.Obstacle = &account, ""

@@ -3,10 +3,10 @@ package action
 import (
 	"context"
 	"slices"
-	"strings"
 
 	"symadmin/internal/profile"
 	"symadmin/internal/record"
+	"symadmin/internal/text"
 	"symadmin/podapi"
 )
 
@@ -66,7 +66,7 @@ func (s *Snapshot) Landed(a *record.Action) bool {
 	return slices.ContainsFunc(a.Edits, func(e record.Edit) bool {
 		now := s.Value(e.Field)
 		// A pod may fold the case of what it stores, such as an address.
-		return !now.Equal(e.Before) && (now.Equal(e.After) || strings.EqualFold(now.String(), e.After.String()))
+		return !now.Equal(e.Before) && (now.Equal(e.After) || text.SameInAnyCase(now.String(), e.After.String()))
 	})
 }
 

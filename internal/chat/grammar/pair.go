@@ -49,6 +49,8 @@ func (p *parser) resolve(name string) (string, error) {
 		return reasonName, nil
 	case p.spec.Writes && text.Key(name) == atName:
 		return atName, nil
+	case p.spec.Sheet && text.Key(name) == encodingName:
+		return encodingName, nil
 	case p.spec.Pairs != nil:
 		return p.spec.Pairs(name)
 	case p.spec.Writes:
@@ -97,6 +99,12 @@ func (p *parser) pair(head pairHead) *fault {
 	}
 	if strings.Contains(value, mark) {
 		return mentionInValue(name)
+	}
+	if p.spec.Sheet && name == encodingName {
+		if p.args.Encoding = strings.TrimSpace(value); p.args.Encoding == "" || head.operator != profile.Set {
+			return faultf("encoding takes a plain = and a name, such as encoding=windows-1250. To have it detected, leave it out.")
+		}
+		return nil
 	}
 	if p.spec.Writes && name == atName {
 		if p.args.At = strings.TrimSpace(value); p.args.At == "" || head.operator != profile.Set {

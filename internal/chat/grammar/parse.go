@@ -18,6 +18,7 @@ const (
 	maxReasonLength = 500
 	reasonName      = "reason"
 	ticketName      = "ticket" // another name for reason
+	encodingName    = "encoding"
 	atName          = "at"
 )
 
@@ -27,6 +28,8 @@ type Spec struct {
 	Pairs func(name string) (canonical string, err error)
 	// Writes admits reason="…", at=WHEN and --dry-run.
 	Writes bool
+	// Sheet admits encoding=NAME.
+	Sheet bool
 	// Phrases names the pairs, "reason" among them if wanted, whose unquoted value may run
 	// over several words, up to the next pair, flag or line.
 	Phrases []string
@@ -41,12 +44,13 @@ type Spec struct {
 
 // Args is what followed a command's name.
 type Args struct {
-	Words  []Word
-	Pairs  []Pair
-	Reason string
-	At     string
-	DryRun bool
-	Raw    string
+	Words    []Word
+	Pairs    []Pair
+	Reason   string
+	At       string
+	Encoding string
+	DryRun   bool
+	Raw      string
 }
 
 // Word is a positional argument.

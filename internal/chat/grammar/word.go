@@ -7,6 +7,7 @@ import (
 
 func (p *parser) word() *fault {
 	start := p.pos
+	address, end, isMailbox := p.mailboxAt(start)
 	switch first := p.src[start]; {
 	case isEquals(first):
 		return faultf(`there is an = with no field name before it. Write each field like title="Sales Manager".`)
@@ -14,6 +15,9 @@ func (p *parser) word() *fault {
 		return faultf(`the pasted text is split in two. Put reason="…" and --dry-run before it or after it.`)
 	case len(p.given) > 0:
 		return p.misplacedWord(start)
+	case isMailbox:
+		p.pos, p.args.Words = end, append(p.args.Words, Word{Text: address})
+		return nil
 	case isMention(first):
 		p.pos++
 		return p.mention(start)

@@ -4,7 +4,6 @@ import (
 	"context"
 	"maps"
 	"slices"
-	"strings"
 	"time"
 
 	"go.uber.org/zap"
@@ -12,6 +11,7 @@ import (
 	"symadmin/internal/policy"
 	"symadmin/internal/profile"
 	"symadmin/internal/record"
+	"symadmin/internal/text"
 )
 
 // digests words one message for the reminders room and one for each owner. A
@@ -49,7 +49,7 @@ func (w *Watch) activeOwners(ctx context.Context, account record.Person, active 
 	var owners []int64
 	for owned, names := range w.Config.Keys.Owners {
 		// An account made since start-up has no pin yet.
-		if id, pinned := w.Directory.Pinned(owned); id != account.ID && (pinned || policy.PinKey(owned) != strings.ToLower(account.Username)) {
+		if id, pinned := w.Directory.Pinned(owned); id != account.ID && (pinned || !text.SameInAnyCase(policy.PinKey(owned), account.Username)) {
 			continue
 		}
 		for _, name := range names {

@@ -1,0 +1,35 @@
+package grammar
+
+import (
+	"regexp"
+	"strings"
+	"unicode"
+	"unicode/utf8"
+
+	"symadmin/internal/text"
+)
+
+// maxMailbox bounds the search for one, in characters.
+const maxMailbox = 400
+
+// mailbox is a person as a mail client copies them. An unquoted name may hold one comma, as Outlook's "Doe, Jane" does.
+var mailbox = regexp.MustCompile(`^(?:["“”][^"“”\n]*["“”]|([^\s<>]+@[^\s<>,;]+|(?:[^<>@=;,"“”\n]+,)?[^<>@=;,"“”\n]*)) *<(?:mailto:)?([^\s<>@]+)(@[^\s<>@]+)>`)
+
+// mailboxAt returns the address in a "Jane Doe <jane@acme.example>" that starts at i, and where that ends.
+func (p *parser) mailboxAt(i int) (address string, end int, found bool) {
+	match := mailbox.FindStringSubmatch(p.src.text(i, min(i+maxMailbox, len(p.src))))
+	if match == nil || strings.Contains(match[0], mark) || strings.Contains(match[1], " --") || startsWithUser(match[1], match[2]) {
+		return "", 0, false
+	}
+	return match[2] + match[3], i + utf8.RuneCountInString(match[0]), true
+}
+
+// startsWithUser reports a name whose first word is rather a username or an id of its own, as in "bob, Jane Doe <jane@…>".
+func startsWithUser(name, localPart string) bool {
+	words := strings.FieldsFunc(name, isGap)
+	if len(words) < 2 {
+		return strings.Contains(name, "@") && !strings.Contains(text.Fold(name), text.Fold(localPart)+"@")
+	}
+	first, _ := utf8.DecodeRuneInString(words[0])
+	return (unicode.IsLower(first) || unicode.IsDigit(first)) && !strings.Contains(text.Key(localPart), text.Key(words[0]))
+}
