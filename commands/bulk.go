@@ -63,7 +63,7 @@ func (r *request) withSheet(ctx context.Context, kind sheet.Kind, plan func(cont
 		return record.Refuse(record.Mistake, "I read no successor column, and rooms do not return. Send one sheet for each successor, with successor=, and remove the column")
 	}
 	h := r.header()
-	h.Job, h.RowByRow, h.Notes = true, true, append([]string{"I read " + text.Truncate(text.List(parsed.Columns, "and"), 2000) + "."}, parsed.Notes...)
+	h.Job, h.RowByRow, h.Notes = true, true, append([]string{"Columns read: " + text.Truncate(text.List(parsed.Columns, "and"), 2000) + "."}, parsed.Notes...)
 	if r.event.Passwords = r.event.Passwords || slices.ContainsFunc(parsed.Ignored, sheet.IsPasswordTitle); r.event.Passwords {
 		h.Notes = append(h.Notes, exposedPasswords)
 	}

@@ -16,7 +16,7 @@ func TestBulkFindsUsersByTheColumnThatKnowsThem(t *testing.T) {
 			"id,userPrincipalName,mail,jobTitle\n7cc0c81b-f2a2,jdoe@corp.example,jane@acme.example,Lead\n7cc0c81b-f2a3,bob@acme.example,bob@acme.example,Lead": "holds no Symphony user id",
 			"USERID,USERNAME,EMAIL,TITLE\nUser ID,Username,Email,Job Title\n70017,JD17,jane@acme.example,Lead\n70018,BS18,bob@acme.example,Lead":               "No Symphony user has an id in column A",
 			"sAMAccountName,mail,title\njane,jane@acme.example,Lead\nbsmith,bob@acme.example,Lead":                                                             "Where column A (sAMAccountName) finds nobody",
-			"login,title\njane@acme.example,Lead\nbob,Lead": `"login" as the username to find and "title" as title`,
+			"login,title\njane@acme.example,Lead\nbob,Lead": `"login" as the username to find and "title"`,
 		} {
 			preview := bulkSend(w, sandbox.Admin, content)
 			w.Expect(preview, "2 changes, 0 unchanged, 0 errors", note)

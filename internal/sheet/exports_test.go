@@ -16,7 +16,10 @@ func TestColumnsOfOtherPrograms(t *testing.T) {
 			"Jane Doe,j@a.example,x,VP", "j@a.example displayName=Jane Doe title=VP"},
 		"Active Directory": {"#TYPE Microsoft.ActiveDirectory.Management.ADUser\nName,DisplayName,GivenName,SamAccountName,UserPrincipalName,OfficePhone,telephoneNumber\n" +
 			"jdoe,Jane Doe,Jane,jane,jd@corp.example,+1 2,+1 3", "jane displayName=Jane Doe firstName=Jane workPhoneNumber=+1 2"},
-		"LDAP": {"dn,cn,sn,uid,mail,physicalDeliveryOfficeName\nx,Jane Doe,Doe,jdoe,j@a.example,Paris", "j@a.example lastName=Doe location=Paris"},
+		"Active Directory, every property": {"EmailAddress,mail,Office,physicalDeliveryOfficeName,sn,Surname,mobile,MobilePhone\nj@a.example,j@a.example,Paris,Paris,Doe,Doe,+1,+1",
+			"j@a.example location=Paris lastName=Doe mobilePhoneNumber=+1"},
+		"numbered rows": {"S/N,email,title\n1,j@a.example,VP", "j@a.example title=VP"},
+		"LDAP":          {"dn,cn,sn,uid,mail,physicalDeliveryOfficeName\nx,Jane Doe,Doe,jdoe,j@a.example,Paris", "j@a.example lastName=Doe location=Paris"},
 		"Google Workspace": {"First Name [Required],Email Address [Required],New Primary Email [UPLOAD ONLY],Recovery Email,Recovery Phone [MUST BE IN THE E.164 FORMAT],Employee Title,Manager Email\n" +
 			"Jane,j@a.example,k@a.example,r@b.example,+1,VP,m@a.example", "j@a.example firstName=Jane emailAddress=k@a.example title=VP"},
 		"Okta":             {"login,email,secondEmail,mobilePhone,primaryPhone\nj@a.example,j@a.example,x@b.example,+1,+2", "j@a.example j@a.example mobilePhoneNumber=+1 workPhoneNumber=+2"},
@@ -69,7 +72,7 @@ func TestThePreviewSaysHowColumnsWereRead(t *testing.T) {
 func TestShortRows(t *testing.T) {
 	wantLines(t, describe(mustRead(t, []byte("id,title,dept\n1,VP,Rates\n2,Rates\n3\n4,VP,"))),
 		"1 title=VP department=Rates", "row 3: it has 2 cells where other rows have 3, so it stops short of column C (dept)…", "3", "4 title=VP")
-	wantLines(t, mustRead(t, []byte("id,title,dept\n1,VP\n2,MD")).Notes, "No row reaches column C (dept)…")
+	wantLines(t, mustRead(t, []byte("id,title,dept\n1,VP\n2,MD\n3,VP,Rates")).Notes, "There are fewer cells than titles in 2 rows, from row 2…")
 }
 
 func TestPlaceholdersAreDoubted(t *testing.T) {

@@ -13,7 +13,7 @@ func (h header) settle() (header, error) {
 	for i, c := range h.columns {
 		switch {
 		case c.role == oldValue:
-			h.columns[i].whyUnread = "it holds the old value"
+			h.columns[i].whyUnread = "its title says that it holds the value to be replaced"
 		case c.isHidden && c.isKnown() && !c.role.identifies():
 			h.columns[i].whyUnread = "it is hidden; unhide it to apply it"
 		}

@@ -2,17 +2,20 @@ package sheet
 
 import (
 	"fmt"
-	"slices"
 
 	"symadmin/internal/text"
 )
 
-// describe says what each column that is read was taken for.
+// describe lists the columns that are read, each with what it was taken for if its title does not say so.
 func (h header) describe() []string {
 	var readings []string
 	for _, c := range h.columns {
-		if c.isRead() {
-			readings = append(readings, quote(c.title)+" as "+h.useOf(c))
+		switch use := h.useOf(c); {
+		case !c.isRead():
+		case text.Key(use) == text.Key(c.title):
+			readings = append(readings, quote(c.title))
+		default:
+			readings = append(readings, quote(c.title)+" as "+use)
 		}
 	}
 	return readings
@@ -65,8 +68,8 @@ func (t *table) notes() []string {
 	if unread > maxUnreadListed {
 		notes = append(notes, "Nor did I read "+text.Count(unread-maxUnreadListed, "other column")+", for such reasons.")
 	}
-	if width := t.widths[0]; width > 0 && slices.Max(t.widths) == width && width < len(t.header.columns) {
-		notes = append(notes, fmt.Sprintf("No row reaches %s, so check that each value stands under its own title.", t.header.at(width)))
+	if t.short.count > 0 {
+		notes = append(notes, "There are fewer cells than titles in "+t.short.rows()+", so check that each value stands under its own.")
 	}
 	if t.repeats.count > 0 {
 		notes = append(notes, "The header is repeated in "+t.repeats.rows()+", which I skipped.")

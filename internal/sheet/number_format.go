@@ -2,6 +2,7 @@ package sheet
 
 import (
 	"regexp"
+	"slices"
 	"strconv"
 	"strings"
 
@@ -22,7 +23,11 @@ const (
 
 // numberFormat is a cell's format, in the sections that apply to different numbers. The zero value shows them plainly.
 // excelize lays digits out well, but it ignores conditions and the text around General, so those are settled here.
-type numberFormat []formatSection
+type numberFormat struct {
+	sections []formatSection
+	// addsToText says that a text is shown with more than it holds, as under "+"@.
+	addsToText bool
+}
 
 type formatSection struct {
 	shows     showing
@@ -31,23 +36,23 @@ type formatSection struct {
 }
 
 var (
-	unknownFormat = numberFormat{{shows: asUnknown}}
+	unknownFormat = numberFormat{sections: []formatSection{{shows: asUnknown}}}
 	indexedColour = regexp.MustCompile(`^(?i)color ?\d+$`)
 )
 
 func builtInFormat(id string) numberFormat {
 	switch n, _ := strconv.Atoi(id); {
 	case n >= 14 && n <= 22 || n >= 27 && n <= 36 || n >= 45 && n <= 47 || n >= 50 && n <= 58:
-		return numberFormat{{shows: asDate}}
+		return numberFormat{sections: []formatSection{{shows: asDate}}}
 	case n == 9 || n == 10 || n == 12 || n == 13: // percentages and fractions
 		return unknownFormat
 	}
-	return nil
+	return numberFormat{}
 }
 
 func parseNumberFormat(code string) numberFormat {
 	if code == "" {
-		return nil
+		return numberFormat{}
 	}
 	if len(code) > maxFormat {
 		return unknownFormat
@@ -60,10 +65,19 @@ func parseNumberFormat(code string) numberFormat {
 	var format numberFormat
 	for _, section := range sections {
 		if section.Type != nfp.TokenSectionText {
-			format = append(format, parseSection(section.Items))
+			format.sections = append(format.sections, parseSection(section.Items))
+		} else if slices.ContainsFunc(section.Items, isFixedText) {
+			format.addsToText = true
 		}
 	}
+	if format.addsToText && format.sections == nil {
+		format.sections = unknownFormat.sections
+	}
 	return format
+}
+
+func isFixedText(token nfp.Token) bool {
+	return token.TType == nfp.TokenTypeLiteral && strings.TrimSpace(token.TValue) != ""
 }
 
 func parseSection(tokens []nfp.Token) (s formatSection) {
@@ -134,16 +148,16 @@ func parseCondition(token nfp.Token) func(float64) bool {
 
 // sectionFor takes the first section whose condition holds. Without conditions, the second is for negative numbers.
 func (f numberFormat) sectionFor(number float64) formatSection {
-	if len(f) == 0 {
+	if len(f.sections) == 0 {
 		return formatSection{}
 	}
-	for i, section := range f {
+	for i, section := range f.sections {
 		switch {
 		case section.condition != nil:
 			if section.condition(number) {
 				return section
 			}
-		case i == len(f)-1, i == 0 && number >= 0, i == 1 && number < 0:
+		case i == len(f.sections)-1, i == 0 && number >= 0, i == 1 && number < 0:
 			return section
 		}
 	}

@@ -35,13 +35,14 @@ var exportTitles = map[string]map[rank]string{
 	profile.Email: {
 		exact: "primary email, primary email address, business email, work email address, email work, primary work email, email primary work, PrimarySmtpAddress, " +
 			"E-Mail-Adresse, Mailadresse, adresse e-mail, adresse mail, adresse de messagerie, courriel, correo, correo electrónico, dirección de correo electrónico",
+		loose: "mail",
 	},
 	profile.DisplayName: {
 		exact: "Anzeigename, nom complet, nom d'affichage, nombre completo, nombre para mostrar",
 		loose: "name, full name, employee name, vollständiger Name, nom, nombre",
 	},
 	profile.FirstName: {exact: "Vorname, prénom, nombre de pila", loose: "first"},
-	profile.LastName:  {exact: "sn, Nachname, Familienname, nom de famille, apellido, apellidos", loose: "last"},
+	profile.LastName:  {exact: "Nachname, Familienname, nom de famille, apellido, apellidos", loose: "last"},
 	"title": {
 		exact:      "business title, employee title, Berufsbezeichnung, Stellenbezeichnung, Jobtitel, intitulé du poste, titre du poste, cargo",
 		loose:      "position title, Funktion, fonction, poste, puesto",
@@ -51,8 +52,9 @@ var exportTitles = map[string]map[rank]string{
 	"division":    {exact: "Geschäftsbereich", loose: "Bereich, Sparte"},
 	"companyName": {exact: "Firma, Firmenname, Unternehmen, société, entreprise, empresa, compañía"},
 	"location": {
-		exact: "Standort, Arbeitsort, lieu de travail, localisation, emplacement, ubicación",
-		loose: "office, physicalDeliveryOfficeName, Büro, bureau, oficina",
+		exact:      "Standort, Arbeitsort, lieu de travail, localisation, emplacement, ubicación",
+		loose:      "office, Büro, bureau, oficina",
+		lastResort: "physicalDeliveryOfficeName",
 	},
 	"workPhoneNumber": {
 		exact:      "Telefon geschäftlich, téléphone professionnel, téléphone bureau, teléfono de trabajo, teléfono del trabajo, BIZ_PHONE",

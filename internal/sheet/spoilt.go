@@ -10,7 +10,9 @@ import (
 )
 
 // Where other code pages have letters, Windows-1252 has these signs, which no word holds.
-var signInWord = regexp.MustCompile(`\p{Latin}[¡-¨ª-¬¯-³¶¸-º¼-¿‚„†‡‰ˆ˜“”]\p{Latin}|\p{Ll}[³¹](\s|$)|(^|\s)[£¯]\p{Ll}{3}`)
+const signs = "¡¢£¤¥¦§¨ª«¬¯°±²³¶¸¹º¼½¾¿‚„†‡‰ˆ˜“”"
+
+var signInWord = regexp.MustCompile(`\p{Latin}[` + signs + `]\p{Latin}|\p{Ll}[³¹](\s|$)|(^|\s)[£¯]\p{Ll}{3}`)
 
 // mistakenFor lists the code pages that UTF-8 is commonly read as.
 var mistakenFor = []*charmap.Charmap{charmap.Windows1252, charmap.Windows1250, charmap.Windows1251, charmap.Macintosh, charmap.CodePage850, charmap.CodePage437}
@@ -33,7 +35,7 @@ func whySpoilt(s string) string {
 				"send the original file, or type it again"
 		}
 	}
-	if signInWord.MatchString(s) {
+	if strings.ContainsAny(s, signs) && signInWord.MatchString(s) {
 		return "which looks like text that was opened in the wrong encoding: send the original file with encoding=NAME, or type it again"
 	}
 	return ""

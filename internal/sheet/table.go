@@ -18,6 +18,7 @@ type table struct {
 
 	repeats   tally
 	multiline tally
+	short     tally            // of the header, as most rows are
 	untitled  [MaxColumns]bool // has data but no title
 	widths    []int            // of each row
 	ids       idColumn
@@ -165,21 +166,30 @@ func (t *table) finish() (*Sheet, error) {
 }
 
 // refuseShiftedRows catches a delimiter too many or too few. Some programs end
-// every row with one, or leave the last out of every row, which is harmless.
+// every row with one, or leave out those at a row's end, which is harmless.
 func (t *table) refuseShiftedRows() {
-	widest := slices.Max(t.widths)
-	if slices.Min(t.widths) == widest {
-		return
-	}
-	full := min(widest, len(t.header.columns))
+	isEven, full := slices.Min(t.widths) == slices.Max(t.widths), min(commonest(t.widths), len(t.header.columns))
 	for i, width := range t.widths {
 		switch row := &t.rows[i]; {
 		case row.Problem != "":
-		case width > t.header.width:
+		case width > t.header.width && !isEven:
 			row.Problem = t.header.overrun(width)
 		case width < full && (row.values != "" || row.Extras != nil):
 			row.Problem = fmt.Sprintf("it has %s where other rows have %d, so it stops short of %s and values may have shifted: "+
 				"add a separator for each empty cell", text.Count(width, "cell"), full, t.header.at(width))
+		case width > 0 && width < len(t.header.columns) && row.values != "":
+			t.short.add(row.Line)
 		}
 	}
+}
+
+// commonest takes the larger of two that are as common.
+func commonest(widths []int) (best int) {
+	counts := map[int]int{}
+	for _, width := range widths {
+		if counts[width]++; counts[width] > counts[best] || counts[width] == counts[best] && width > best {
+			best = width
+		}
+	}
+	return best
 }

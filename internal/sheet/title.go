@@ -65,6 +65,9 @@ func meaningOf(title string) meaning {
 	if match := entraAttribute.FindStringSubmatch(title); match != nil {
 		return spellings[titleKey(match[1])]
 	}
+	if title == "sn" { // as LDAP writes it; SN and S/N number the rows
+		return meaningOfField(profile.LastName, loose)
+	}
 	if m, known := spellings[titleKey(title)]; known {
 		return m
 	}
@@ -87,7 +90,7 @@ func meaningOf(title string) meaning {
 // qualifiedBy finds a known title that has one of the words before or after it.
 func qualifiedBy(words []string, key string) (meaning, bool) {
 	for _, word := range words {
-		// "Alt email" is an alternative one, and "Email to" a recipient.
+		// "Alt email" is an alternative one, and "Email to" is a recipient.
 		if rest, ok := strings.CutPrefix(key, word); ok && word != "alt" && spellings[rest].isKnown() {
 			return spellings[rest], true
 		}

@@ -195,5 +195,5 @@ func (b *workbook) format(style string) numberFormat {
 	if i, err := strconv.Atoi(style); err == nil && i >= 0 && i < len(b.formats) {
 		return b.formats[i]
 	}
-	return nil
+	return numberFormat{}
 }

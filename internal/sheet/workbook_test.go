@@ -74,6 +74,8 @@ func TestWorkbookCells(t *testing.T) {
 		"groups of digits":    {`<c s="1"><v>612345678</v></c>`, `###\ ###\ ###`, phone + "612 345 678"},
 		"more digits":         {`<c s="1"><v>447700900001</v></c>`, `000\-0000`, phone + "44770090-0001"},
 		"in thousands":        {`<c s="1"><v>7700900001</v></c>`, `#,##0,`, problem + "has a number format that I cannot work out…"},
+		"added to a text":     {`<c s="1" t="str"><v>7700900001</v></c>`, `"+44"@`, problem + "has a number format that I cannot work out…"},
+		"padded text":         {`<c s="1" t="str"><v>007</v></c>`, `_(* #,##0_);_(* \(#,##0\);_(* "-"_);_(@_)`, phone + "007"},
 		"percentage":          {`<c s="1"><v>12</v></c>`, `0%`, problem + "has a number format that I cannot work out…"},
 		"shown as nothing":    {`<c s="1"><v>12</v></c>`, `;;;`, problem + "has a number format that I cannot work out…"},
 		"fraction in a code":  {`<c s="1"><v>12.5</v></c>`, `\+0000`, problem + "has a number format that I cannot work out…"},

@@ -113,12 +113,16 @@ func (w *worksheet) interpret(cell storedCell) (rawCell, error) {
 		}
 		return rawCell{}, nil
 	}
+	format, textFault := w.book.format(cell.style), ""
+	if format.addsToText {
+		textFault = formatFault
+	}
 	switch cell.kind {
 	case "s":
 		shared, err := w.book.sharedString(cell.value)
-		return rawCell{text: shared}, err
+		return rawCell{text: shared, fault: textFault}, err
 	case "str", "inlineStr":
-		return rawCell{text: unescape(cell.value)}, nil
+		return rawCell{text: unescape(cell.value), fault: textFault}, nil
 	case "e":
 		return rawCell{text: cell.value, fault: errorValueFault(cell.value)}, nil
 	case "d":
@@ -126,7 +130,7 @@ func (w *worksheet) interpret(cell storedCell) (rawCell, error) {
 	case "b":
 		return rawCell{text: strings.ToUpper(strconv.FormatBool(isTrue(cell.value)))}, nil
 	}
-	return w.book.numbers.read(cell.value, w.book.format(cell.style)), nil
+	return w.book.numbers.read(cell.value, format), nil
 }
 
 func isTrue(value string) bool { return value == "1" || value == "true" }
