@@ -1,6 +1,8 @@
 package commands_test
 
 import (
+	"database/sql"
+	"errors"
 	"fmt"
 	"strings"
 	"testing"
@@ -127,6 +129,14 @@ func TestBulkPlansALongSheetInTheStore(t *testing.T) {
 		bulkExpectRows(t, preview, want...)
 		w.Expect(bulkLast(append(w.Press(sandbox.Admin, preview, "confirm", nil), w.Wait(5*time.Second)...)), "CHG-1 finished: 1,299 applied, 1 error")
 		w.Expect(w.Say(sandbox.Admin, "/undo CHG-1"), "1,299 changes, 0 unchanged, 0 errors")
+
+		db, err := sql.Open("sqlite", w.StorePath())
+		w.Must(err)
+		var shelved int
+		w.Must(errors.Join(db.QueryRow(`SELECT count(*) FROM change_rows WHERE change_id < 0`).Scan(&shelved), db.Close()))
+		if shelved > 0 {
+			t.Errorf("%d rows are left on a shelf", shelved)
+		}
 
 		w.Expect(w.One(w.Post(sandbox.Post{From: sandbox.Admin, Stream: w.Pod.IM(sandbox.Admin), Text: "/export-users"}), w.Pod.IM(sandbox.Admin)),
 			"too long to send back whole", "at most 1,305 rows")

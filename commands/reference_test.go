@@ -139,6 +139,7 @@ Permissions are granted by the policy: see [configuration.md](configuration.md).
 | A mention | Picked from the client's list |
 | A username, in any case | ´jane´, ´@jane´ |
 | An email address, in any case | ´jane@acme.example´ |
+| A list copied from a mail client | ´Jane Doe <jane@acme.example>; Smith, Bob <bob@acme.example>´ |
 | A user id | ´7215545078541´ |
 | Yourself | ´me´ |
 

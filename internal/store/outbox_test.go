@@ -34,3 +34,12 @@ func TestOutboxKeepsMessagesInOrderUntilSent(t *testing.T) {
 		read(b.Message(t.Context(), 2)).fails(t, store.ErrNotFound)
 	})
 }
+
+func TestSequelsFollowTheirMessageToItsAddress(t *testing.T) {
+	withLeader(t, func(t *testing.T, b *bench) {
+		first := record.Message{Stream: "room", Thread: 7, Line: "one", Sequels: []record.Message{{Line: "two", FileName: "b.csv", File: []byte("b")}}}
+		b.write(func(tx *store.Tx) { tx.Send(first, record.Message{Line: "other"}) })
+		equal(t, b.unsent(), []string{"one", "two", "other"})
+		read(b.Message(t.Context(), 2)).is(t, record.Message{ID: 2, Stream: "room", Thread: 7, Line: "two", FileName: "b.csv", File: []byte("b")})
+	})
+}
