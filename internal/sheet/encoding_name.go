@@ -63,5 +63,5 @@ func EncodingNamed(name string) (Encoding, error) {
 	if charset, err := htmlindex.Get(strings.Replace(key, "utf", "utf-", 1)); err == nil && charset != encoding.Replacement {
 		return Encoding{name, charset}, nil
 	}
-	return Encoding{}, fmt.Errorf("I know no encoding %s: give a name such as utf-8, windows-1250, iso-8859-2, shift_jis or gbk", quote(name))
+	return Encoding{}, fmt.Errorf("there is no encoding %s: give a name such as utf-8, windows-1250, iso-8859-2, shift_jis or gbk", quote(name))
 }

@@ -7,7 +7,7 @@ import (
 )
 
 // A group of columns under one of these titles is about another person.
-var someoneElse = regexp.MustCompile(`manager|supervisor|reportsto|assistant|approver|sponsor|emergency|vorgesetzt|responsable|jefe`)
+var someoneElse = regexp.MustCompile(`manager|supervisor|reportsto|assistant|approver|sponsor|emergency|vorgesetzt|responsable|jefe`) //nolint:misspell // French and Spanish
 
 // isContinuedBy reports whether the row under a header is a second row of titles: labels, or Old and New under a merged title.
 func (h header) isContinuedBy(next header) bool {
