@@ -21,7 +21,7 @@ type refusal struct {
 var (
 	tooLarge = &refusal{http.StatusRequestEntityTooLarge, fmt.Sprintf("That is too large. A message takes %s bytes of text and %d files, %d MB in all.",
 		text.Number(maxTextBytes), maxFiles, maxUploadBytes>>20)}
-	full = &refusal{http.StatusInsufficientStorage, "This demo holds all the messages and files that it can. Stop it and start it again."}
+	full = &refusal{http.StatusInsufficientStorage, "This demo holds all the messages and files that it can. Press Reset to start again."}
 )
 
 // action is something that a person does on the page.

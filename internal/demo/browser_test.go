@@ -22,6 +22,7 @@ func TestInBrowser(t *testing.T) {
 	for name, test := range map[string]func(*tab){
 		"stories": stories, "joiner, leaver and role": joinerLeaverAndRole, "form": form, "keyboard": keyboard, "attachments": attachments,
 		"markup stays text": markupStaysText, "reconnecting": reconnecting, "light and dark": lightAndDark,
+		"as Symphony's client": asSymphonysClient, "replay": replay, "reset": reset, "shortcuts": shortcuts, "phone": phone,
 	} {
 		t.Run(name, func(t *testing.T) { test(openTab(browser, t)) })
 	}

@@ -56,6 +56,8 @@ type messageView struct {
 	Time  time.Time  `json:"time"`
 	Body  *mml.Node  `json:"body"`
 	Files []fileView `json:"files"`
+	// Replaces is the id of the message that this one updates.
+	Replaces string `json:"replaces,omitzero"`
 }
 
 type fileView struct {
@@ -92,7 +94,7 @@ func viewRoom(s sandbox.Stream) roomView {
 }
 
 func viewMessage(m sandbox.Message) messageView {
-	view := messageView{Seq: m.Seq, ID: m.ID, Room: m.StreamID, From: m.From, Time: m.Time, Body: m.Tree, Files: []fileView{}}
+	view := messageView{Seq: m.Seq, ID: m.ID, Room: m.StreamID, From: m.From, Time: m.Time, Body: m.Tree, Files: []fileView{}, Replaces: m.Replacing}
 	for i, file := range m.Attachments {
 		view.Files = append(view.Files, fileView{file.Name, len(file.Data), fmt.Sprintf("/files/%s/%d", m.ID, i)})
 	}

@@ -14,6 +14,7 @@ import (
 // site is a demo whose page is being served.
 type site struct {
 	*Demo
+	*stage
 	t       *testing.T
 	address string
 	stop    func() // ends the serving, but not the demo
@@ -31,7 +32,7 @@ func newSite(t *testing.T, address string) *site {
 	d, err := Start(t.Context(), zaptest.NewLogger(t, zaptest.Level(zap.ErrorLevel)))
 	must(t, err)
 	t.Cleanup(func() { must(t, d.Close()) })
-	s := &site{Demo: d, t: t, address: address}
+	s := &site{Demo: d, stage: d.current(), t: t, address: address}
 	s.serve()
 	return s
 }

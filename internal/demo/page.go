@@ -1,16 +1,12 @@
 package demo
 
 import (
-	"context"
 	"crypto/rand"
 	"embed"
-	"errors"
 	"io/fs"
 	"mime"
-	"net"
 	"net/http"
 	"strconv"
-	"time"
 
 	"symadmin/internal/sandbox"
 )
@@ -23,40 +19,22 @@ var web embed.FS
 type page struct {
 	pod *sandbox.Pod
 	// run tells a browser that reconnects whether the demo has been restarted.
-	run    string
-	budget budget
-	tabs   chan struct{} // holds a token for each live link
+	run     string
+	budget  budget
+	tabs    chan struct{} // holds a token for each live link
+	handler http.Handler
 }
 
 func newPage(pod *sandbox.Pod) *page {
 	for _, who := range personas {
 		pod.IM(who.ID)
 	}
-	return &page{pod: pod, run: rand.Text(), budget: budget{actions: maxActions, bytes: maxKeptBytes}, tabs: make(chan struct{}, maxTabs)}
+	p := &page{pod: pod, run: rand.Text(), budget: budget{actions: maxActions, bytes: maxKeptBytes}, tabs: make(chan struct{}, maxTabs)}
+	p.handler = p.routes()
+	return p
 }
 
-// Serve serves the chat page until ctx ends or the bot stops, and closes the listener.
-func (d *Demo) Serve(ctx context.Context, listener net.Listener) error {
-	// Closing the server leaves websockets open, so they end with this context.
-	links, endLinks := context.WithCancel(ctx)
-	defer endLinks()
-	server := &http.Server{
-		Handler: d.page.handler(), BaseContext: func(net.Listener) context.Context { return links },
-		ReadHeaderTimeout: headerTimeout, ReadTimeout: time.Minute, WriteTimeout: time.Minute, MaxHeaderBytes: 64 << 10,
-	}
-	failed := make(chan error, 1)
-	go func() { failed <- server.Serve(listener) }()
-	select {
-	case err := <-failed:
-		return errors.Join(err, server.Close())
-	case <-d.botGone.Done():
-		return errors.Join(context.Cause(d.botGone), server.Close())
-	case <-ctx.Done():
-		return server.Close()
-	}
-}
-
-func (p *page) handler() http.Handler {
+func (p *page) routes() http.Handler {
 	files, _ := fs.Sub(web, "web") // fails only for a malformed name
 	mux := http.NewServeMux()
 	mux.Handle("GET /", http.FileServerFS(files))
@@ -64,7 +42,7 @@ func (p *page) handler() http.Handler {
 	mux.HandleFunc("GET /files/{message}/{index}", p.download)
 	mux.Handle("POST /say", action(p.say))
 	mux.Handle("POST /press", action(p.press))
-	return guard(mux)
+	return mux
 }
 
 // download never lets the browser show a file, since one could hold a script.

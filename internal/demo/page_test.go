@@ -121,6 +121,7 @@ func TestOtherSitesAreKeptOut(t *testing.T) {
 		{"POST", "/say", "", "http://127.0.0.1:1", 403},
 		{"POST", "/say", "", "null", 403},
 		{"POST", "/say", "", "", 403},
+		{"POST", "/reset", "", "http://other.example", 403},
 		{"POST", "/say", "", s.url(), 204},
 	} {
 		got := s.request(c.method, c.path, c.host, c.origin, said)

@@ -14,13 +14,14 @@ import (
 // Say types each text into the user's one-to-one chat with the bot, and writes
 // the replies to out. It stops with an error at a text that gets none.
 func (d *Demo) Say(ctx context.Context, username string, texts []string, out io.Writer) error {
-	user, err := d.speaker(username)
+	s := d.current()
+	user, err := s.speaker(username)
 	if err != nil {
 		return err
 	}
-	chat, gap := d.pod.IM(user.ID), ""
+	chat, gap := s.pod.IM(user.ID), ""
 	for _, typed := range texts {
-		replies, err := d.ask(ctx, user.ID, chat, typed)
+		replies, err := s.ask(ctx, user.ID, chat, typed)
 		if err != nil {
 			return err
 		}
@@ -37,12 +38,12 @@ func (d *Demo) Say(ctx context.Context, username string, texts []string, out io.
 	return nil
 }
 
-func (d *Demo) speaker(username string) (sandbox.User, error) {
-	if user, ok := d.pod.UserByName(strings.TrimPrefix(username, "@")); ok && user.ID != sandbox.Bot {
+func (s *stage) speaker(username string) (sandbox.User, error) {
+	if user, ok := s.pod.UserByName(strings.TrimPrefix(username, "@")); ok && user.ID != sandbox.Bot {
 		return user, nil
 	}
 	var names []string
-	for _, user := range d.pod.Users() {
+	for _, user := range s.pod.Users() {
 		if user.AccountType != sandbox.System {
 			names = append(names, user.UserName)
 		}
@@ -50,17 +51,18 @@ func (d *Demo) speaker(username string) (sandbox.User, error) {
 	return sandbox.User{}, fmt.Errorf("the demo has no person %q: --as takes %s", text.Truncate(username, 80), text.List(names, "or"))
 }
 
-func (d *Demo) ask(ctx context.Context, from int64, chat, typed string) ([]sandbox.Message, error) {
+func (s *stage) ask(ctx context.Context, from int64, chat, typed string) ([]sandbox.Message, error) {
 	post := sandbox.Post{From: from, Stream: chat}
 	post.Text, post.Table = splitTable(typed)
-	sent, err := d.pod.Send(post)
+	sent, err := s.pod.Send(post)
 	if err == nil {
-		err = d.waitIdle(ctx)
+		err = s.waitIdle(ctx)
 	}
 	if err != nil {
 		return nil, err
 	}
-	return slices.DeleteFunc(d.pod.MessagesAfter(sent.Seq), func(m sandbox.Message) bool { return m.StreamID != chat }), nil
+	// A terminal cannot take back what it has printed, so updates of earlier messages are left out.
+	return slices.DeleteFunc(s.pod.MessagesAfter(sent.Seq), func(m sandbox.Message) bool { return m.StreamID != chat || m.Replacing != "" }), nil
 }
 
 func transcribe(reply sandbox.Message) string {

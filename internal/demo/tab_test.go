@@ -13,6 +13,8 @@ import (
 	"github.com/chromedp/cdproto/input"
 	"github.com/chromedp/chromedp"
 	"github.com/chromedp/chromedp/kb"
+
+	"symadmin/internal/sandbox"
 )
 
 // startBrowser starts a headless Chromium that lasts as long as the test.
@@ -126,9 +128,14 @@ func (b *tab) click(selector string) {
 // suggest clicks a suggestion, and waits for the bot to finish with it.
 func (b *tab) suggest(label string) {
 	b.t.Helper()
+	before := len(b.pod.Messages(""))
 	b.do(chromedp.Click(chromedp.Search(fmt.Sprintf(`//*[@id="stories"]/button[.=%q]`, label))))
 	b.see("#stories .tried", label)
-	must(b.t, b.waitIdle(b.t.Context()))
+	ctx, cancel := b.patient(b.t.Context())
+	defer cancel()
+	_, err := b.pod.WaitMessage(ctx, before, func(m sandbox.Message) bool { return m.From == sandbox.Bot })
+	must(b.t, err)
+	must(b.t, b.waitIdle(ctx))
 }
 
 // keys types into whatever has the focus.

@@ -39,7 +39,7 @@ export function remember(text) {
 }
 
 function onKey(event) {
-  if (event.isComposing) return;
+  if (event.isComposing || event.altKey) return;
   const onFirstLine = !box.value.slice(0, box.selectionStart).includes("\n");
   const onLastLine = !box.value.slice(box.selectionEnd).includes("\n");
   if (completionKey(event)) {

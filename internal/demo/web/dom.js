@@ -25,5 +25,5 @@ export function fileSize(bytes) {
 // hint writes the line under the message box; with no text, the usual one.
 export function hint(text, kind = "note") {
   byId("hint").className = text ? kind : "";
-  byId("hint").textContent = text ?? "Type / for commands, @ for people, ↑ for history. Shift+Enter starts a new line.";
+  byId("hint").textContent = text ?? "/ commands · @ people · ↑ history · Alt+↑ latest card · Alt+↓ rooms · Esc back here";
 }

@@ -4,10 +4,11 @@ import { showChat } from "./chat.js";
 import { startComposer } from "./composer.js";
 import { resetDirectory, showDirectory } from "./directory.js";
 import { byId, hint } from "./dom.js";
-import { connect } from "./server.js";
+import { openPanel, startNavigation } from "./navigation.js";
+import { connect, reset } from "./server.js";
 import { showSidebar } from "./sidebar.js";
 import { absorb, choose, state } from "./state.js";
-import { startStories } from "./stories.js";
+import { resetStories, startStories } from "./stories.js";
 
 function goTo(me, room) {
   choose(me, room);
@@ -16,7 +17,10 @@ function goTo(me, room) {
 }
 
 function onFrame(frame) {
-  if (absorb(frame)) resetDirectory();
+  if (absorb(frame)) {
+    resetDirectory();
+    resetStories();
+  }
   showSidebar();
   showChat();
   showDirectory();
@@ -36,10 +40,18 @@ function switchTheme() {
   root.colorScheme = dark ? "light" : "dark";
 }
 
+async function startAgain() {
+  byId("reset").disabled = true;
+  if (await reset()) hint("The company, its rooms and the bot are as they were at the start.");
+  byId("reset").disabled = false;
+  openPanel("");
+}
+
 byId("personas").addEventListener("change", (event) => goTo(event.target.value, state.room));
 byId("rooms").addEventListener("change", (event) => goTo(state.me, event.target.value));
 byId("theme").addEventListener("click", switchTheme);
-byId("skip").addEventListener("click", () => byId("text").focus());
+byId("reset").addEventListener("click", startAgain);
+startNavigation();
 startComposer();
 startStories(goTo);
 hint();

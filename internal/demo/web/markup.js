@@ -21,7 +21,7 @@ const SPECIAL = new Map(Object.entries({
     const className = BUTTON_LOOKS.has(node.attrs.class) ? node.attrs.class : "";
     return el("button", { name: node.attrs.name, className }, ...inside());
   },
-  "text-field": (node) => field(node, el("input", { type: "text", ...textProperties(node) })),
+  "text-field": (node) => field(node, el("input", { type: node.attrs.masked === "true" ? "password" : "text", ...textProperties(node) })),
   "textarea": (node) => field(node, el("textarea", { rows: 1, ...textProperties(node) })),
   "select": (node) => (node.attrs.multiple === "true" ? tickList(node) : pickList(node)),
 }));
@@ -45,7 +45,7 @@ export function valuesOf(formElement) {
 }
 
 // find returns the nodes of a tree that have the tag.
-export function find(node, tag) {
+function find(node, tag) {
   return [...(node.tag === tag ? [node] : []), ...(node.children ?? []).flatMap((child) => find(child, tag))];
 }
 
@@ -54,23 +54,29 @@ const textOf = (node) => node.text ?? (node.children ?? []).map(textOf).join("")
 function form(node, inside) {
   const element = el("form", {}, ...inside());
   element.dataset.form = node.attrs.id;
+  element.dataset.multiSubmit = node.attrs["multi-submit"] ?? "";
+  // Enter in a box would otherwise press the first button, which may be Approve.
+  element.addEventListener("keydown", (event) => event.key === "Enter" && event.target.matches("input") && event.preventDefault());
   return element;
 }
 
 const field = (node, control) => el("label", { className: "field" }, el("span", {}, node.attrs.label ?? node.attrs.name), control);
 
-const textProperties = (node) => ({ name: node.attrs.name, value: textOf(node), maxLength: Number(node.attrs.maxlength) || 10000 });
+const textProperties = (node) => ({
+  name: node.attrs.name, defaultValue: textOf(node), placeholder: node.attrs.placeholder ?? "",
+  required: node.attrs.required === "true", maxLength: Number(node.attrs.maxlength) || 10000,
+});
 
 const optionsOf = (node) =>
   find(node, "option").map((option) => ({ label: textOf(option), value: option.attrs?.value ?? "", on: option.attrs?.selected === "true" }));
 
 function pickList(node) {
-  const options = optionsOf(node).map(({ label, value, on }) => el("option", { value, selected: on }, label));
+  const options = optionsOf(node).map(({ label, value, on }) => el("option", { value, defaultSelected: on }, label));
   return field(node, el("select", { name: node.attrs.name }, ...options));
 }
 
 function tickList(node) {
   const boxes = optionsOf(node).map(({ label, value, on }) =>
-    el("label", {}, el("input", { type: "checkbox", name: node.attrs.name, value, checked: on }), label));
+    el("label", {}, el("input", { type: "checkbox", name: node.attrs.name, value, defaultChecked: on }), label));
   return el("fieldset", {}, el("legend", {}, node.attrs.label ?? node.attrs.name), ...boxes);
 }

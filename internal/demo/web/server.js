@@ -33,16 +33,18 @@ export async function say(text, files = []) {
   }
 }
 
-export const press = (message, form, button, values = {}) => post("/press", { from: state.me, message, form, button, values });
+export const press = (message, form, button, values) => post("/press", { from: state.me, message, form, button, values });
+
+export const reset = () => post("/reset", {});
 
 async function post(path, body) {
+  hint();
   try {
     const response = await fetch(path, { method: "POST", body: JSON.stringify(body) });
     if (!response.ok) return fail(await response.text());
   } catch {
     return fail("Not sent: the demo is not answering. Is symadmin demo still running?");
   }
-  hint();
   return true;
 }
 

@@ -18,6 +18,7 @@ export function showSidebar() {
       count > 0 && el("span", { className: "count", title: "Unread" }, String(count)),
     ];
   });
+  byId("open-side").classList.toggle("unread", myRooms().some((room) => unread(room.id) > 0));
 }
 
 // showChoices keeps the inputs that are already there, so that focus and a click under way survive.

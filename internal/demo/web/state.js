@@ -7,6 +7,7 @@ export const state = {
   rooms: [],
   users: new Map(),
   messages: [],
+  seq: 0, // of the latest message or update
   me: "",
   room: "",
   read: new Map(), // the last message seen, by person and room
@@ -19,17 +20,25 @@ export const messagesIn = (roomId) => state.messages.filter((message) => message
 // absorb takes in a frame from the server, and reports whether it is the first of a run of the demo.
 export function absorb(frame) {
   const fresh = frame.run !== state.run;
-  if (fresh) Object.assign(state, { run: frame.run, messages: [], read: new Map() });
-  const last = state.messages.at(-1)?.seq ?? 0;
+  if (fresh) Object.assign(state, { run: frame.run, messages: [], seq: 0, read: new Map() });
+  frame.messages.filter((message) => message.seq > state.seq).forEach(keep);
   Object.assign(state, {
     personas: frame.personas,
     commands: frame.manifest.commands,
     rooms: frame.rooms,
     users: new Map(frame.users.map((user) => [user.id, { ...user, bot: user.id === frame.bot }])),
-    messages: [...state.messages, ...frame.messages.filter((message) => message.seq > last)].slice(-frame.history),
+    messages: state.messages.slice(-frame.history),
   });
   choose(state.me || frame.personas[0].id, state.room);
   return fresh;
+}
+
+// keep adds a message. An update takes the place and the age of what it replaces, so it is not unread.
+function keep(message) {
+  state.seq = message.seq;
+  const at = state.messages.findIndex((old) => old.id === message.replaces);
+  if (at >= 0) state.messages[at] = { ...message, seq: state.messages[at].seq, time: state.messages[at].time };
+  else if (!message.replaces) state.messages.push(message);
 }
 
 // choose switches person and room. Someone who is not in that room lands in their first.
@@ -38,7 +47,7 @@ export function choose(me, roomId) {
   state.me = me;
   const rooms = myRooms();
   state.room = (rooms.find((room) => room.id === roomId || (wasDirect && room.direct)) ?? rooms[0]).id;
-  state.read.set(`${me} ${state.room}`, state.messages.at(-1)?.seq ?? 0);
+  state.read.set(`${me} ${state.room}`, state.seq);
 }
 
 export function unread(roomId) {

@@ -1,23 +1,31 @@
 // One-click suggestions. Each does only what a person could do by hand: switch, type, press.
+// They look at the directory first, so that each still has something to do when it is played again.
 
+import { latestButton } from "./chat.js";
 import { remember } from "./composer.js";
 import { byId, el, hint } from "./dom.js";
-import { find } from "./markup.js";
-import { press, say } from "./server.js";
-import { messagesIn, state } from "./state.js";
+import { say } from "./server.js";
+import { state } from "./state.js";
 
-const SHEET = `username,title,location
+const SHEETS = [`username,title,location
 priya,Head of Trading,Singapore
 carlos,Senior Research Analyst,Lisbon
 kenji,Staff Engineer,Osaka
 fiona,Financial Controller,Dublin
 jnae,Sales Director,London
-`;
+`, `username,title,location
+priya,Head of Rates,Mumbai
+carlos,Head of Research,Porto
+kenji,Principal Engineer,Kyoto
+jnae,Sales Director,London
+`];
+
+const JOINERS = [["Ana", "Ruiz"], ["Tomas", "Berg"], ["Leila", "Haddad"]];
 
 const STORIES = [
   {
     label: "Update a title", as: "helpdesk", room: "Help desk",
-    act: () => type(`/update-user @jane title="${titleOf("jane") === "Sales Manager" ? "Head of Sales" : "Sales Manager"}"`),
+    act: () => type(`/update-user @jane title="${factOf("jane", "Title") === "Sales Manager" ? "Head of Sales" : "Sales Manager"}"`),
     moral: "The help desk may edit profiles in Sales, so this applies at once. Watch the directory.",
   },
   {
@@ -32,33 +40,44 @@ const STORIES = [
   },
   {
     label: "Ask for approval", as: "helpdesk", room: "Help desk",
-    act: () => type('/update-user @bob email=robert.smith@acme.example reason="Ticket 4821"'),
+    act: () => {
+      if (factOf("helpdesk", "Roles")?.includes("SUPER_ADMINISTRATOR")) return hint("Hannah is an admin for a minute, and needs no approval. Try again when that is over.");
+      const name = factOf("bob", "Email address") === "bob@acme.example" ? "robert.smith" : "bob";
+      return type(`/update-user @bob email=${name}@acme.example reason="Ticket 4821"`);
+    },
     moral: "An email address can hand an account over, so the help desk may only ask. Now approve it as someone else.",
   },
   {
     label: "Approve as someone else", as: "admin2", room: "Approvals",
-    act: () => pressLatest("approve", "Nothing has asked for approval yet. Try “Ask for approval” first."),
+    act: () => pressLatest("approve") || hint("Nothing waits for approval. Try “Ask for approval” first."),
     moral: "You are now the second admin, and have pressed Approve on the latest request.",
   },
   {
     label: "Act on a key reminder", as: "admin", room: "Key reminders",
-    act: () => pressLatest("extend", "The reminder is no longer on this page. Type /extend-key svc-pricing instead."),
-    moral: "You pressed Extend. Keys need a second person even when an admin asks, so approve it as someone else.",
+    // A reminder's button is good for one extension.
+    act: (again) => (!again && pressLatest("extend")) || type("/extend-key svc-pricing"),
+    moral: "You asked to extend a key. Keys need a second person even when an admin asks, so approve it as someone else.",
   },
   {
     label: "Run a sample sheet", as: "admin", room: "Help desk",
-    act: () => type('/bulk-update reason="Reorganisation"', [new File([SHEET], "reorganisation.csv")]),
+    act: () => type('/bulk-update reason="Reorganisation"', [new File([SHEETS[factOf("kenji", "Location") === "Osaka" ? 1 : 0]], "reorganisation.csv")]),
     moral: "One row has a mistyped name on purpose. Nothing is written until you press Confirm.",
   },
   {
     label: "Welcome a joiner", as: "helpdesk", room: "Help desk",
-    act: () => type('/create-user first=Ana last=Ruiz username=ana email=ana@acme.example like=@jane reason="Starts Monday"'),
-    moral: "Ana gets Jane's job details and entitlements, and no password. Press Confirm, and watch the directory.",
+    act: () => {
+      const { first, last, username } = joiners().find((joiner) => !userNamed(joiner.username));
+      return type(`/create-user first=${first} last=${last} username=${username} email=${username}@acme.example like=@jane reason="Starts Monday"`);
+    },
+    moral: "The joiner gets Jane's job details and entitlements, and no password. Press Confirm, and watch the directory.",
   },
   {
     label: "Offboard a leaver", as: "helpdesk", room: "Help desk",
-    act: () => type('/offboard @bob successor=@jane reason="Last day"'),
-    moral: "One preview covers Bob's rooms, account and sessions, and says what will not come back. Press Confirm.",
+    act: () => {
+      const leaver = ["bob", ...joiners().map((joiner) => joiner.username)].map(userNamed).find((user) => user && user.status !== "Disabled");
+      return leaver ? type(`/offboard @${leaver.username} successor=@jane reason="Last day"`) : hint("Bob has left already. Try “Welcome a joiner” first.");
+    },
+    moral: "One preview covers the leaver's rooms, account and sessions, and says what will not come back. Press Confirm.",
   },
   {
     label: "Be admin for a minute", as: "helpdesk", room: "Help desk",
@@ -77,7 +96,7 @@ export function startStories(goTo) {
   const tell = async (story, button) => {
     if (!state.run) return;
     goTo(state.personas.find((persona) => persona.key === story.as).id, state.rooms.find((room) => room.name === story.room).id);
-    if (!(await story.act())) return;
+    if (!(await story.act(button.classList.contains("tried")))) return;
     button.classList.add("tried");
     hint(story.moral);
   };
@@ -85,18 +104,27 @@ export function startStories(goTo) {
     el("button", { type: "button", onclick: (event) => tell(story, event.currentTarget) }, story.label)));
 }
 
-const titleOf = (username) => [...state.users.values()].find((user) => user.username === username)?.title;
+export function resetStories() {
+  for (const button of byId("stories").children) button.classList.remove("tried");
+}
+
+const userNamed = (username) => [...state.users.values()].find((user) => user.username === username);
+const factOf = (username, label) => userNamed(username)?.facts.find((fact) => fact.label === label)?.value;
+
+// joiners lists more people than there are accounts, so one of the usernames is free.
+const joiners = () => Array.from({ length: state.users.size + 1 }, (_, i) => {
+  const [first, last] = JOINERS[i % JOINERS.length];
+  return { first, last, username: first.toLowerCase() + (i < JOINERS.length ? "" : i) };
+});
 
 function type(text, files) {
   remember(text);
   return say(text, files);
 }
 
-function pressLatest(button, otherwise) {
-  for (const message of messagesIn(state.room).reverse()) {
-    const form = find(message.body ?? {}, "form").find((f) => find(f, "button").some((b) => b.attrs.name === button));
-    if (form) return press(message.id, form.attrs.id, button);
-  }
-  hint(otherwise);
-  return false;
+// pressLatest reports whether there was such a button.
+function pressLatest(name) {
+  const button = latestButton(`button[name=${name}]`);
+  button?.click();
+  return Boolean(button);
 }
