@@ -168,10 +168,10 @@ func (s *service) isFatal(err error) bool {
 }
 
 func (s *service) tryToLead(ctx context.Context) (*term, error) {
-	t := &term{config: s.config, log: s.log, metrics: s.metrics, pod: s.conn.Pod, self: s.self, policies: s.policies}
+	t := &term{config: s.config, log: s.log, metrics: s.metrics, pod: s.conn.Pod, self: s.self, policies: s.policies, cards: newCardKeeper()}
 	t.outbox = newOutbox(s.config, s.log, s.conn.Pod, s.metrics.OutboxDepth)
 	var err error
-	t.leader, err = s.store.Lead(ctx, store.Hooks{Queued: t.outbox.add, Committed: s.metrics.StoreUsed})
+	t.leader, err = s.store.Lead(ctx, store.Hooks{Queued: t.outbox.add, CardOutdated: t.cards.wake, Committed: s.metrics.StoreUsed})
 	s.metrics.StoreReadOnly(errors.Is(err, store.ErrReadOnly))
 	if errors.Is(err, store.ErrTaken) {
 		s.metrics.StoreUsed(nil)

@@ -41,7 +41,7 @@ var operationsUsed = []string{
 	"GET /pod/v2/sessioninfo",
 	"GET /pod/v2/streams/{sid}/info",
 	"GET /pod/v3/users",
-	"POST /agent/v4/stream/{sid}/message/create",
+	"POST /agent/v4/stream/{sid}/message/create", "POST /agent/v4/stream/{sid}/message/{mid}/update",
 	"POST /agent/v5/datafeeds",
 	"POST /agent/v5/datafeeds/{datafeedId}/read",
 	"POST /login/pubkey/authenticate",

@@ -11,6 +11,7 @@ import (
 	"go.uber.org/zap"
 
 	ml "symadmin/internal/chat/messageml"
+	"symadmin/internal/chat/reply"
 	"symadmin/internal/clock"
 	"symadmin/internal/record"
 	"symadmin/internal/store"
@@ -18,6 +19,8 @@ import (
 )
 
 const (
+	// triesWhenForbidden is how often a message meets a 403 before its form or its file is suspected.
+	triesWhenForbidden = 2
 	// triesWhenBarred is how often a message is tried in full on a stream that the bot may not write to.
 	triesWhenBarred = 5
 	// triesWhenSingledOut is how often one is tried in full while others get through.
@@ -26,56 +29,130 @@ const (
 	forgetInterval = 100 * time.Millisecond
 )
 
-// deliver sends one post until it is through or must be dropped, and reports false if
-// the bot stops first. The room has admitted the first try.
-func (o *outbox) deliver(ctx context.Context, r *room, post []queued) bool {
-	var message record.Message
-	var lastFailure time.Time
-	for failures, singledOut := 1, 0; ; failures++ {
+// delivery is one post on its way out.
+type delivery struct {
+	versions
+	began, lastFailure time.Time
+	failures           int // not counting those of probes
+	singledOut         int
+	reported           bool // that it is undelivered
+}
+
+// deliver sends one post until it is through or must be dropped, and reports false if the
+// bot stops first. It returns the card that it has posted, if any. The room has admitted the first try.
+func (o *outbox) deliver(ctx context.Context, r *room, post []queued) (*record.PostedCard, bool) {
+	d := delivery{began: time.Now()}
+	for {
+		var card *record.PostedCard
 		var err error
-		if message.Body == "" {
-			message, err = o.compose(ctx, post)
+		if d.whole.Body == "" {
+			d.whole, err = o.compose(ctx, post)
 		}
 		if err == nil {
-			err = o.send(ctx, message)
+			card, err = o.send(ctx, d.current())
 		}
 		o.update(r, r.endTry)
-		if err == nil || ctx.Err() != nil {
-			return err == nil
+		if err == nil {
+			o.noteDelivery(&d)
+			return card, true
 		}
-		delivered, feedRead := o.signsOfLife()
-		if failures > 1 && delivered.After(lastFailure) {
-			singledOut++
+		if ctx.Err() != nil {
+			return nil, false
 		}
-		// A proxy in front of an agent that is down can say 403 or 404 too.
-		status := podapi.StatusOf(err)
-		barred := (status == http.StatusForbidden || status == http.StatusNotFound) && failures >= triesWhenBarred &&
-			(delivered.After(lastFailure) || feedRead.After(lastFailure))
-		lastFailure = time.Now()
-		pause, log := o.config.Retry.Delay(failures), o.log.With(zap.String("stream", message.Stream), zap.Error(err))
-		switch {
-		case podapi.RetryAfterOf(err) > 0:
-			pause = podapi.RetryAfterOf(err)
-		case errors.Is(err, errExternalRoom), errors.Is(err, store.ErrNotFound):
-			log.Error("dropped a message that cannot be delivered")
-			return true
-		case rejects(status) || barred || singledOut >= triesWhenSingledOut:
-			if !simplify(&message) {
-				log.Error("dropped a message that the agent rejects even as a plain line")
-				return true
-			}
-			log.Warn("the agent rejected a message; sending a simpler one")
-			pause, singledOut = 0, 0
+		pause, again := o.planRetry(&d, err)
+		o.reportUndelivered(ctx, &d, err, again)
+		if !again {
+			return nil, true
 		}
 		if !o.awaitRetry(ctx, r, pause) {
-			return false
+			return nil, false
 		}
 	}
 }
 
+// planRetry chooses the version to try after a failure, and the pause before it. It reports false to drop the post.
+func (o *outbox) planRetry(d *delivery, err error) (pause time.Duration, again bool) {
+	status, log := podapi.StatusOf(err), o.log.With(zap.String("stream", d.whole.Stream), zap.Error(err))
+	delivered, feedRead, partsRefusal := o.signsOfLife()
+	if !d.probing() {
+		d.failures++
+	}
+	if d.failures > 1 && delivered.After(d.lastFailure) {
+		d.singledOut++
+	}
+	// A proxy in front of an agent that is down can say 403 or 404 too.
+	barred := (status == http.StatusForbidden || status == http.StatusNotFound) && d.failures >= triesWhenBarred &&
+		(delivered.After(d.lastFailure) || feedRead.After(d.lastFailure))
+	d.lastFailure = time.Now()
+	switch {
+	case podapi.RetryAfterOf(err) > 0:
+		d.endProbe()
+		return podapi.RetryAfterOf(err), true
+	case errors.Is(err, errExternalRoom), errors.Is(err, store.ErrNotFound):
+		log.Error("dropped a message that cannot be delivered")
+		return 0, false
+	case d.whole.Replaces != "" && (refusesUpdates(status) || rejects(status) && d.left == bodyPart):
+		log.Info("a card stays as it was, since the agent would not update it; that takes the entitlement canUpdateMessage")
+		return 0, false
+	case rejects(status) || barred || d.singledOut >= triesWhenSingledOut:
+		if !d.simplify(err) {
+			log.Error("dropped a message that the agent rejects even as a plain line")
+			return 0, false
+		}
+		log.Warn("the agent rejected a message; sending a simpler one")
+		d.singledOut = 0
+		return 0, true
+	case mayBeAboutAPart(status) && (d.failures >= patience(status) || status == partsRefusal) && d.probe(err):
+		return 0, true
+	}
+	d.endProbe()
+	return o.config.Retry.Delay(d.failures), true
+}
+
+// noteDelivery remembers that the agent works, and what it has shown about forms and files.
+func (o *outbox) noteDelivery(d *delivery) {
+	if d.probing() {
+		o.log.Warn("the agent took a message only without its form or its file", zap.String("stream", d.whole.Stream), zap.Error(d.refusal))
+	}
+	o.mu.Lock()
+	defer o.mu.Unlock()
+	o.delivered = time.Now()
+	if d.probing() {
+		o.partsRefusal = podapi.StatusOf(d.refusal)
+	} else if o.partsRefusal != 0 && d.left == 0 && d.parts() != 0 {
+		o.partsRefusal = 0
+	}
+}
+
+// reportUndelivered sends a message's IfUndelivered, once, when it is dropped or plainly fails while others get through.
+func (o *outbox) reportUndelivered(ctx context.Context, d *delivery, cause error, again bool) {
+	if d.whole.IfUndelivered == nil || d.reported {
+		return
+	}
+	delivered, _, _ := o.signsOfLife()
+	// The message that was queued beside this one may have gone a moment before it.
+	stuck := !d.probing() && d.failures >= patience(podapi.StatusOf(cause)) && delivered.After(d.began.Add(-time.Second))
+	if stuck || !again {
+		notice := reply.WithCause(*d.whole.IfUndelivered, cause)
+		d.reported = o.leader.Write(ctx, func(tx *store.Tx) { tx.Send(notice) }) == nil
+	}
+}
+
+// patience is how many failures with this status are put down to chance.
+func patience(status int) int {
+	if status == http.StatusForbidden || status == http.StatusNotFound {
+		return triesWhenForbidden
+	}
+	return triesWhenBarred
+}
+
 func rejects(status int) bool {
-	return slices.Contains([]int{http.StatusBadRequest, http.StatusRequestEntityTooLarge, http.StatusUnsupportedMediaType,
-		http.StatusUnprocessableEntity, http.StatusUnavailableForLegalReasons}, status)
+	return status == http.StatusBadRequest || status == http.StatusUnprocessableEntity || isAboutContent(status)
+}
+
+// refusesUpdates covers a missing entitlement, and an agent too old to have the endpoint.
+func refusesUpdates(status int) bool {
+	return slices.Contains([]int{http.StatusForbidden, http.StatusNotFound, http.StatusMethodNotAllowed, http.StatusNotImplemented}, status)
 }
 
 func (o *outbox) compose(ctx context.Context, post []queued) (record.Message, error) {
@@ -94,22 +171,7 @@ func (o *outbox) compose(ctx context.Context, post []queued) (record.Message, er
 	return first.Message, nil
 }
 
-// simplify drops what the agent may object to: first the file, and then all but the plain line.
-func simplify(message *record.Message) bool {
-	const end = "</messageML>"
-	switch {
-	case message.FileName != "":
-		message.FileName, message.File = "", nil
-		message.Body = strings.TrimSuffix(message.Body, end) + "<p>The agent would not take the attached file.</p>" + end
-	case message.Line != "":
-		message.Body, message.Line = ml.Render(ml.Text(message.Line)), ""
-	default:
-		return false
-	}
-	return true
-}
-
-func (o *outbox) send(ctx context.Context, message record.Message) (err error) {
+func (o *outbox) send(ctx context.Context, message record.Message) (card *record.PostedCard, err error) {
 	stream, rooms := message.Stream, o.config.Rooms
 	switch stream {
 	case "":
@@ -121,19 +183,20 @@ func (o *outbox) send(ctx context.Context, message record.Message) (err error) {
 			err = errExternalRoom
 		}
 	}
-	if err != nil {
-		return err
+	var id string
+	switch {
+	case err != nil:
+	case message.Replaces != "":
+		id, err = o.pod.UpdateMessage(ctx, stream, message.Replaces, message.Body)
+	case message.FileName != "":
+		id, err = o.pod.SendMessage(ctx, stream, message.Body, podapi.File{Name: message.FileName, Content: message.File})
+	default:
+		id, err = o.pod.SendMessage(ctx, stream, message.Body)
 	}
-	var files []podapi.File
-	if message.FileName != "" {
-		files = append(files, podapi.File{Name: message.FileName, Content: message.File})
+	if id == "" || message.Card == nil {
+		return nil, err
 	}
-	if _, err = o.pod.SendMessage(ctx, stream, message.Body, files...); err == nil {
-		o.mu.Lock()
-		defer o.mu.Unlock()
-		o.delivered = time.Now()
-	}
-	return err
+	return &record.PostedCard{Card: *message.Card, Stream: stream, MessageID: id}, nil
 }
 
 func (o *outbox) feedWasRead() {
@@ -142,19 +205,25 @@ func (o *outbox) feedWasRead() {
 	o.feedRead = time.Now()
 }
 
-func (o *outbox) signsOfLife() (delivered, feedRead time.Time) {
+func (o *outbox) signsOfLife() (delivered, feedRead time.Time, partsRefusal int) {
 	o.mu.Lock()
 	defer o.mu.Unlock()
-	return o.delivered, o.feedRead
+	return o.delivered, o.feedRead, o.partsRefusal
 }
 
-// forget takes a post out of the store. If the bot stops first, it goes out once more after the restart.
-func (o *outbox) forget(ctx context.Context, post []queued) {
-	_ = clock.Sleep(ctx, time.Until(time.Now().Truncate(forgetInterval).Add(forgetInterval)))
+// forget takes a post out of the store, and notes where its card is. If the bot stops first, it goes out once more after the restart.
+func (o *outbox) forget(ctx context.Context, post []queued, card *record.PostedCard) {
+	// A card does not wait: a copy whose id is lost can never be replaced.
+	if card == nil {
+		_ = clock.Sleep(ctx, time.Until(time.Now().Truncate(forgetInterval).Add(forgetInterval)))
+	}
 	for failures := 1; ; failures++ {
 		err := o.leader.Write(context.WithoutCancel(ctx), func(tx *store.Tx) {
 			for _, item := range post {
 				tx.Sent(item.ID)
+			}
+			if card != nil {
+				tx.KeepCard(card)
 			}
 		})
 		if err == nil {

@@ -44,6 +44,8 @@ type outbox struct {
 	emptied   chan struct{}
 	delivered time.Time // when a message last got through
 	feedRead  time.Time // when the agent last answered a read of the feed
+	// partsRefusal is the status with which the agent is known to refuse a form or a file, or 0.
+	partsRefusal int
 }
 
 type recipient struct {
@@ -83,7 +85,7 @@ func (o *outbox) add(message record.Message) {
 	if message.Body == "" {
 		item.Thread = lineThread
 	} else if message.FileName != "" || o.depth >= maxBodiesInMemory {
-		item.Body, item.Line, item.File, item.whole = "", "", nil, false
+		item.Body, item.Line, item.File, item.Card, item.whole = "", "", nil, nil, false
 	}
 	r := o.roomOf(recipient{message.Stream, message.User})
 	item.share = r.join(message.Sender, message.Sender == 0 || o.people.SeemsStaff(message.Sender))
@@ -115,10 +117,10 @@ func (o *outbox) pump(r *room) {
 		}
 		ctx, post := o.ctx, r.next()
 		o.senders.Go(func() {
-			gone := o.deliver(ctx, r, post)
+			card, gone := o.deliver(ctx, r, post)
 			o.update(r, func() { r.finish(post) })
 			if gone {
-				o.forget(ctx, post)
+				o.forget(ctx, post, card)
 			}
 			o.count(len(post))
 		})

@@ -35,9 +35,10 @@ func TestReplyOutlastsAnAgentThatIsDown(t *testing.T) {
 }
 
 func TestRejectedReplyFallsBackToAPlainLine(t *testing.T) {
-	for _, status := range []int{400, 451} {
+	// After a 400 it is first tried without its form.
+	for status, times := range map[int]int{400: 2, 451: 1} {
 		run(t, bottest.Options{}, func(t *testing.T, w world) {
-			w.Pod.Inject(sandbox.Fault{Path: replies, Status: status})
+			w.Pod.Inject(sandbox.Fault{Path: replies, Status: status, Times: times})
 			w.send(retitle)
 			w.send("/update-user @jane title=Chief")
 			said := w.expectReplies(time.Second, "CHG-1 applied. The agent would not take", "CHG-2 applied:")

@@ -40,6 +40,7 @@ type term struct {
 	policies *policySource
 	leader   *store.Leader
 	outbox   *outbox
+	cards    cardKeeper
 	inbox    *inbox
 	gate     *change.Gate
 }
@@ -88,6 +89,7 @@ func (t *term) run(ctx context.Context) error {
 		trail := &podtrail.Watch{Config: t.config, Store: t.leader, Pod: t.pod, Directory: t.gate.Directory, Say: keys.Say, Log: t.log}
 		loops.Go(func() { f.run(intake, working) })
 		loops.Go(func() { t.runHousekeeping(intake) })
+		loops.Go(func() { t.cards.run(intake, t) })
 		loops.Go(func() { t.gate.RunSchedule(working) })
 		loops.Go(func() { keys.Run(intake) })
 		loops.Go(func() { t.publishManifest(intake) })

@@ -97,26 +97,27 @@ func openJoinerForm(ctx context.Context, r *request) error {
 	if err := r.enter(ctx); err != nil {
 		return err
 	}
-	first := []string{profile.FirstName, profile.LastName, profile.Username, profile.Email}
-	var inputs []ml.Node
-	for _, name := range first {
-		inputs = append(inputs, input(profile.Named(name), nil))
-	}
-	inputs = append(inputs, ml.TextField(likePair, "Like this colleague (username or address); fills in what you leave empty", "", oneLine))
+	fields := []formField{{likePair, ml.TextField(likePair, "Like this colleague (username or address); fills in what you leave empty", "", oneLine)}}
 	for _, f := range profile.Fields {
 		switch {
-		case f.Name == profile.AccountType:
-			inputs = append(inputs, ml.Select(f.Name, f.Label, []string{podapi.AccountNormal, podapi.AccountSystem}, profile.Text(podapi.AccountNormal), false))
-		case !slices.Contains(first, f.Name):
-			inputs = append(inputs, input(f, nil))
+		case f.Name != profile.AccountType:
+			fields = append(fields, input(f, f.Label, nil, choicesOf(f)))
+		case r.caller.CanUse(policy.Privileged): // which a service account takes
+			fields = append(fields, input(f, f.Label, profile.Text(podapi.AccountNormal), choicesOf(f)))
 		}
 	}
 	if r.caller.CanUse(policy.RoleAny) {
-		inputs = append(inputs, ml.TextField(rolesPair, "Roles, separated by commas", "", oneLine))
+		fields = append(fields, formField{rolesPair, ml.TextField(rolesPair, "Roles, separated by commas (needs approval)", "", oneLine)})
 	}
-	inputs = append(inputs, ml.TextField(entitlementsPair, "Entitlements, such as external-chat; none leaves out the colleague's", "", oneLine))
-	return r.postForm(ctx, r.newForm(0), "New account", createName, inputs)
+	label := "Entitlements, such as external-chat; none leaves out the colleague's"
+	if !r.caller.CanUse(policy.EntitlementAny) {
+		label = "Entitlements: you may give none, so type none if the colleague has any"
+	}
+	fields = append(fields, formField{entitlementsPair, ml.TextField(entitlementsPair, label, "", oneLine)})
+	return r.postForm(ctx, r.newForm(0), "New account", createName, layOut(fields, joinersFirstFields))
 }
+
+var joinersFirstFields = []string{profile.FirstName, profile.LastName, profile.Username, profile.Email, likePair, "title", "department", "location"}
 
 func saveJoinerForm(ctx context.Context, r *request, form *record.Form) error {
 	r.needs = []policy.Permission{policy.Create}

@@ -2,20 +2,22 @@ package commands
 
 import (
 	"context"
+	"slices"
 
 	"symadmin/internal/change/action"
-	ml "symadmin/internal/chat/messageml"
+	"symadmin/internal/chat/grammar"
 	"symadmin/internal/chat/reply"
 	"symadmin/internal/policy"
 	"symadmin/internal/profile"
 	"symadmin/internal/record"
+	"symadmin/internal/text"
 	"symadmin/podapi"
 )
 
 var editCommand = &command{
 	name: "edit-user", args: "WHO", summary: "Change a profile in a form",
 	example: "/edit-user @jane",
-	detail:  "The form has the fields that you may change. Only you can save it, once, within an hour, and only what you edited is sent.",
+	detail:  "The form has the fields that you may change. Only you can save it, within an hour, and only what you edited is sent. It stays open until a save goes through.",
 	family:  policy.UpdateAny, who: "`update:FIELD` for each field",
 	spec: writes,
 	run:  editUser,
@@ -33,20 +35,51 @@ func editUser(ctx context.Context, r *request) error {
 		return err
 	}
 	form := r.newForm(account.System.ID)
-	var inputs []ml.Node
+	var fields []formField
 	for _, f := range profile.Fields {
-		if r.caller.MayAsk(policy.Update(f.Name), account) && (!f.PeopleOnly || !profile.IsService(account)) {
-			form.Shown[f.Name] = f.Get(&account.Attributes)
-			inputs = append(inputs, input(f, form.Shown[f.Name]))
+		if field, offered := r.editField(f, account); offered {
+			form.Shown[f.Name], fields = f.Get(&account.Attributes), append(fields, field)
 		}
 	}
-	if len(inputs) == 0 {
-		return record.Refuse(record.Denied, "%s for that user", policy.Lacks(policy.UpdateProfile))
-	}
-	if decision := r.caller.Decide(policy.Request{Before: account, After: account}); decision.Refusal != "" {
+	mayAsk := func(f *profile.Field) bool { return r.caller.MayAsk(policy.Update(f.Name), account) }
+	if decision := r.caller.Decide(policy.Request{Before: account, After: account}); decision.Refusal != "" && slices.ContainsFunc(profile.Fields, mayAsk) {
 		return record.Refuse(record.Denied, "%s", decision.Refusal)
 	}
-	return r.postForm(ctx, form, "Edit "+record.PersonOf(account).String(), updateCommand.name, inputs)
+	if len(fields) == 0 {
+		return record.Refuse(record.Denied, "%s for that user", policy.Lacks(policy.UpdateProfile))
+	}
+	return r.postForm(ctx, form, "Edit "+record.PersonOf(account).String(), updateCommand.name, layOut(fields, oftenEdited))
+}
+
+var oftenEdited = []string{
+	"title", "department", "location", profile.DisplayName, profile.FirstName, profile.LastName, profile.Email, "workPhoneNumber", "mobilePhoneNumber",
+}
+
+// editField offers a field, and those of its choices, that the caller could ask for.
+func (r *request) editField(f *profile.Field, account *podapi.Account) (field formField, offered bool) {
+	value := f.Get(&account.Attributes)
+	decide := func(wanted profile.Value) policy.Decision {
+		after := *account
+		f.Set(&after.Attributes, wanted)
+		request := policy.Request{Before: account, After: &after, Needs: []policy.Permission{policy.Update(f.Name)}}
+		if f.Identity {
+			request.Effects = []policy.Effect{policy.IdentityChanged}
+		}
+		return r.caller.Decide(request)
+	}
+	decision := decide(value)
+	if decision.Refusal != "" || f.PeopleOnly && profile.IsService(account) {
+		return field, false
+	}
+	choices := slices.DeleteFunc(choicesOf(f), func(choice string) bool { return decide(profile.Text(choice)).Refusal != "" })
+	if len(f.Values) > 0 && f.Required && !slices.ContainsFunc(choices, func(choice string) bool { return !value.Has(choice) }) {
+		return field, false
+	}
+	label := f.Label
+	if len(decision.SecondPerson) > 0 {
+		label += " (needs approval)"
+	}
+	return input(f, label, value, choices), true
 }
 
 func saveEditForm(ctx context.Context, r *request, form *record.Form) error {
@@ -63,6 +96,13 @@ func saveEditForm(ctx context.Context, r *request, form *record.Form) error {
 	wish.Plan = func(account *podapi.Account, row *record.Row) error {
 		if err := plan(account, row); err != nil {
 			return err
+		}
+		if lists := unreturned(form, r.event.Press.Values); len(lists) > 0 {
+			note := lostListsNote(lists, row.Target)
+			if len(row.Actions) == 0 {
+				return record.Refuse(record.Mistake, "nothing was written. %s", note)
+			}
+			row.Warnings = append(row.Warnings, note)
 		}
 		for _, edit := range row.Edits() {
 			if !edit.Before.Equal(form.Shown[edit.Field]) {
@@ -94,4 +134,26 @@ func edited(form *record.Form, values map[string][]string) []profile.Assignment 
 		assignments = append(assignments, profile.Assignment{Field: f, Operator: profile.Set, Value: value})
 	}
 	return assignments
+}
+
+// unreturned finds the lists that showed a choice and did not come back. A client may leave out one that was emptied.
+func unreturned(form *record.Form, values map[string][]string) []*profile.Field {
+	return slices.DeleteFunc(slices.Clone(profile.Fields), func(f *profile.Field) bool {
+		_, present := values[f.Name]
+		return present || !f.IsList() || len(form.Shown[f.Name]) == 0
+	})
+}
+
+func lostListsNote(lists []*profile.Field, target record.Person) string {
+	var labels, clears []string
+	for _, f := range lists {
+		if labels = append(labels, f.Label); !f.Unclearable {
+			clears = append(clears, f.Name+`=""`)
+		}
+	}
+	note := text.List(labels, "and") + " did not come back from the form, so I cannot tell whether you emptied anything there, and left that as it is."
+	if len(clears) == 0 {
+		return note + " Only the Admin Portal can empty such a list."
+	}
+	return note + " To empty a list, use " + text.List(clears, "or") + " after /update-user " + grammar.Quote(target.Handle())
 }

@@ -66,7 +66,7 @@ func exportUsers(ctx context.Context, r *request) error {
 	messages := []record.Message{sheetReply.To(r.event.Stream, 0)}
 	if stream, err := r.directory.Stream(ctx, r.event.Stream); err != nil || stream.Type != oneToOne {
 		messages = []record.Message{sheetReply.ToUser(r.caller.ID()),
-			reply.Say(reply.Good, "I am sending you the export of %s one-to-one.", users).To(r.event.Stream, 0)}
+			reply.Say(reply.Note, "I am sending you the export of %s one-to-one.", users).To(r.event.Stream, 0)}
 	}
 	entry := record.EntryFor(r.event, record.OutcomeExported)
 	entry.Actor, entry.TraceID = record.PersonOf(r.caller.Account), change.TraceID(ctx)

@@ -4,7 +4,6 @@ import (
 	"context"
 	"crypto/rand"
 	"errors"
-	"fmt"
 	"slices"
 	"strings"
 	"time"
@@ -19,9 +18,6 @@ import (
 	"symadmin/internal/text"
 )
 
-// oneLine is how many characters a one-line field holds. A box for every field would bury the form.
-const oneLine = 128
-
 func isFormField(name string) bool {
 	return name == reasonField || profile.Named(name) != nil || slices.Contains(joinerPairs, name)
 }
@@ -35,12 +31,13 @@ func (r *request) newForm(target int64) *record.Form {
 }
 
 // postForm stores and shows a form. typed is the command that does the same without one.
-func (r *request) postForm(ctx context.Context, form *record.Form, title string, typed string, inputs []ml.Node) error {
+func (r *request) postForm(ctx context.Context, form *record.Form, title string, typed string, inputs ml.Node) error {
 	message := reply.New("The agent would not take the form. Type the fields after /"+typed+" instead.",
 		ml.P(ml.Bold(title)),
-		ml.Form(form.ID, ml.Group(inputs...), reply.ReasonBox(r.reasonLabel(), form.Reason),
-			ml.Button(reply.ButtonSave, "Save", ml.Primary)),
-		ml.P(ml.Text("Only you can save this, within an hour. You can also type the fields after "), ml.Code("/"+typed)),
+		ml.Form(form.ID, inputs, reply.ReasonBox(r.reasonLabel(), form.Reason),
+			ml.Button(reply.ButtonSave, "Save", ml.Primary),
+			ml.P(ml.Text("Only you can save this, within an hour. If it does not go through, correct it and save again."))),
+		ml.P(ml.Text("You can also type the fields after "), ml.Code("/"+typed)),
 	).To(r.event.Stream, r.aimedAt)
 	return r.store.Write(ctx, func(tx *store.Tx) {
 		tx.OpenForm(form)
@@ -74,7 +71,7 @@ func saveForm(ctx context.Context, r *request) error {
 
 // formHeader is the header of the Change that a saved form makes.
 func (r *request) formHeader(form *record.Form, command string) change.Header {
-	h := change.Header{Command: command, Reason: form.Reason, DryRun: form.DryRun, Due: form.Due, Form: form.ID, TargetRead: r.targetRead}
+	h := change.Header{Command: command, Reason: form.Reason, DryRun: form.DryRun, Due: form.Due, Form: form, TargetRead: r.targetRead}
 	if _, given := r.event.Press.Values[reasonField]; given {
 		h.Reason = r.reason()
 	}
@@ -92,20 +89,15 @@ func (r *request) openForm(ctx context.Context) (*record.Form, error) {
 		return nil, record.Refuse(record.Denied, "only the person who asked for this form can save it. Type /edit-user or /create-user for your own")
 	case time.Now().After(form.Expires):
 		return nil, record.Refuse(record.Mistake, "this form has expired, since it is over an hour old. Type /edit-user or /create-user for a new one")
+	case form.SavedAs == 0:
+		return form, nil
 	}
-	return form, nil
-}
-
-func input(f *profile.Field, value profile.Value) ml.Node {
-	switch {
-	case f.Masked && len(value) > 0:
-		return ml.TextField(f.Name, fmt.Sprintf("%s, now %s. Leave empty to keep it; %s clears it", f.Label, f.Show(value), clearWord), "", oneLine)
-	case len(f.Values) > 0:
-		return ml.Select(f.Name, f.Label, f.Values, value, f.IsList())
-	case len(value.String()) > oneLine:
-		return ml.TextField(f.Name, f.Label, value.String(), f.Limit)
+	// What was typed is not lost to a Change that came to nothing.
+	saved, err := r.store.Change(ctx, form.SavedAs)
+	if err == nil && !saved.EndedUnwritten() {
+		err = record.Refuse(record.Mistake, "this form was already saved, as %s. Type /edit-user or /create-user for a new one", saved.Ref())
 	}
-	return ml.TextField(f.Name, f.Label, value.String(), min(f.Limit, oneLine))
+	return form, err
 }
 
 // returned reads what a form sent for one field. An item that came back as it

@@ -83,7 +83,7 @@ func TestBackupIsPrivateAndCanBeAuditedInAReadOnlyFolder(t *testing.T) {
 		return launchWith(t, []string{notRootVariable + "=1"}, "audit", command, "--config", filepath.Join(dir, "config.yaml"))
 	}
 	dir := readOnlyFolder(t, map[string]string{"config.yaml": config, "copy.db": backup})
-	audit(dir, "verify").expectExit(0, "ok: 2 entries")
+	audit(dir, "verify").expectExit(0, "ok: 3 entries")
 	audit(dir, "export").expectExit(0, `"outcome":"applied"`)
 	must(t, os.Chmod(filepath.Join(dir, "copy.db"), 0))
 	audit(dir, "verify").expectExit(1, "permission denied", "the file's owner")

@@ -13,7 +13,7 @@ import (
 
 // lifecycleWrite matches every write of a joiner or a leaver.
 func lifecycleWrite(r *http.Request, _ []byte) bool {
-	return r.Method == http.MethodPost && slices.ContainsFunc([]string{"/user/create", "/roles/add", "/roles/remove", "/update", "/promoteOwner", "/logout"},
+	return r.Method == http.MethodPost && strings.HasPrefix(r.URL.Path, "/pod/") && slices.ContainsFunc([]string{"/user/create", "/roles/add", "/roles/remove", "/update", "/promoteOwner", "/logout"},
 		func(end string) bool { return strings.HasSuffix(r.URL.Path, end) })
 }
 

@@ -109,7 +109,7 @@ func TestCommandsOnAServerThatCannotBeLed(t *testing.T) {
 
 	s.store = server.Standby().URL()
 	symadmin("check").expectExit(1, "fail  store", "it is a standby: name the primary")
-	symadmin("audit", "verify").expectExit(0, "ok: 2 entries")
+	symadmin("audit", "verify").expectExit(0, "ok: 3 entries")
 	symadmin("audit", "export").expectExit(0, `"outcome":"applied"`)
 	bot = symadmin("run")
 	bot.awaitLog("cannot lead.*it is a standby")

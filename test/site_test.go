@@ -137,7 +137,7 @@ func (s *site) say(text string, attachments ...sandbox.Attachment) sandbox.Messa
 }
 
 func isReply(m sandbox.Message) bool {
-	return m.From == sandbox.Bot && m.StreamID == sandbox.HelpDeskRoom
+	return m.From == sandbox.Bot && m.StreamID == sandbox.HelpDeskRoom && m.Replacing == ""
 }
 
 // awaitReply returns the bot's first reply that has every part.

@@ -301,11 +301,11 @@ func TestAnotherFieldMovingVoidsNothing(t *testing.T) {
 	})
 }
 
-func TestASuspensionThatHasEndedIsVoid(t *testing.T) {
+func TestARequestLapsesWithItsSuspension(t *testing.T) {
 	play(t, "", func(s scene) {
 		card := s.says(helpdesk, "/suspend-user jane until=1h reason=Leave")
 		s.Wait(61 * time.Minute)
-		s.presses(admin, card, "approve", "void", "already passed")
+		s.presses(admin, card, "approve", "has expired")
 		s.ExpectWrites(0)
 	})
 }

@@ -21,6 +21,9 @@ type Decision struct {
 	Reason string
 }
 
+// isLatePress is true of a press on a card that is out of date. Whoever pressed hears what became of it.
+func (d Decision) isLatePress() bool { return d.Event.Press != nil && !d.Change.State.Waits() }
+
 // Claim is what deciding or resuming a Change must hold in the queue.
 func Claim(c *record.Change) order.Claim {
 	return order.Claim{Targets: []int64{c.Subject()}, Renames: slices.ContainsFunc(c.Needs, policy.Permission.Renames)}
@@ -29,7 +32,7 @@ func Claim(c *record.Change) order.Claim {
 // Confirm runs a Change that waited for its requester's second look.
 func (g *Gate) Confirm(ctx context.Context, d Decision) error {
 	c := d.Change
-	if d.Caller.ID() != c.Requester.ID {
+	if d.Caller.ID() != c.Requester.ID && !d.isLatePress() {
 		return record.Refuse(record.Denied, "only the requester of %s can confirm it", c.Ref()).About(c)
 	}
 	if err := g.checkWaiting(ctx, d, record.Confirming); err != nil {
@@ -66,6 +69,8 @@ func (g *Gate) Cancel(ctx context.Context, d Decision) error {
 		return record.Refuse(record.Mistake, "%s is the end of a right, which cannot be cancelled. Giving the right again moves its end", c.Ref()).About(c)
 	case c.State == record.Scheduled:
 		return g.unschedule(ctx, d)
+	case d.isLatePress() && c.State != record.Running:
+		return d.tooLate()
 	case d.Caller.ID() != c.Requester.ID:
 		return record.Refuse(record.Denied, "only the requester of %s can cancel it", c.Ref()).About(c)
 	case c.Job && c.State == record.Running:
@@ -73,7 +78,7 @@ func (g *Gate) Cancel(ctx context.Context, d Decision) error {
 	case c.State == record.Running && !c.Due.IsZero():
 		return g.stopPutOff(ctx, d)
 	case !c.State.Waits():
-		return alreadyDecided(c)
+		return d.tooLate()
 	}
 	return g.end(ctx, d.Event, c, ending{state: record.Cancelled, by: c.Requester, why: d.Reason})
 }
@@ -108,8 +113,22 @@ func (g *Gate) checkWaiting(ctx context.Context, d Decision, state record.State)
 	case record.Confirming:
 		return record.Refuse(record.Mistake, "%s needs no approval: it waits for its requester to confirm", c.Ref()).About(c)
 	default:
-		return alreadyDecided(c)
+		return d.tooLate()
 	}
+}
+
+// tooLate adds who decided, unless the caller may only be guessing at numbers.
+func (d Decision) tooLate() *record.Refusal {
+	c := d.Change
+	refusal, decision := alreadyDecided(c), c.Decision()
+	switch {
+	case decision == "" || d.Event.Press == nil && d.Caller.ID() != c.Requester.ID && !d.Caller.IsStaff():
+	case c.EndedBy.ID != 0:
+		refusal.Message += " by " + c.EndedBy.String()
+	default:
+		refusal.Message += ": it was " + decision
+	}
+	return refusal
 }
 
 func alreadyDecided(c *record.Change) *record.Refusal {

@@ -24,8 +24,8 @@ type Header struct {
 	// Job and RowByRow are as in record.Change.
 	Job, RowByRow bool
 	Notes         []string
-	// Form is the /edit-user form that this Change uses up.
-	Form string
+	// Form is the form that was saved to make this Change.
+	Form *record.Form
 	// TargetRead is when the one target was read. If that was a moment ago, the gate need not read it again.
 	TargetRead time.Time
 
@@ -41,9 +41,10 @@ type Draft struct {
 	rows    draftRows
 	unread  []unreadWish
 	renames []rename
-	// riskiest and planHash are of the rows as survey last saw them.
+	// riskiest, planHash and deadline are of the rows as survey last saw them.
 	riskiest []*record.Row
 	planHash string
+	deadline lastDeadline
 	// discreet keeps the card out of the approvals room, of which a target is a member.
 	discreet bool
 
@@ -210,7 +211,9 @@ func (d *Draft) seal(zone *time.Location) error {
 func (d *Draft) survey(zone *time.Location) error {
 	c, hash, does := d.change, newPlanHash(), action.Summary{Zone: zone}
 	c.Tally, c.RowsToApprove, c.SecondPerson, c.RemovesAccess, d.riskiest = record.Tally{}, 0, nil, !c.Due.IsZero(), nil
+	d.deadline = lastDeadline{}
 	err := d.rows.each(func(row *record.Row) error {
+		d.deadline.add(row)
 		if c.Tally[row.State]++; row.State == record.Planned {
 			does.Add(row)
 			c.RemovesAccess = c.RemovesAccess && action.RulesOf(row.Actions).RemovesAccess

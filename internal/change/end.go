@@ -18,7 +18,9 @@ type ending struct {
 // end closes a waiting or scheduled Change without running it. The event is nil if nobody asked.
 func (g *Gate) end(ctx context.Context, event *record.Event, waiting *record.Change, how ending) error {
 	c := new(*waiting)
-	c.State = how.state
+	if c.State = how.state; c.State == record.Rejected || c.State == record.Cancelled {
+		c.EndedBy = how.by
+	}
 	entry := decisionEntry(ctx, event, c, string(how.state), how.by)
 	entry.Detail = how.why
 	messages := g.newsOfEnd(ctx, event, waiting.State, c, how)

@@ -143,6 +143,54 @@ func TestListsInAForm(t *testing.T) {
 	})
 }
 
+func TestAListThatDoesNotComeBackIsReported(t *testing.T) {
+	playWith(t, bottest.Options{Sandbox: sandbox.Options{Quirks: sandbox.Quirks{EmptyListsOmitted: true}}}, func(s scene) {
+		form := s.says(helpdesk, "/edit-user priya")
+		s.saves(helpdesk, form, nil, "No change")
+		s.hides(s.saves(helpdesk, form, values{"marketCoverage": {}}, "Market coverage did not come back", `marketCoverage=""`), "No change")
+		s.saves(helpdesk, form, values{"marketCoverage": {}, "title": {"VP"}}, "applied", "Market coverage did not come back")
+		s.says(helpdesk, `/update-user priya marketCoverage=""`, "applied")
+		s.wrote(`{"title":"VP"}`, `{"marketCoverage":[]}`)
+	})
+}
+
+func TestAFormOutlivesAChangeThatCameToNothing(t *testing.T) {
+	play(t, "", func(s scene) {
+		form := s.says(helpdesk, "/edit-user jane")
+		s.Pod.Inject(sandbox.Fault{Path: "/user/1001/update", Status: 400})
+		s.saves(helpdesk, form, values{"title": {"VP"}}, "CHG-1 failed")
+		s.saves(helpdesk, form, values{"emailAddress": {"typo@acme.example"}}, "CHG-2 needs approval")
+		s.says(helpdesk, "/cancel CHG-2", "cancelled")
+		s.saves(helpdesk, form, values{"title": {"VP"}}, "CHG-3 applied")
+		s.saves(helpdesk, form, values{"location": {"Oslo"}}, "already saved, as CHG-3")
+		s.wrote(`{"title":"VP"}`)
+
+		form = s.says(helpdesk, "/edit-user bob")
+		s.Pod.Inject(sandbox.Fault{Path: "/user/1002/update", Status: 500, Times: sandbox.Forever})
+		s.Press(helpdesk, form, "save", values{"title": {"VP"}})
+		s.holds(bottest.Text(s.Wait(time.Minute)), "CHG-4 unconfirmed")
+		s.saves(helpdesk, form, values{"title": {"VP"}}, "already saved, as CHG-4")
+	})
+}
+
+func TestAFormLeadsWithWhatIsCommonAndOffersOnlyWhatCanWork(t *testing.T) {
+	play(t, "", func(s scene) {
+		form := s.says(helpdesk, "/edit-user jane")
+		fields, folded := fieldsOf(form), form.Tree.Find("expandable-card")[0]
+		s.equal("the first field", form.Forms[0].Fields[0].Name, "title")
+		s.equal("the first folded field", folded.Find("text-field")[0].Attrs["name"], "userName")
+		s.equal("labels", fields["title"].Label+"; "+fields["emailAddress"].Label, "Title; Email address (needs approval)")
+		if _, offered := fields["accountType"]; offered {
+			t.Error("the help desk is offered a service account")
+		}
+
+		fields = fieldsOf(s.says(admin, "/edit-user jane"))
+		s.equal("an admin's label", fields["emailAddress"].Label, "Email address")
+		s.equal("account types", strings.Join(fields["accountType"].Options, ","), "NORMAL,SYSTEM")
+		s.equal("for one's own address", fieldsOf(s.says(admin, "/edit-user me"))["emailAddress"].Label, "Email address (needs approval)")
+	})
+}
+
 func TestAFormMasksNumbers(t *testing.T) {
 	play(t, "", func(s scene) {
 		form := s.says(admin, "/edit-user priya")

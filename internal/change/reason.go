@@ -15,7 +15,7 @@ func (d *Draft) checkReason() error {
 	}
 	cure := `Send it again with reason="…" or ticket=…`
 	switch {
-	case d.header.Form != "":
+	case d.header.Form != nil:
 		cure = "Fill in the reason box, and save again"
 	case c.Undoes != 0:
 		cure = "Type /undo " + record.Ref(c.Undoes) + ` reason="…"`

@@ -34,7 +34,7 @@ func (g *Gate) answerRepeat(ctx context.Context, d *Draft) (repeated bool, _ err
 	first.Notes = d.change.Notes
 	card := g.Say.Card(ctx, first, d.rows.each, false).To(d.event.Stream, first.Subject())
 	return true, g.Store.Write(ctx, func(tx *store.Tx) {
-		d.closeForm(tx)
+		d.noteForm(tx, first)
 		tx.Answer(d.event, card)
 	})
 }

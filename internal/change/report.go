@@ -18,6 +18,8 @@ type Reporter interface {
 	Card(ctx context.Context, c *record.Change, rows record.Rows, forApprovers bool) record.Message
 	// DiscreetCard stands in for a card in a room where its target could read it.
 	DiscreetCard(c *record.Change) record.Message
+	// CardUndelivered is for the requester, if the approvals room will not take the card.
+	CardUndelivered(c *record.Change) record.Message
 	// Private words the rows' private notes, if they have any.
 	Private(c *record.Change, rows []*record.Row) (message record.Message, found bool)
 	Decided(c *record.Change, outcome string) record.Message

@@ -78,7 +78,7 @@ func (g *Gate) scheduleAtOnce(ctx context.Context, d *Draft) error {
 			d.change.ID = g.Store.NextChangeID()
 		}
 		tx.SaveRow(d.change, d.rows.first)
-		d.closeForm(tx)
+		d.noteForm(tx, d.change)
 		return nil
 	})
 }

@@ -12,12 +12,6 @@ import (
 	"symadmin/internal/store"
 )
 
-const (
-	// maxWaiting bounds one person's open Changes.
-	maxWaiting    = 500
-	rowsPerCommit = 200
-)
-
 // Submit takes a draft through the gate: it is refused, shown, left to wait,
 // scheduled or applied. Unless it returns an error, the event has been answered.
 func (g *Gate) Submit(ctx context.Context, d *Draft) error {
@@ -90,7 +84,7 @@ func (g *Gate) runAtOnce(ctx context.Context, d *Draft) error {
 		if c.ID == 0 {
 			c.ID = g.Store.NextChangeID()
 		}
-		d.closeForm(tx)
+		d.noteForm(tx, c)
 		entry := c.Entry(record.OutcomeStarted)
 		entry.Edits, entry.TraceID = row.Edits(), row.TraceID
 		tx.Audit(entry)
@@ -115,9 +109,10 @@ func (g *Gate) withPrivate(d *Draft, preview ...record.Message) []record.Message
 	return preview
 }
 
-func (d *Draft) closeForm(tx *store.Tx) {
-	if d.header.Form != "" {
-		tx.CloseForm(d.header.Form)
+// noteForm ties the form that was saved, if any, to the Change that now stands for it.
+func (d *Draft) noteForm(tx *store.Tx, c *record.Change) {
+	if d.header.Form != nil {
+		tx.NoteFormSaved(*d.header.Form, c.ID)
 	}
 }
 
@@ -141,77 +136,4 @@ func (g *Gate) checkOrder(ctx context.Context, d *Draft) error {
 		}
 		return nil
 	})
-}
-
-// hold stores a draft that waits for its requester or an approver, and posts its card.
-func (g *Gate) hold(ctx context.Context, d *Draft) error {
-	c := d.change
-	if err := g.checkHold(ctx, d); err != nil {
-		return err
-	}
-	c.ID = g.Store.NextChangeID()
-	c.State, c.Expires = record.Confirming, c.Created.Add(OpenFor)
-	var approvals string
-	if len(c.SecondPerson) > 0 {
-		c.State, c.Expires, approvals = record.Approving, c.Created.Add(d.caller.Policy().ApprovalTimeout), g.Config.Rooms.Approvals
-	}
-	entry := d.requestEntry()
-	if c.State == record.Confirming && c.NeedsCode && !c.CodeGiven && d.event.Code != "" {
-		c.CodeFault = d.event.Code.Fault()
-	}
-	var cards []record.Message
-	for _, card := range tell(c, record.Message{}, approvals) {
-		forApprovers := card.Stream == approvals
-		if forApprovers && d.discreet {
-			cards = append(cards, g.Say.DiscreetCard(c).To(card.Stream, card.Thread))
-		} else {
-			cards = append(cards, g.Say.Card(ctx, c, d.rows.each, forApprovers).To(card.Stream, card.Thread))
-		}
-	}
-	c.Notes = nil
-
-	// A long sheet is stored in pieces, so that typed commands can commit in between.
-	draft := *c
-	draft.State = record.Draft
-	var rest []*record.Row
-	err := d.rows.each(func(row *record.Row) (err error) {
-		if len(rest) == rowsPerCommit {
-			piece := rest
-			rest, err = nil, g.Store.Write(ctx, func(tx *store.Tx) { saveRows(tx, &draft, piece) })
-		}
-		rest = append(rest, row)
-		return err
-	})
-	if err != nil {
-		return err
-	}
-	return g.Store.Write(ctx, func(tx *store.Tx) {
-		saveRows(tx, c, rest)
-		d.closeForm(tx)
-		d.auditRows(tx)
-		tx.Audit(entry)
-		tx.Answer(d.event, g.withPrivate(d, cards...)...)
-	})
-}
-
-func (g *Gate) checkHold(ctx context.Context, d *Draft) error {
-	freeze, err := g.Store.Freeze(ctx)
-	if err != nil {
-		return err
-	}
-	if freeze.Stops(d.event.Sent) && !(&authority{requester: d.caller}).overridesFreeze(d.change, d.rows.first) {
-		return g.frozen(freeze, d.change)
-	}
-	waiting, err := g.Store.CountWaiting(ctx, d.caller.ID())
-	if err == nil && waiting >= maxWaiting {
-		return record.Refuse(record.Mistake, "you already have %d Changes waiting, which is the limit: /cancel some first", waiting).Suggest("/pending")
-	}
-	return err
-}
-
-func saveRows(tx *store.Tx, c *record.Change, rows []*record.Row) {
-	tx.SaveChange(c)
-	for _, row := range rows {
-		tx.SaveRow(c, row)
-	}
 }

@@ -28,6 +28,7 @@ func TestInBrowser(t *testing.T) {
 	}
 	if *screenshot {
 		b := openTab(browser, t)
+		b.do(chromedp.EmulateViewport(1366, 900))
 		b.prefer("light")
 		b.suggest("Update a title")
 		b.suggest("Ask for approval")
@@ -106,6 +107,7 @@ func form(b *tab) {
 	before := b.user(sandbox.Priya)
 	b.suggest("Edit in a form")
 	b.do(chromedp.SendKeys(chromedp.CSS(".from-bot [name=title]"), kb.End+" II"))
+	b.click(".from-bot form summary")
 	b.click(".from-bot [name=marketCoverage][value=APAC]")
 	b.click(".from-bot [name=responsibility][value=Escalation]")
 	b.click(".from-bot button[name=save]")

@@ -134,7 +134,9 @@ func phone(b *tab) {
 	b.click(`#rooms input[value="` + sandbox.ApprovalsRoom + `"]`)
 	b.until(`!$("#side").checkVisibility()`)
 	b.see(".from-bot", "robert.smith@acme.example")
+	b.until(nothingOverflows)
 	b.click("button[name=approve]")
 	b.click("#open-accounts")
 	b.until(`$("#directory .change")?.checkVisibility()`)
+	b.see(".from-bot:first-child", "CHG-1 applied", "edited")
 }

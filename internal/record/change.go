@@ -48,7 +48,9 @@ type Change struct {
 	Asked     time.Time `json:"asked,omitzero"` // when the command was sent
 	Created   time.Time `json:"created"`
 	Expires   time.Time `json:"expires,omitzero"`
-	Undoes    int64     `json:"undoes,omitzero"`
+	// LapsesWhen says what happens at Expires, if that is sooner than the policy's time to decide.
+	LapsesWhen string `json:"lapsesWhen,omitzero"`
+	Undoes     int64  `json:"undoes,omitzero"`
 
 	// RestoresUntil is how long the undo of someone's own Change reaches a target whom that moved out of their reach.
 	RestoresUntil time.Time `json:"restoresUntil,omitzero"`
@@ -91,6 +93,26 @@ type Change struct {
 	Started        time.Time `json:"started,omitzero"`
 	Approver       Person    `json:"approver,omitzero"`
 	DecisionStream string    `json:"decisionStream,omitzero"`
+	// EndedBy is who rejected or cancelled it.
+	EndedBy Person `json:"endedBy,omitzero"`
+}
+
+// Decision says who had the last word on the Change, as in "approved by Jane", or is empty.
+func (c *Change) Decision() string {
+	switch {
+	case c.EndedBy.ID != 0:
+		return string(c.State) + " by " + c.EndedBy.String()
+	case c.Approver.ID != 0:
+		return "approved by " + c.Approver.String()
+	case c.DecisionStream != "":
+		return "confirmed by " + c.Requester.String()
+	}
+	return ""
+}
+
+// EndedUnwritten reports whether the Change is over, and is known to have changed nothing.
+func (c *Change) EndedUnwritten() bool {
+	return c.State.Ended() && c.Tally.Written()+c.Tally[Unconfirmed] == 0
 }
 
 // Permissions lists all that the Change falls under, its steps' own included.

@@ -137,6 +137,13 @@ type Message struct {
 	File     []byte `json:"-"`
 	// Sequels are queued right after it, to the same address. They carry the rest of a file that had to be split.
 	Sequels []Message `json:"-"`
+
+	// Card is set if the message shows a Change in a state that will pass.
+	Card *Card `json:"card,omitzero"`
+	// Replaces is the id of a message of the bot's to update, in place of posting a new one.
+	Replaces string `json:"replaces,omitzero"`
+	// IfUndelivered is sent if the stream will not take this message.
+	IfUndelivered *Message `json:"ifUndelivered,omitzero"`
 }
 
 // To addresses the message to a stream.
@@ -161,6 +168,8 @@ type Form struct {
 	Reason    string                   `json:"reason,omitzero"`
 	Due       time.Time                `json:"due,omitzero"`
 	DryRun    bool                     `json:"dryRun,omitzero"`
+	// SavedAs is the latest Change that saving it has made.
+	SavedAs int64 `json:"savedAs,omitzero"`
 }
 
 // Freeze is the latest stop on all writes.

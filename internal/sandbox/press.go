@@ -41,7 +41,7 @@ func (p *Pod) Press(click Click) (Event, error) {
 	if !found {
 		return nil, fmt.Errorf("no button %q in message: %s", click.Button, m.Text)
 	}
-	values, err := formValues(form, click)
+	values, err := p.quirks.formValues(form, click)
 	if err != nil {
 		return nil, err
 	}
@@ -74,7 +74,7 @@ func formWithButton(forms []mml.Form, click Click) (mml.Form, bool) {
 }
 
 // formValues gives each field the JSON type that a client sends for it.
-func formValues(form mml.Form, click Click) (map[string]json.RawMessage, error) {
+func (q Quirks) formValues(form mml.Form, click Click) (map[string]json.RawMessage, error) {
 	fields, entered := map[string]mml.Field{}, map[string][]string{}
 	for _, field := range form.Fields {
 		fields[field.Name], entered[field.Name] = field, append(entered[field.Name], field.Values...)
@@ -94,6 +94,7 @@ func formValues(form mml.Form, click Click) (map[string]json.RawMessage, error) 
 				ids[i] = id
 			}
 			encoded[name] = mustJSON(ids)
+		case field.Multiple && len(values) == 0 && q.EmptyListsOmitted:
 		case field.Multiple || len(values) > 1:
 			encoded[name] = mustJSON(append([]string{}, values...))
 		case len(values) == 1:

@@ -39,6 +39,7 @@ type Quirks struct {
 	// The rest change what a correct client can achieve, so AllQuirks leaves
 	// them off.
 
+	EmptyListsOmitted   bool          // a form sends nothing for a multi-select with no choice made
 	IgnoredFields       []string      // attributes that an update leaves alone, still answering 200
 	UpdateReplaces      bool          // an update clears each optional attribute that it does not name
 	EmptyIgnored        bool          // an empty text or list clears nothing

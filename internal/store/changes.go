@@ -20,6 +20,9 @@ func (tx *Tx) SaveChange(c *record.Change) {
 	tx.exec(`INSERT INTO changes (id, state, is_open, requester_id, undoes, written, asked_at, due_at, body) VALUES ($1, $2, $3, $4, $5, $6, $7, $8, $9)
 		ON CONFLICT (id) DO UPDATE SET state = excluded.state, is_open = excluded.is_open, written = excluded.written, due_at = excluded.due_at, body = excluded.body`,
 		c.ID, string(c.State), open, c.Requester.ID, c.Undoes, c.Tally.Written(), max(c.Asked.UnixMilli(), 0), due, encode(tx, c))
+	if c.Waited() {
+		tx.checkCards(c.ID)
+	}
 }
 
 // State returns a Change's present state, or "" if it is not stored.

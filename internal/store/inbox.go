@@ -61,10 +61,13 @@ func (tx *Tx) OpenForm(form *record.Form) {
 	tx.exec(`INSERT INTO forms (id, expires_at, body) VALUES ($1, $2, $3)`, form.ID, form.Expires.UnixMilli(), encode(tx, form))
 }
 
-// CloseForm uses a form up.
-func (tx *Tx) CloseForm(id string) { tx.exec(`DELETE FROM forms WHERE id = $1`, id) }
+// NoteFormSaved remembers which Change a form has made.
+func (tx *Tx) NoteFormSaved(form record.Form, change int64) {
+	form.SavedAs = change
+	tx.exec(`UPDATE forms SET body = $1 WHERE id = $2`, encode(tx, form), form.ID)
+}
 
-// Form returns a form that has not been used up.
+// Form returns a form that has not been pruned.
 func (s *Store) Form(ctx context.Context, id string) (*record.Form, error) {
 	// The id comes from a client, and PostgreSQL refuses even to look for such text.
 	if strings.Contains(id, "\x00") || !utf8.ValidString(id) {

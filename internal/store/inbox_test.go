@@ -76,7 +76,7 @@ func TestPruneForgetsOnlyWhatIsFinishedAndOld(t *testing.T) {
 	})
 }
 
-func TestFormIsKeptUntilItIsUsed(t *testing.T) {
+func TestFormIsKeptWithTheChangeThatItMade(t *testing.T) {
 	withLeader(t, func(t *testing.T, b *bench) {
 		form := &record.Form{ID: "edit-1", Requester: bigID, Target: bigID + 2, Expires: noon, Shown: map[string]profile.Value{"title": {oddText}}}
 		b.write(func(tx *store.Tx) { tx.OpenForm(form) })
@@ -84,7 +84,8 @@ func TestFormIsKeptUntilItIsUsed(t *testing.T) {
 		for _, id := range []string{"", "EDIT-1", "edit-1\x00", "edit-1\xff", "' OR ''='"} {
 			read(b.Form(t.Context(), id)).fails(t, store.ErrNotFound)
 		}
-		b.write(func(tx *store.Tx) { tx.CloseForm(form.ID) })
-		read(b.Form(t.Context(), form.ID)).fails(t, store.ErrNotFound)
+		b.write(func(tx *store.Tx) { tx.NoteFormSaved(*form, 7) })
+		form.SavedAs = 7
+		read(b.Form(t.Context(), form.ID)).is(t, form)
 	})
 }

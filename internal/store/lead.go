@@ -38,6 +38,8 @@ var silenceLimits = []string{
 type Hooks struct {
 	// Queued gets each message once it is safely in the outbox.
 	Queued func(record.Message)
+	// CardOutdated says that OutdatedCards has something new.
+	CardOutdated func()
 	// Committed gets the result of each attempt to write.
 	Committed func(error)
 }

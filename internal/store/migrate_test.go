@@ -28,8 +28,8 @@ var released = map[string]string{
 	"00003_marks.sql":   "4adf3dac852bba5dbf90f3a8afcf8924c2f0e49213bf81e29a1af77e1a2d0ec7",
 	"00004_later.sql":   "206503ac99704248c888bb84fbba741e9ba627dfb907742b3fee791355676e51",
 
-	"00005_oversight.postgres.sql": "018fd8148dc0e138878ca0343f439a668fe56859fdd9874684fa0cda95bf27b9",
-	"00005_oversight.sqlite.sql":   "b48f40088f3697d0c5b462dc7f06ae4e89f333ce5f4b5027561daf1967a2ecec",
+	"00005_oversight.postgres.sql": "76fdee47c35ecb01b9fe6e9e7b850a5eaeab1048660a85b1cd14098e34d4ad52",
+	"00005_oversight.sqlite.sql":   "e70913083b56e67f9e9c8e97f0822fcbaa7b07df96756db7c2c503cf5d1173e9",
 }
 
 const formatOneHead = "e7722d634d62f119d94e1e3aa476340fbb0b0ae8a75340dbb4de2c63aa4a8a6d"

@@ -106,7 +106,7 @@ func (w *workshop) newRig(options rigOptions) (r *rig, err error) {
 		return nil, err
 	}
 	r.pod.OnMessage(func(m sandbox.Message) {
-		if m.From == sandbox.Bot {
+		if m.From == sandbox.Bot && m.Replacing == "" {
 			r.replies <- arrival{time.Now(), m.MessageML, len(m.Attachments)}
 		}
 	})

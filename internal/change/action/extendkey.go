@@ -35,6 +35,11 @@ func ExtendKey(offered time.Time) Wish {
 
 func (extendKey) Rules(*record.Action) Rules { return Rules{Needs: needsKeys, AllowedOnBot: true} }
 
+func (extendKey) Deadline(a *record.Action) Deadline {
+	expires, _ := record.InstantOf(a.Edits[0].Before)
+	return Deadline{expires, "the key expires"}
+}
+
 func (extendKey) Send(ctx context.Context, pod *podapi.Client, target int64, _ *record.Action) (*podapi.Account, error) {
 	return sendKey(ctx, pod, target, podapi.Attributes{PreviousKey: &podapi.Key{Action: podapi.KeyExtend}})
 }

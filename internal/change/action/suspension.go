@@ -88,6 +88,11 @@ func (setSuspension) Validate(a *record.Action) error {
 	return nil
 }
 
+func (setSuspension) Deadline(a *record.Action) Deadline {
+	until, _ := record.InstantOf(a.Edits[0].After)
+	return Deadline{until, "the suspension would end"}
+}
+
 func (setSuspension) Send(ctx context.Context, pod *podapi.Client, target int64, a *record.Action) (*podapi.Account, error) {
 	until, suspends := record.InstantOf(a.Edits[0].After)
 	if !suspends {

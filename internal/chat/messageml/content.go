@@ -20,10 +20,7 @@ type run struct {
 }
 
 func (r run) write(w *writer) {
-	markup := w.escape(clip(r.text, w.allowed.text))
-	if r.tag != "code" {
-		markup = strings.ReplaceAll(markup, "\n", "<br/>")
-	}
+	markup := strings.ReplaceAll(w.escape(clip(r.text, w.allowed.text)), "\n", "<br/>")
 	if r.tag != "" {
 		markup = "<" + r.tag + ">" + markup + "</" + r.tag + ">"
 	}
@@ -97,6 +94,10 @@ func (t table) firstButton() *button {
 }
 
 func (t table) write(w *writer) {
+	if w.narrow {
+		w.nodes(t.asList())
+		return
+	}
 	w.markup("<table>")
 	if len(t.header) > 0 {
 		w.markup("<thead>")
@@ -116,6 +117,8 @@ func (t table) write(w *writer) {
 }
 
 func (t table) writeRow(w *writer, cellTag string, cells []Node) {
+	w.tables++
+	defer func() { w.tables-- }()
 	w.markup("<tr>")
 	for i := range t.width {
 		w.markup("<" + cellTag + ">")

@@ -26,6 +26,9 @@ const (
 // Form holds fields and buttons. One that Symphony would refuse (no button, a
 // blank or repeated id, inside another form) renders as its text alone, as do
 // fields and buttons outside any form.
+//
+// It stays usable after a press, with what was typed. The client would otherwise
+// disable it, even when the bot refuses that press.
 func Form(id string, body ...Node) Node { return Node{form{id: printable(id), body: present(body)}} }
 
 // Button submits its form, with name as the action.
@@ -51,14 +54,27 @@ func TextField(name, label, value string, limit int) Node {
 	return control(name, f)
 }
 
-// Select is a pick list. Selected values missing from options are added, so
-// that saving never loses one, and a single choice may be "(none)", which
-// submits an empty value.
-func Select(name, label string, options, selected []string, multiple bool) Node {
-	s := selection{field: newField(name, label), multiple: multiple, selected: choices(selected)}
+// Pick is how many options of a list may be chosen.
+type Pick int
+
+// The kinds of pick list. AtMostOne has an option "(none)", which submits an empty value.
+const (
+	AtMostOne Pick = iota
+	ExactlyOne
+	AnyNumber
+	AtLeastOne
+)
+
+// Select is a pick list. Selected values missing from options are added, so that saving never loses one.
+func Select(name, label string, options, selected []string, pick Pick) Node {
+	s := selection{field: newField(name, label), multiple: pick == AnyNumber || pick == AtLeastOne, selected: choices(selected)}
+	// A list that could not be sent as it is shown would block the whole form.
+	s.required = pick == AtLeastOne && len(s.selected) > 0
 	s.options = choices(slices.Concat(options, selected))
-	if !multiple {
+	if pick == AtMostOne {
 		s.options = slices.Insert(s.options, 0, "")
+	}
+	if !s.multiple {
 		s.selected = append(s.selected, "")[:1]
 	}
 	if len(s.options) == 0 {
@@ -112,7 +128,7 @@ func (f form) write(w *writer) {
 		return
 	}
 	w.form, w.formIDs[f.id] = formState{inside: true, live: true}, true
-	w.markup("<form" + attribute("id", f.id) + ">")
+	w.markup("<form" + attribute("id", f.id) + ` multi-submit="no-reset">`)
 	w.nodes(f.body...)
 	if !w.form.hasButton { // they all stood in rows that were left out
 		first.write(w)
@@ -176,8 +192,8 @@ func (f textField) write(w *writer) {
 
 type selection struct {
 	field
-	options, selected []string
-	multiple          bool
+	options, selected  []string
+	multiple, required bool
 }
 
 func (s selection) write(w *writer) {
@@ -188,6 +204,9 @@ func (s selection) write(w *writer) {
 	w.markup("<select" + s.attributes(w))
 	if s.multiple {
 		w.markup(` multiple="true"`)
+	}
+	if s.required {
+		w.markup(` required="true"`)
 	}
 	w.markup(">")
 	for _, option := range s.options {

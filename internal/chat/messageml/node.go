@@ -24,9 +24,6 @@ func Bold(s string) Node { return styled("b", s) }
 // Italic is italic text.
 func Italic(s string) Node { return styled("i", s) }
 
-// Code is monospaced text within a line.
-func Code(s string) Node { return styled("code", s) }
-
 // Break ends a line.
 func Break() Node { return Text("\n") }
 
@@ -38,7 +35,12 @@ func User(id int64, name string) Node { return Node{mention{id: id, name: printa
 func Group(nodes ...Node) Node { return Node{container{children: present(nodes)}} }
 
 // P is a paragraph.
-func P(nodes ...Node) Node { return block("<p>", "</p>", nodes...) }
+func P(nodes ...Node) Node {
+	if lead, last, ok := splitOffCode(present(nodes)); ok {
+		return Node{codeParagraph{lead: lead, code: last}}
+	}
+	return block("<p>", "</p>", nodes...)
+}
 
 // Bullets is a list with an item for each node that is not zero.
 func Bullets(items ...Node) Node {

@@ -35,11 +35,13 @@ func drawNode(t *rapid.T, depth int) Node {
 		func() Node { return Form(s(), append(children(), Button(s(), s(), ButtonClass(s())))...) },
 		func() Node { return Form("same", append(children(), save)...) },
 		func() Node { return TextField(s(), s(), s(), rapid.IntRange(-1, 20_000).Draw(t, "limit")) },
-		func() Node { return Select(s(), s(), strs(), strs(), rapid.Bool().Draw(t, "multiple")) },
+		func() Node { return Select(s(), s(), strs(), strs(), Pick(rapid.IntRange(0, 3).Draw(t, "pick"))) },
 		func() Node { return Group(Text(s()), Text(s()), Bold(s()), Italic(s()), Code(s())) },
 		func() Node { return Text(strings.Repeat(s(), 2000)) },
 		func() Node { return User(rapid.Int64().Draw(t, "id"), s()) },
 		func() Node { return P(children()...) },
+		func() Node { return P(Text(s()+": "), Code(s())) },
+		func() Node { return Narrow(children()...) },
 		func() Node { return Bullets(children()...) },
 		func() Node { return Table(strs(), children(), children()) },
 		func() Node { return Expandable(Group(children()...), children()...) },
@@ -56,7 +58,7 @@ func TestAnyTreeIsAccepted(t *testing.T) {
 func TestAnyStringStaysText(t *testing.T) {
 	rapid.Check(t, func(t *rapid.T) {
 		a, b := anyString.Draw(t, "a"), anyString.Draw(t, "b")
-		got := accepted(t, P(Text(a), Text(b), Bold(a)), Table(nil, Cells(b)), Code(a), Code(b)).TextContent()
+		got := accepted(t, P(Text(a), Text(b), Bold(a)), Table(nil, Cells(b)), P(Code(a)), P(Code(b))).TextContent()
 		a, b = printable(a), printable(b)
 		if want := strings.ReplaceAll(a+b+a+b, "\n", "") + a + b; got != want {
 			t.Fatalf("got %q, want %q", got, want)

@@ -55,11 +55,11 @@ func Render(nodes ...Node) string {
 
 func attempt(nodes []Node, allowed allowance) (message string, fits bool) {
 	w := writer{allowed: allowed, words: newVocabulary(), formIDs: map[string]bool{}}
-	w.markup("<messageML>")
+	w.markup(rootOpen)
 	w.nodes(nodes...)
 	if w.skipped {
 		w.note("The rest was left out: the message would be too long.")
 	}
-	w.markup("</messageML>")
+	w.markup(rootEnd)
 	return w.out.String(), !w.isOver()
 }

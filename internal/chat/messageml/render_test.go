@@ -38,10 +38,14 @@ func TestRender(t *testing.T) {
 		"": Group(Node{}, Bullets(), Table(nil), Code("")),
 		"&#36;&#123;1} &lt;&#35;if&gt; &amp;&quot;&#39;": Text(`${1} <#if> &"'`),
 		"ab<br/>c": Text("a\x00\u202e\u0085\xff\uffffb\r\nc"),
-		`<p><b>a</b><br/><code>b</code><mention uid="5"/>Nobody</p>`: P(Bold("a"), Break(), Code("b"), User(5, "J"), User(0, "Nobody")),
-		"<code>a\nb</code>": Code("a\nb"),
-		"<table><tbody><tr><td>a</td><td></td></tr><tr><td>b</td><td>c</td></tr></tbody></table>": Table(nil, Cells("a"), Cells("b", "c")),
-		`<form id="f"><button name="save" type="action" class="primary">Save</button></form>`:     Form("f", save),
+		`<p><b>a</b><br/><b>b</b><mention uid="5"/>Nobody</p>`: P(Bold("a"), Break(), Code("b"), User(5, "J"), User(0, "Nobody")),
+		"<p><code>a\nb</code></p>":                             P(Code("a\nb")),
+		"<p>Try: </p><p><code>a</code></p>":                    P(Text("Try: "), Code("a")),
+		"<p>Type <b>a</b></p>":                                 P(Text("Type "), Code("a")),
+		"<table><tbody><tr><td><b>a</b></td><td><p><b>b</b></p></td></tr></tbody></table>":                            Table(nil, []Node{Code("a"), P(Code("b"))}),
+		"<table><tbody><tr><td>a</td><td></td></tr><tr><td>b</td><td>c</td></tr></tbody></table>":                     Table(nil, Cells("a"), Cells("b", "c")),
+		`<form id="f" multi-submit="no-reset"><button name="save" type="action" class="primary">Save</button></form>`: Form("f", save),
+		"<p><b>x · y</b></p><ul><li>1 · 2</li></ul>":                                                                  Narrow(Table([]string{"x", "y"}, Cells("1", "2"))),
 		"no button": Form("f", Text("no button")),
 		"[Save] ":   save,
 	} {
@@ -58,14 +62,16 @@ func TestFields(t *testing.T) {
 		TextField("long", "L", long, 64),
 		TextField("roomy", "L", "x", 256),
 		TextField("huge", "L", strings.Repeat("x", 10_001), 256),
-		Select("one", "L", []string{"a"}, []string{"odd"}, false),
-		Select("many", "L", []string{"a", "b"}, []string{"b", "odd"}, true),
+		Select("one", "L", []string{"a"}, []string{"odd"}, AtMostOne),
+		Select("must", "L", []string{"a", "b"}, []string{"b"}, ExactlyOne),
+		Select("many", "L", []string{"a", "b"}, []string{"b", "odd"}, AtLeastOne),
 		save))
 	want := []mml.Field{
 		{Tag: "text-field", Name: "short", Label: "L", Values: []string{"over the limit"}},
 		{Tag: "textarea", Name: "long", Label: "L", Values: []string{long}},
 		{Tag: "textarea", Name: "roomy", Label: "L", Values: []string{"x"}},
 		{Tag: "select", Name: "one", Label: "L", Values: []string{"odd"}, Options: []string{"", "a", "odd"}},
+		{Tag: "select", Name: "must", Label: "L", Values: []string{"b"}, Options: []string{"a", "b"}},
 		{Tag: "select", Name: "many", Label: "L", Values: []string{"b", "odd"}, Options: []string{"a", "b", "odd"}, Multiple: true},
 	}
 	if diff := cmp.Diff(want, mml.Forms(root)[0].Fields); diff != "" {
@@ -117,6 +123,14 @@ func TestMentionsPastTheBudgetBecomeNames(t *testing.T) {
 	people := Group(numbered(50, func(i int) Node { return User(int64(i+1), "Jane") })...)
 	if got := strings.Count(accepted(t, people).TextContent(), "Jane"); got != 50-maxMentions || !fitsWhole(people) {
 		t.Errorf("got %d names", got)
+	}
+}
+
+func TestRenderedMessagesCanBeReworked(t *testing.T) {
+	message := Render(Text("<form a></form>"), Form("f", TextField("t", "T", "a\nb", 0), save), Text("kept"), Form("g", save))
+	want := Render(Text("<form a></form>"), Text("kept"), P(Text("more")))
+	if got := Join(WithoutForms(message), "", Render(P(Text("more")))); got != want || !HasForm(message) || HasForm(got) {
+		t.Errorf("got %s, want %s", got, want)
 	}
 }
 

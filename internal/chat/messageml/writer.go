@@ -19,6 +19,8 @@ type writer struct {
 	words    vocabulary
 	mentions int
 	written  int // nodes
+	tables   int // that are open
+	narrow   bool
 	skipped  bool
 	form     formState
 	formIDs  map[string]bool

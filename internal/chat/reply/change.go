@@ -3,7 +3,6 @@ package reply
 import (
 	"cmp"
 	"context"
-	"fmt"
 	"slices"
 
 	"symadmin/internal/change/action"
@@ -53,16 +52,6 @@ func wouldWait(c *record.Change) ml.Node {
 	return ml.Group(notes...)
 }
 
-// Card shows a Change that waits for a confirmation or an approval.
-func (w Writer) Card(ctx context.Context, c *record.Change, rows record.Rows, forApprovers bool) record.Message {
-	w.reveal = revealFor(c, forApprovers)
-	if c.Job {
-		return w.withRows(ctx, c, "plan", rows, func(first sample) record.Message { return w.card(c, describeJob(c), w.plan(c, first), because(c)) })
-	}
-	row := onlyRow(rows)
-	return w.card(c, w.describe(c, row).Do, w.diff(row), paragraphs(Warning, warnings(row)), caveats(row), because(c, row.Edits()...))
-}
-
 // warnings adds to those of a row that has not run who else can sign in as its target.
 func warnings(row *record.Row) []string {
 	if row.State != record.Planned || len(row.ControlledBy) == 0 {
@@ -73,31 +62,6 @@ func warnings(row *record.Row) []string {
 		names[i] = person.String()
 	}
 	return append(slices.Clip(row.Warnings), "This account is controlled by "+text.List(names, "and")+", who set its key, identity or password through me and may be able to sign in as it.")
-}
-
-func (w Writer) card(c *record.Change, do string, plan ...ml.Node) record.Message {
-	ref, lapses := c.Ref(), "It lapses on "+w.Moment(c.Expires)+"."
-	if !c.Due.IsZero() {
-		do, lapses = do+","+w.when(c), "Unless decided, it lapses on "+w.Moment(c.Expires)+"."
-	}
-	if c.State == record.Confirming {
-		return New(fmt.Sprintf("%s waits for confirmation, but the agent would not take its preview. Type /cancel %s.", ref, ref),
-			Headline(Waiting, ref+" waits for you to confirm:", " "+do+undoing(c)+". Nothing is written yet."),
-			ml.Group(plan...), codeNote(c),
-			ml.P(ml.Text("Press a button, or type "), ml.Code(withCode("/confirm", c)), ml.Text(" or "), ml.Code("/cancel "+ref), ml.Break(), ml.Text(lapses)),
-			ml.Form(c.FormID(), codeBox(c), ml.Button(ButtonConfirm, "Confirm", ml.Primary), ml.Button(ButtonCancel, "Cancel", ml.Secondary)))
-	}
-	who := "No single group allows all of this, so it takes someone whose groups together allow " + text.List(c.Needs, "and")
-	if len(c.Approvers) > 0 {
-		who = "Someone else in " + text.List(c.Approvers, "or") + " can decide"
-	}
-	return New(fmt.Sprintf("%s waits for approval, but the agent would not take its card. Type /pending to see it.", ref),
-		Headline(Waiting, ref+" needs approval:", " "+c.Requester.String()+" asks to "+do+undoing(c)+". Nothing is written yet."),
-		ml.Group(plan...),
-		ml.P(ml.Text("It needs a second person because "+text.List(c.SecondPerson, "and")+".")), codeNote(c),
-		ml.P(ml.Text(who+": press a button, or send me "), ml.Code(withCode("/approve", c)), ml.Text(" or "), ml.Code("/reject "+ref), ml.Break(), ml.Text(lapses)),
-		ml.Form(c.FormID(), codeBox(c), ml.Button(ButtonApprove, "Approve", ml.Primary), ml.Button(ButtonReject, "Reject", ml.Destructive),
-			ml.Button(ButtonCancel, "Cancel my request", ml.Secondary)))
 }
 
 func caveats(rows ...*record.Row) ml.Node { return paragraphs(Note, action.Caveats(rows...)) }
@@ -203,6 +167,9 @@ func (w Writer) Ended(c *record.Change, by record.Person, why string) record.Mes
 	switch c.State {
 	case record.Expired:
 		sign, rest = Waiting, " nobody decided within "+text.Span(c.Expires.Sub(c.Created))+". Send the command again if it is still wanted."
+		if c.LapsesWhen != "" {
+			rest = " nobody decided by " + w.Moment(c.Expires) + ", when " + c.LapsesWhen + "."
+		}
 	case record.Void, record.Missed:
 		rest = " " + Sentence(why) + " Send the command again if it is still wanted."
 	default:

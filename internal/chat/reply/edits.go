@@ -44,18 +44,41 @@ func counted(edits []record.Edit) []record.Edit {
 	return slices.Insert(rest, at, record.Edit{Field: edits[at].Field, After: profile.Text(count)})
 }
 
-func (w Writer) diff(row *record.Row) ml.Node {
-	var rows [][]ml.Node
+// shownEdit is an edit in words.
+type shownEdit struct{ label, before, after string }
+
+func (w Writer) shownEdits(row *record.Row) []shownEdit {
+	var shown []shownEdit
 	for _, edit := range counted(row.Edits()) {
 		if edit.Moves() || edit.Asked != nil {
 			before, after := w.pair(edit)
-			rows = append(rows, []ml.Node{ml.Text(action.FieldNamed(edit.Field).Label), ml.Text(before), ml.Bold(after)})
+			shown = append(shown, shownEdit{action.FieldNamed(edit.Field).Label, before, after})
 		}
+	}
+	return shown
+}
+
+func (w Writer) diff(row *record.Row) ml.Node {
+	var rows [][]ml.Node
+	for _, e := range w.shownEdits(row) {
+		rows = append(rows, []ml.Node{ml.Text(e.label), ml.Text(e.before), ml.Bold(e.after)})
 	}
 	if len(rows) == 0 {
 		return ml.Node{}
 	}
 	return ml.Table([]string{"Field", "Before", "After"}, rows...)
+}
+
+// diffToDecide gives approvers a list, since on a phone a table's last column is out of view.
+func (w Writer) diffToDecide(c *record.Change, row *record.Row) ml.Node {
+	if c.State != record.Approving {
+		return w.diff(row)
+	}
+	var items []ml.Node
+	for _, e := range w.shownEdits(row) {
+		items = append(items, ml.Group(ml.Text(e.label+": "+e.before+" → "), ml.Bold(e.after)))
+	}
+	return ml.Bullets(items...)
 }
 
 // Edits writes edits on one line.

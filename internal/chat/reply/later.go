@@ -27,11 +27,11 @@ func (w Writer) Scheduled(c *record.Change, row *record.Row) record.Message {
 	if time.Now().After(c.Due) {
 		late = paragraphs(Warning, []string{"That time has passed, so this counts as a missed start: it runs now if it is not too late."})
 	}
-	return New(c.Ref()+" is scheduled"+w.when(c)+".",
+	return asCard(c, New(c.Ref()+" is scheduled"+w.when(c)+".",
 		Headline(Waiting, c.Ref()+" is scheduled:", " on "+w.Moment(c.Due)+" I will "+do+undoing(c)+". Nothing is written yet."),
 		late, plan, decidedBy(c),
 		ml.P(ml.Text("I check it again then, and report here. To withdraw it, press the button or type "), ml.Code("/cancel "+c.Ref())),
-		ml.Form(c.FormID(), ml.Button(ButtonCancel, "Cancel", ml.Secondary)))
+		ml.Form(c.FormID(), ml.Button(ButtonCancel, "Cancel", ml.Secondary))))
 }
 
 // which names a scheduled Change. Unless named, it does not say what the Change does, or to whom.
@@ -131,7 +131,7 @@ func (w Writer) unrun(c *record.Change, by record.Person) ml.Node {
 
 // DiscreetCard points approvers to a card that the room must not see.
 func (Writer) DiscreetCard(c *record.Change) record.Message {
-	return New(c.Ref()+" needs approval. Send me /pending "+c.Ref()+" one-to-one.",
+	return asCard(c, New(c.Ref()+" needs approval. Send me /pending "+c.Ref()+" one-to-one.",
 		Headline(Waiting, c.Ref()+" needs approval:", " "+c.Requester.String()+" asks for a Change that I do not show in this room."),
-		ml.P(ml.Text("To see and decide it, send me one-to-one: "), ml.Code("/pending "+c.Ref())))
+		ml.P(ml.Text("To see and decide it, send me one-to-one: "), ml.Code("/pending "+c.Ref()))))
 }

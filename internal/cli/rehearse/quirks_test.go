@@ -51,6 +51,7 @@ var detected = []struct {
 
 // outOfReach names the quirks that no rehearsal can show, by the reason.
 var outOfReach = map[string]string{
+	"it takes a person to save a form":          "EmptyListsOmitted",
 	"it takes a new account":                    "NoDefaultSystemRole LookupDelay",
 	"it takes a write that cannot be put back":  "Duplicate409 RepeatedPromotionFails PasswordResetStatus DisablingEndsSessions DisablingClearsRoles RolesFixedWhileDisabled NoManifest",
 	"it takes three days":                       "ExpiredKeysVisible",

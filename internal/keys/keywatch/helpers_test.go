@@ -64,7 +64,7 @@ func ask(w *bottest.World, post sandbox.Post) sandbox.Message {
 // sent counts the writes that reached the pod, accepted or not.
 func sent(w *bottest.World) (n int) {
 	for _, request := range w.Pod.Requests() {
-		if strings.HasSuffix(request.Path, "/update") {
+		if strings.HasPrefix(request.Path, "/pod/") && strings.HasSuffix(request.Path, "/update") {
 			n++
 		}
 	}

@@ -15,3 +15,12 @@ CREATE TABLE trail_seen (
     digest  TEXT PRIMARY KEY,
     made_at BIGINT NOT NULL
 );
+
+DROP TABLE IF EXISTS cards;
+CREATE TABLE cards (
+    change_id  BIGINT NOT NULL,
+    message_id TEXT NOT NULL,
+    state      TEXT NOT NULL,
+    body       TEXT NOT NULL,
+    PRIMARY KEY (change_id, message_id)
+);

@@ -8,13 +8,13 @@ import (
 	"symadmin/internal/sandbox"
 )
 
-// Wait lets fake time pass, and returns what the bot has said since it was last asked.
+// Wait lets fake time pass, and returns what the bot has said since it was last asked. Updates of earlier messages are left out.
 func (w *World) Wait(d time.Duration) []sandbox.Message {
 	time.Sleep(d)
 	synctest.Wait()
 	var said []sandbox.Message
 	for _, message := range w.Pod.MessagesAfter(w.seen) {
-		if w.seen = message.Seq; message.From == sandbox.Bot {
+		if w.seen = message.Seq; message.From == sandbox.Bot && message.Replacing == "" {
 			said = append(said, message)
 		}
 	}
@@ -44,6 +44,14 @@ func (w *World) Press(from int64, on sandbox.Message, button string, values map[
 	_, err := w.Pod.Press(sandbox.Click{From: from, MessageID: on.ID, Button: button, Values: values})
 	w.Must(err)
 	return w.Settle()
+}
+
+// Latest returns a message as its readers now see it, after any updates.
+func (w *World) Latest(message sandbox.Message) sandbox.Message {
+	for id := message.ID; id != ""; id = message.ReplacedBy {
+		message, _ = w.Pod.Message(id)
+	}
+	return message
 }
 
 // In picks the messages of one stream.

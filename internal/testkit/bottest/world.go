@@ -81,6 +81,8 @@ type World struct {
 	// Config is read at each Start and Reload, and may be changed in between.
 	Config string
 	Dir    string
+	// MayBeRejected is for a test in which the agent is meant to refuse messages. Otherwise that fails it.
+	MayBeRejected bool
 
 	t      testing.TB
 	log    *zap.Logger
@@ -126,7 +128,9 @@ func (w *World) close() {
 	// Requests that the sandbox still holds need time to see that their client has gone.
 	time.Sleep(time.Minute)
 	for _, rejection := range w.Pod.Rejections() {
-		w.t.Errorf("the agent rejected a message: %s\n%.2000s", rejection.Reason, rejection.MessageML)
+		if !w.MayBeRejected {
+			w.t.Errorf("the agent rejected a message: %s\n%.2000s", rejection.Reason, rejection.MessageML)
+		}
 	}
 	if w.t.Failed() {
 		entries := w.Logs.FilterLevelExact(zap.ErrorLevel).All()
