@@ -71,7 +71,12 @@ func (r *Rehearsal) restore(ctx context.Context, s *subject) error {
 // that lags would pass the account as untouched. It returns those that are still to be reversed.
 func (r *Rehearsal) reverseUnseen(ctx context.Context, s *subject, unseen []record.Action) ([]record.Action, error) {
 	for ; len(unseen) > 0; unseen = unseen[:len(unseen)-1] {
-		for _, back := range s.reverseOf(&unseen[len(unseen)-1]) {
+		backs := s.reverseOf(&unseen[len(unseen)-1])
+		if !r.updatesWork {
+			// That update may have wiped the other fields, which no read would show either.
+			backs = append(backs, s.rawUpdate(s.wipeable(), s.was))
+		}
+		for _, back := range backs {
 			if _, err := r.send(ctx, s, &back); err != nil && !isRefusal(err) {
 				return unseen, err
 			}
@@ -102,7 +107,7 @@ func (r *Rehearsal) repairs(ctx context.Context, s *subject, whole bool) ([]reco
 	var repairs []record.Action
 	if moved := s.movedFields(); len(moved) > 0 {
 		if whole {
-			moved = slices.DeleteFunc(slices.Clone(profile.Fields), func(f *profile.Field) bool { return len(s.was(f))+len(s.is(f)) == 0 })
+			moved = s.wipeable()
 		}
 		repairs = append(repairs, s.rawUpdate(moved, s.was))
 	}

@@ -198,3 +198,13 @@ func TestPodsThatMisreadAWrite(t *testing.T) {
 		s.want(s.rehearse(s.Context()), "", "differs lengths…something else")
 	})
 }
+
+func TestFieldsThatAreWipedBehindLaggingReadsArePutBack(t *testing.T) {
+	onStage(t, quirks{UpdateReplaces: true, ReadLag: time.Minute}, func(s *stage) {
+		s.want(s.rehearse(s.Context()), "unsafe")
+	})
+	onStage(t, quirks{UpdateReplaces: true, ReadLag: time.Minute}, func(s *stage) {
+		s.pod.Inject(sandbox.Fault{Path: "/update", Drop: true, AfterApplying: true})
+		s.want(s.rehearse(s.Context()), "could not be tried")
+	})
+}

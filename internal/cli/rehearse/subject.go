@@ -154,6 +154,14 @@ func (s *subject) movedFields() []*profile.Field {
 	return slices.DeleteFunc(slices.Clone(profile.Fields), func(f *profile.Field) bool { return s.is(f).Equal(s.was(f)) })
 }
 
+// wipeable lists the fields to send to a pod that may clear the others. It leaves out a
+// username or address that has not moved, since writing one could start a mail.
+func (s *subject) wipeable() []*profile.Field {
+	return slices.DeleteFunc(slices.Clone(profile.Fields), func(f *profile.Field) bool {
+		return s.is(f).Equal(s.was(f)) && (len(s.was(f)) == 0 || f.Identity && f.Required)
+	})
+}
+
 // strays names what has moved although no write asked for it.
 func (s *subject) strays() (names []string) {
 	for _, f := range s.movedFields() {
