@@ -47,32 +47,28 @@ func (r *Rehearsal) trySuspension(ctx context.Context) (Finding, error) {
 	return confirmed("it starts and lifts, with its end in milliseconds"), nil
 }
 
-// tryRole gives before it takes, so that it takes nothing on a pod that refuses to give.
+// tryRole gives a role that is held before it takes it, so that it takes nothing on a pod that refuses to give.
 func (r *Rehearsal) tryRole(ctx context.Context) (Finding, error) {
 	s, role := r.user, podapi.Role{ID: profile.Individual}
-	give, take := action.AddRole(role, record.Term{}), action.RemoveRole(role)
-	ignored := differs("the pod accepts a change of role, and does not show it", reportNotShown)
-	if !profile.Value(s.now.Roles).Has(role.ID) {
-		if shown, err := r.apply(ctx, s, give); !shown {
-			return ignored, err
-		}
+	if !profile.Value(s.saved.Roles).Has(role.ID) {
+		return notTried("the test user lacks INDIVIDUAL, and the pod might not let it be taken again: give it to them"), nil
 	}
+	give := action.AddRole(role, record.Term{})
 	again, _ := plan(&podapi.Account{}, give) // as if the user lacked it
-	_, repeated := r.send(ctx, s, &again[0])
-	if status := podapi.StatusOf(repeated); repeated != nil && status != http.StatusBadRequest && status != http.StatusConflict {
-		return Finding{}, repeated
+	_, err := r.send(ctx, s, &again[0])
+	if status := podapi.StatusOf(err); status == http.StatusBadRequest || status == http.StatusConflict {
+		return differs("giving a role that is held is refused with "+describe(err)+", so none was taken", "read first, and so not send that"), nil
+	} else if err != nil {
+		return Finding{}, err
 	}
-	shown, err := r.apply(ctx, s, take)
+	shown, err := r.apply(ctx, s, action.RemoveRole(role))
 	if podapi.StatusOf(err) == http.StatusBadRequest {
 		return notTried("the pod does not let INDIVIDUAL be taken, and every other role holds power"), nil
 	} else if shown {
 		shown, err = r.apply(ctx, s, give)
 	}
-	switch {
-	case !shown:
-		return ignored, err
-	case repeated != nil:
-		return differs("a role is taken and given, but giving one that is held is refused with "+describe(repeated), "read first, and so not send that"), nil
+	if !shown {
+		return differs("the pod accepts a change of role, and does not show it", reportNotShown), err
 	}
 	return confirmed("a role is taken and given, and giving it twice does no harm"), nil
 }

@@ -115,9 +115,6 @@ func (r *Rehearsal) repairs(ctx context.Context, s *subject, whole bool) ([]reco
 	for _, role := range s.saved.Roles {
 		wishes = append(wishes, action.AddRole(podapi.Role{ID: role}, record.Term{}))
 	}
-	if !profile.Value(s.saved.Roles).Has(profile.Individual) {
-		wishes = append(wishes, action.RemoveRole(podapi.Role{ID: profile.Individual}))
-	}
 	if s.suspended {
 		wishes = append(wishes, action.Unsuspend())
 	}

@@ -208,3 +208,15 @@ func TestFieldsThatAreWipedBehindLaggingReadsArePutBack(t *testing.T) {
 		s.want(s.rehearse(s.Context()), "could not be tried")
 	})
 }
+
+func TestARoleIsMovedOnlyIfThePodHasShownTheWayBack(t *testing.T) {
+	onStage(t, quirks{}, func(s *stage) {
+		s.pod.Inject(sandbox.Fault{Path: "/roles/add", Status: http.StatusBadRequest, Times: sandbox.Forever})
+		s.want(s.rehearse(s.Context()), "", "differs roles…none was taken")
+	})
+	onStage(t, quirks{}, func(s *stage) {
+		s.edit(sandbox.Priya, func(u *sandbox.User) { u.Roles = nil })
+		s.pod.Inject(sandbox.Fault{Path: "/roles/remove", Status: http.StatusBadRequest, Times: sandbox.Forever})
+		s.want(s.rehearse(s.Context()), "", "not tried roles")
+	})
+}
