@@ -86,3 +86,13 @@ func TestRehearsePutsBackAfterCtrlC(t *testing.T) {
 		t.Errorf("her title is %q, and the saved file held %v", jane.Title, saved)
 	}
 }
+
+func TestRehearseRefusesAUserWithNoFieldToLose(t *testing.T) {
+	s, _ := newRehearsalSite(t)
+	s.pod.SetQuirks(sandbox.Quirks{UpdateReplaces: true})
+	s.editUser(sandbox.Kenji, func(u *sandbox.User) {
+		u.Attributes = sandbox.Attributes{UserName: u.UserName, EmailAddress: u.EmailAddress, AccountType: u.AccountType, DisplayName: u.DisplayName}
+	})
+	s.symadmin("rehearse", "--user", "kenji", "--yes").want(t, 1, "give it a title")
+	s.wantUntouched()
+}

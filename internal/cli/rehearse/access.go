@@ -83,6 +83,9 @@ func (r *Rehearsal) tryEntitlement(ctx context.Context) (Finding, error) {
 	if err != nil {
 		return Finding{}, err
 	}
+	if len(namesOn(held)) < 2 {
+		return notTried("it takes one to switch, and one that could be lost with it: give the test user two entitlements"), nil
+	}
 	s.entitled = namesOn(held)
 	var found differences
 	for _, name := range entitlementsToTry(known, held) {

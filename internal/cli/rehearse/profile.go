@@ -44,19 +44,21 @@ func (s *subject) other(f *profile.Field) profile.Value {
 // witnesses are the other fields that would show a pod which clears what it is not sent.
 // Even such a pod may keep those that every person has.
 func (s *subject) witnesses(written *profile.Field) []*profile.Field {
+	everyoneHas := []string{profile.FirstName, profile.LastName, "companyName", profile.Language}
 	return slices.DeleteFunc(slices.Clone(profile.Fields), func(f *profile.Field) bool {
-		return f == written || len(s.was(f)) == 0 || f.Required || slices.Contains([]string{profile.FirstName, profile.LastName, "companyName"}, f.Name)
+		return f == written || len(s.was(f)) == 0 || f.Required || slices.Contains(everyoneHas, f.Name)
 	})
+}
+
+// witnessed lists the fields whose update would show such a pod.
+func (s *subject) witnessed() []*profile.Field {
+	return slices.DeleteFunc(s.held(anyTexts...), func(f *profile.Field) bool { return len(s.witnesses(f)) == 0 })
 }
 
 func (r *Rehearsal) tryPartialUpdate(ctx context.Context) (Finding, error) {
 	s := r.user
 	var ignored []string
-	fields := s.held(anyTexts...)
-	if len(fields) > 1 && len(s.witnesses(fields[0])) == 0 {
-		fields = append(fields[1:], fields[0]) // The only optional field is worth more as a witness.
-	}
-	for _, f := range fields {
+	for _, f := range s.witnessed() {
 		shown, err := r.apply(ctx, s, setting(f, s.other(f)))
 		strays := s.strays()
 		if !profile.Value(s.now.Roles).Equal(s.saved.Roles) {
@@ -73,9 +75,6 @@ func (r *Rehearsal) tryPartialUpdate(ctx context.Context) (Finding, error) {
 		}
 		r.updatesWork = true
 		kept := confirmed("an update of %s left %s alone", f.Name, text.Count(len(s.witnesses(f)), "optional field"))
-		if len(s.witnesses(f)) == 0 {
-			kept = confirmed("an update of %s left the names and the address alone. To be sure of optional fields, give the test user a title", f.Name)
-		}
 		var found differences
 		found.note(len(ignored) > 0, "other fields are left alone, but the pod ignores an update of "+text.List(ignored, "or"), reportNotApplied)
 		return found.or(kept), nil

@@ -41,6 +41,9 @@ func Prepare(ctx context.Context, options Options) (r *Rehearsal, err error) {
 	if r.user, err = r.admit(ctx, r.User, r.objectToUser); err != nil {
 		return nil, fmt.Errorf("--user: %w", err)
 	}
+	if len(r.user.witnessed()) == 0 {
+		return nil, errors.New("--user: the account has no optional field that would show whether an update wipes it: give it a title and a location")
+	}
 	if r.ServiceAccount != "" {
 		if r.service, err = r.admit(ctx, r.ServiceAccount, objectToService); err != nil {
 			return nil, fmt.Errorf("--service-account: %w", err)

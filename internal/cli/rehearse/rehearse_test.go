@@ -44,7 +44,7 @@ func TestNothingIsWrittenThatCannotBePutBack(t *testing.T) {
 	onStage(t, quirks{EmptyIgnored: true}, func(s *stage) {
 		s.user = "lena" // Her suspension has lapsed.
 		s.edit(sandbox.Lena, func(u *sandbox.User) {
-			u.Title, u.Location, u.Department = "", "", ""
+			u.Title, u.Location, u.Department, u.JobFunction = "", "", "", "Trader"
 			u.SignIn(time.Now())
 		})
 		s.want(s.rehearse(s.Context()), "", "confirmed partial update…displayName", "not tried clearing a field…title", "not tried lists:",
@@ -218,5 +218,12 @@ func TestARoleIsMovedOnlyIfThePodHasShownTheWayBack(t *testing.T) {
 		s.edit(sandbox.Priya, func(u *sandbox.User) { u.Roles = nil })
 		s.pod.Inject(sandbox.Fault{Path: "/roles/remove", Status: http.StatusBadRequest, Times: sandbox.Forever})
 		s.want(s.rehearse(s.Context()), "", "not tried roles")
+	})
+}
+
+func TestEntitlementsAreNotConfirmedWithoutOneToLose(t *testing.T) {
+	onStage(t, quirks{EntitlementsReplaced: true}, func(s *stage) {
+		s.edit(sandbox.Priya, func(u *sandbox.User) { u.Entitlements = []string{} })
+		s.want(s.rehearse(s.Context()), "", "not tried entitlements")
 	})
 }
