@@ -59,6 +59,7 @@ func TestCheckFindings(t *testing.T) {
 		want    []string
 	}{
 		"config":      {"stoer: x\nlisten: 9", nil, 1, []string{"fail  config…2 problems", "stoer…store", "skip  everything else"}},
+		"old feed":    {"datafeed: {version: V1}", nil, 0, []string{"warn  config…datafeed.version…current feed"}},
 		"missing key": {"", func(s *site) { noError(s.t, os.Remove(s.path("bot.pem"))) }, 1, []string{"fail  key…bot.privateKey.path", "pass  store", "skip  pod login", "skip  user helpdesk"}},
 		"public key":  {"", file("bot.pem", sandbox.SampleKey("a")), 1, []string{"fail  key…private half"}},
 		"exposed key": {"", func(s *site) { noError(s.t, os.Chmod(s.path("bot.pem"), 0o644)) }, 0, []string{"warn  key…chmod"}},

@@ -24,6 +24,7 @@ type Config struct {
 	TrustStore             TrustStore
 	Retry, FeedRetry       podapi.Retry // MaxAttempts is -1 for endless
 	FeedTag                string       // empty for an untagged feed
+	AsksForFeedV1          bool         // only for a warning, as the bot reads the current feed regardless
 
 	Store  string // an absolute SQLite path, or a PostgreSQL URL that may hold a password
 	Listen string // empty for no probes or metrics

@@ -1,10 +1,8 @@
 package config
 
 import (
-	"errors"
 	"fmt"
 	"math"
-	"strings"
 	"time"
 	"unicode/utf8"
 
@@ -24,7 +22,7 @@ func readConnection(root *section, cfg *Config) {
 
 	cfg.Retry = readRetry(root.get("retry"), 10)
 	feed := root.get("datafeed").section()
-	parsed(feed.get("version"), "", feedVersion)
+	cfg.AsksForFeedV1 = parsed(feed.get("version"), "", oneOf("v2", "v1")) == "v1"
 	cfg.FeedTag = parsed(feed.get("tag"), "", feedTag)
 	cfg.FeedRetry = readRetry(feed.get("retry"), endless)
 
@@ -59,13 +57,6 @@ func feedTag(s string) (string, error) {
 		return "", fmt.Errorf("is longer than the %d characters that Symphony allows: shorten it", maxFeedTagLength)
 	}
 	return s, nil
-}
-
-func feedVersion(s string) (string, error) {
-	if strings.EqualFold(s, "v1") {
-		return "", errors.New("datafeed v1 is not supported, as Symphony has retired it: use v2, or remove the key")
-	}
-	return oneOf("v2")(s)
 }
 
 func readRetry(v value, attempts int) podapi.Retry {

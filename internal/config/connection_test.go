@@ -84,7 +84,7 @@ func TestHosts(t *testing.T) {
 func TestRefusedConnectionKeys(t *testing.T) {
 	for line, want := range map[string]string{
 		"bdk: {host: h}":          "move what it holds",
-		"datafeed: {version: v1}": "datafeed v1 is not supported",
+		"datafeed: {version: v3}": "use v2 or v1",
 		"datafeed: {tag: " + strings.Repeat("x", 101) + "}": "datafeed.tag: is longer",
 		"ssl: {trustStore: {path: a}, trustStorePath: a}":   "ssl.trustStorePath: says the same as ssl.trustStore.path",
 		"context: /a?b":                              "is not a path",

@@ -75,6 +75,9 @@ func Run(ctx context.Context, options Options) {
 		return
 	}
 	c.say(Pass, "config", "%s", c.ConfigPath)
+	if c.cfg.AsksForFeedV1 {
+		c.say(Warn, "config", "datafeed.version is v1, which Symphony has retired, so the bot reads the current feed instead: remove the key")
+	}
 	c.checkCredential()
 	c.checkStore(ctx)
 	if c.obstacle == "" {
