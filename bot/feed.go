@@ -37,7 +37,7 @@ type feed struct {
 	id, ack string
 	// own is the feed that the bot last took up, in this run or an earlier one. It outlasts doubts, which empty id.
 	own string
-	// strangers are the feeds that were there when the bot found its own gone. It is nil at other times.
+	// strangers are other programs' feeds, noted while the bot has none of its own. It is nil at other times.
 	strangers map[string]bool
 	// doubted is the feed that the agent last refused, and doubts how often in a row.
 	doubted string

@@ -3,6 +3,7 @@ package bot
 import (
 	"context"
 	"slices"
+	"strings"
 
 	"go.uber.org/zap"
 
@@ -46,13 +47,14 @@ func (f *feed) find(ctx context.Context) (err error) {
 	return nil
 }
 
-// withoutStrangers keeps the feeds that may be the bot's: any at its very first start, and later
-// only one that has appeared since, from a creation whose answer was lost. A list need not show tags.
+// withoutStrangers keeps the feeds that may be the bot's: an untagged one at its very first start, and
+// otherwise only one that has appeared since, from a creation whose answer was lost.
 func (f *feed) withoutStrangers(feeds []podapi.Feed) []podapi.Feed {
-	if f.strangers == nil && f.own != "" && f.config.FeedTag == "" {
+	if f.strangers == nil && f.config.FeedTag == "" {
 		f.strangers = map[string]bool{}
 		for _, feed := range feeds {
-			f.strangers[feed.ID] = true
+			// A list need not show tags, but a tagged feed's id has the form X_f_Y.
+			f.strangers[feed.ID] = f.own != "" || strings.Contains(feed.ID, "_f_")
 		}
 	}
 	return slices.DeleteFunc(feeds, func(feed podapi.Feed) bool { return f.strangers[feed.ID] })

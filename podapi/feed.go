@@ -16,11 +16,8 @@ const (
 	maxBatchSize = 256 << 20
 )
 
-// A fanout feed's id has a part "f". Symphony's own kits take one for untagged only in the form X_f or X_f_Y.
-var (
-	fanoutID   = regexp.MustCompile(`_f(_|$)`)
-	untaggedID = regexp.MustCompile(`^[^_]+_f(_[^_]+)?$`)
-)
+// A fanout feed's id has a part "f".
+var fanoutID = regexp.MustCompile(`_f(_|$)`)
 
 // Feed is a queue of the account's events, held by Symphony.
 type Feed struct {
@@ -53,7 +50,7 @@ func (c *Client) Feeds(ctx context.Context) ([]Feed, error) {
 	return feeds, err
 }
 
-// FeedsTagged returns the account's fanout feeds with this tag or, for "", those that show no sign of one.
+// FeedsTagged returns the account's fanout feeds with this tag. For "" it may return tagged ones too, as a list need not show tags.
 func (c *Client) FeedsTagged(ctx context.Context, tag string) ([]Feed, error) {
 	var query url.Values
 	if tag != "" {
@@ -67,8 +64,7 @@ func (c *Client) FeedsTagged(ctx context.Context, tag string) ([]Feed, error) {
 	var feeds []Feed
 	for _, feed := range listed {
 		fanout := strings.EqualFold(feed.Type, "fanout") || feed.Type == "" && fanoutID.MatchString(feed.ID)
-		idHasTag := fanoutID.MatchString(feed.ID) && !untaggedID.MatchString(feed.ID)
-		if fanout && (feed.Tag == "" || feed.Tag == tag) && (tag != "" || !idHasTag) {
+		if fanout && (feed.Tag == "" || feed.Tag == tag) {
 			feeds = append(feeds, feed.Feed)
 		}
 	}

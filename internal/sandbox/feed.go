@@ -80,7 +80,7 @@ func (p *Pod) addFeed(kind, tag string) *feed {
 	now := time.Now()
 	f := &feed{id: fmt.Sprintf("%032x_f", p.next()), kind: kind, tag: tag, created: now, lastRead: now}
 	if tag != "" {
-		f.id += fmt.Sprintf("_%x_1", tag)
+		f.id += fmt.Sprintf("_%x", tag)
 	}
 	if kind == Datahose {
 		f.id = fmt.Sprintf("%032x_p_1", p.next())
