@@ -50,6 +50,7 @@ func TestAFailingAgentLosesAndDoublesNoCommand(t *testing.T) {
 		for name, fail := range map[string]http.HandlerFunc{
 			"hangs up": func(http.ResponseWriter, *http.Request) { panic(http.ErrAbortHandler) },
 			"502":      func(w http.ResponseWriter, _ *http.Request) { w.WriteHeader(http.StatusBadGateway) },
+			"404":      func(w http.ResponseWriter, _ *http.Request) { w.WriteHeader(http.StatusNotFound) },
 			"silent":   func(http.ResponseWriter, *http.Request) { <-after(2 * time.Minute) },
 		} {
 			t.Run(settings+" "+name, func(t *testing.T) {

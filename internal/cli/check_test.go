@@ -226,3 +226,13 @@ func TestARoomsNameCannotPassForAResult(t *testing.T) {
 		t.Errorf("check printed %q", out)
 	}
 }
+
+func TestCheckSeesANodeThatIsNoAgent(t *testing.T) {
+	s := newSite(t, "", nil)
+	good := "{host: 127.0.0.1, port: " + s.port + "}"
+	bad := "{host: 127.0.0.1, port: " + s.port + ", context: /wrong}"
+	for _, nodes := range []string{good + "," + bad, bad + "," + good} {
+		s.configure("agent: {loadBalancing: {mode: roundRobin, nodes: [" + nodes + "]}}")
+		s.symadmin("check").want(t, 0, "warn  agent…/wrong…404", "pass  agent: version")
+	}
+}

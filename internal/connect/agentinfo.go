@@ -51,13 +51,13 @@ func knock(ctx context.Context, client *http.Client, address string) error {
 		return err
 	}
 	defer func() { _ = response.Body.Close() }()
-	return agentFailure(response)
+	if response.StatusCode/100 == 5 || response.StatusCode == http.StatusNotFound {
+		return agentFailure(response)
+	}
+	return nil
 }
 
 func agentFailure(response *http.Response) error {
-	if response.StatusCode/100 != 5 {
-		return nil
-	}
 	return &podapi.Error{
 		Method: http.MethodGet, Path: agentInfoPath, Status: response.StatusCode,
 		Message: apihttp.Explain(response), TraceID: response.Request.Header.Get("X-Trace-Id"),
@@ -84,9 +84,9 @@ func (b *balancer) askForAgent(ctx context.Context, n *node) (*url.URL, error) {
 		return nil, err
 	}
 	defer func() { _ = response.Body.Close() }()
-	if err := agentFailure(response); err != nil {
+	if response.StatusCode/100 == 5 {
 		// Not wrapped, or this answer would pass for that of the call which is waiting for an agent.
-		return nil, errors.New(err.Error())
+		return nil, errors.New(agentFailure(response).Error())
 	}
 	var info struct {
 		ServerFQDN string `json:"serverFqdn"`

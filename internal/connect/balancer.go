@@ -94,7 +94,7 @@ func (b *balancer) RoundTrip(request *http.Request) (*http.Response, error) {
 		switch {
 		case err != nil:
 			blame(err)
-		case failing(response):
+		case failing(response, isFeed):
 			blame(fmt.Errorf("it answered %d with %s", response.StatusCode, response.Header.Get("Content-Type")))
 		default:
 			response.Body = blamingBody{response.Body, blame}
@@ -111,8 +111,10 @@ func (b *balancer) RoundTrip(request *http.Request) (*http.Response, error) {
 }
 
 // failing reports whether the answer is an agent's own failure, or the page of a gateway before it.
-func failing(response *http.Response) bool {
-	return response.StatusCode/100 == 5 || strings.HasPrefix(response.Header.Get("Content-Type"), "text/html")
+// An agent answers a lost feed with 400, so a 404 there is from a server that is no agent.
+func failing(response *http.Response, isFeed bool) bool {
+	return response.StatusCode/100 == 5 || isFeed && response.StatusCode == http.StatusNotFound ||
+		strings.HasPrefix(response.Header.Get("Content-Type"), "text/html")
 }
 
 // blamingBody reports an answer that breaks off.

@@ -3,6 +3,7 @@ package check
 import (
 	"context"
 	"errors"
+	"net/http"
 	"slices"
 	"sync"
 
@@ -53,7 +54,7 @@ func (c *checker) checkAgent(ctx context.Context, knock contact) {
 		return
 	}
 	found, err := "", knock.err
-	if err == nil {
+	if err == nil || podapi.StatusOf(err) == http.StatusNotFound {
 		err = withTimeout(ctx, func(ctx context.Context) error {
 			version, err := c.conn.Pod.AgentVersion(ctx)
 			found = "version " + version
