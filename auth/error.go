@@ -28,7 +28,8 @@ func (e *LoginError) Error() string {
 	case e.Status != http.StatusUnauthorized:
 		return text
 	case e.byCertificate:
-		return text + " (check that the certificate's common name is the username, in the same case, and that the pod trusts its issuer)"
+		return text + " (check that the port is the one for certificates, usually 8444, " +
+			"that the certificate's common name is the username, in the same case, and that the pod trusts its issuer)"
 	}
 	return text + " (check the username, that the account holds this key's public half, and this machine's clock)"
 }

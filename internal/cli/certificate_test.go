@@ -12,6 +12,7 @@ import (
 	"io"
 	"log"
 	"net"
+	"net/http"
 	"net/http/httptest"
 	"strings"
 	"testing"
@@ -117,4 +118,11 @@ func TestCertificatesThatCannotLogIn(t *testing.T) {
 	}
 	s.write("bot.cert", certify(t, ca, "symadmin", time.Hour).pem(t))
 	s.symadmin("check").want(t, 0, "warn  certificate…ends on")
+}
+
+func TestACertificateOnTheOrdinaryPortIsExplained(t *testing.T) {
+	s, ca := newCertificateSite(t)
+	s.write("bot.cert", certify(t, ca, sandbox.BotUsername, year).pem(t))
+	s.pod.Inject(sandbox.Fault{Path: "/sessionauth/", Status: http.StatusUnauthorized, Times: sandbox.Forever})
+	s.symadmin("run").want(t, 1, "symadmin: …401…8444")
 }
