@@ -73,7 +73,7 @@ func reference() string {
 	page.WriteString(referenceOpening)
 	table("Command", "What it does", "Who may")
 	for _, c := range newCatalogue() {
-		row(fmt.Sprintf("[`%s`](#%s)", c.usage(), c.name), c.summary, c.permitted())
+		row(fmt.Sprintf("[`%s`](#%s)", c.usage(), c.name), c.summary, strings.Replace(c.permitted(), approverOnly, "an [approver](configuration.md#who-may-approve)", 1))
 	}
 
 	page.WriteString(strings.ReplaceAll(referenceSyntax, "´", "`"))
