@@ -42,7 +42,7 @@ type plan struct {
 	lines           []line
 	several, sheet  bool
 	second, waits   bool
-	expires         time.Time
+	expires, ran    time.Time
 	undoes          *plan
 	undone, limited bool
 	message         sandbox.Message // its card, and then its outcome
@@ -63,9 +63,10 @@ func (l *ledger) ask(p *plan, targets []int64, wanted facts) []line {
 				next.before[field], next.after[field] = target.facts[field], value
 			}
 		}
-		v := verdict{refused: l.least(person, append(needsOf(wanted, p.several), "read"), target) == none}
+		rules := l.rulesFor(p, target, wanted)
+		v := verdict{refused: rules.least(person, append(needsOf(wanted, p.several), "read"), target) == none}
 		if !v.refused && len(next.after) > 0 {
-			v = l.judge(person, target, next.after, p.several)
+			v = rules.judge(person, target, next.after, p.several)
 		}
 		if v.refused && !p.sheet {
 			return nil
@@ -88,6 +89,15 @@ func (l *ledger) ask(p *plan, targets []int64, wanted facts) []line {
 	return nil
 }
 
+// rulesFor lets someone undo their own Change for an hour, wherever it has moved its target.
+func (l *ledger) rulesFor(p *plan, target account, edits facts) rules {
+	r := l.rules
+	if p.undoes != nil && p.undoes.requester == p.requester && time.Since(p.undoes.ran) < time.Hour {
+		r.former = target.with(edits)
+	}
+	return r
+}
+
 // stops reports whether a freeze keeps these people from the plan.
 func (l *ledger) stops(p *plan, people ...account) bool {
 	return l.frozen && (!p.lines[0].incident() || slices.ContainsFunc(people, func(a account) bool { return !l.mayFreeze(a) }))
@@ -105,9 +115,11 @@ func (l *ledger) mayDecide(person account, p *plan, word string) bool {
 	someoneElses := func(row line) bool { return !l.past.onePerson(person, l.accounts[row.target]) }
 	return !slices.ContainsFunc(p.lines, func(row line) bool {
 		if someoneElses(row) {
-			return l.least(person, row.approverNeeds, l.accounts[row.target]) != allowed
+			return !l.mayApprove(person, row.approverNeeds, l.accounts[row.target])
 		}
-		unheld := func(need string) bool { return !l.inGroup(person, func(g group) bool { return grants(g.allow, need) }) }
+		unheld := func(need string) bool {
+			return !l.inGroup(person, func(g group) bool { return grants(slices.Concat(g.allow, g.approve), need) })
+		}
 		return !p.sheet || !slices.ContainsFunc(p.lines, someoneElses) || slices.ContainsFunc(row.approverNeeds, unheld)
 	})
 }
@@ -119,7 +131,7 @@ func (l *ledger) decide(id int64, p *plan, word string) []line {
 		return nil
 	}
 	granted := slices.DeleteFunc(slices.Clone(p.lines), func(row line) bool {
-		v := l.judge(requester, l.accounts[row.target], row.after, p.several)
+		v := l.rulesFor(p, l.accounts[row.target], row.after).judge(requester, l.accounts[row.target], row.after, p.several)
 		newlyProtected := slices.Contains(v.approverNeeds, "privileged") && !slices.Contains(row.approverNeeds, "privileged")
 		return v.refused || newlyProtected || v.second && !p.second || p.second && l.past.onePerson(person, l.accounts[row.target])
 	})

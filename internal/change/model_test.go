@@ -41,17 +41,20 @@ func (a account) shows(some facts) bool {
 }
 
 type group struct {
-	everyone, room bool
-	users          []int64
-	role           string
-	only           string // "self", a department, or empty for anyone
-	allow, request []string
+	everyone, room          bool
+	users                   []int64
+	role                    string
+	only                    string // "self", a department, or empty for anyone
+	except                  string // a department, or empty
+	allow, request, approve []string
 }
 
 type rules struct {
 	groups        []group
 	alwaysApprove []string
 	past          past
+	// former is a target as it was before the Change that its requester is undoing.
+	former account
 }
 
 // past is what has been done through the bot. No game lasts long enough for any of it to lapse.
@@ -103,12 +106,15 @@ func (g group) has(a account) bool {
 }
 
 func (g group) reaches(member, target account) bool {
+	if g.except != "" && g.except == target.facts["department"] {
+		return false
+	}
 	return g.only == "" || g.only == "self" && member.id == target.id || g.only == target.facts["department"]
 }
 
 func (g group) protects() bool {
 	harmless := []string{"read", "bulk", "privileged", "audit"}
-	return !g.everyone && slices.ContainsFunc(slices.Concat(g.allow, g.request), func(p string) bool { return !slices.Contains(harmless, p) })
+	return !g.everyone && (len(g.approve) > 0 || slices.ContainsFunc(slices.Concat(g.allow, g.request), func(p string) bool { return !slices.Contains(harmless, p) }))
 }
 
 func isIdentity(need string) bool {
@@ -122,6 +128,8 @@ func grants(held []string, need string) bool {
 	switch {
 	case isRole(need):
 		names = append(names, "role:*")
+	case strings.HasPrefix(need, "status:"):
+		names = append(names, "status")
 	case isIdentity(need):
 		names = append(names, "update:*", "update:identity")
 	case strings.HasPrefix(need, "update:"):
@@ -132,8 +140,10 @@ func grants(held []string, need string) bool {
 
 func permissionFor(field string) string {
 	switch {
-	case field == "disabled" || field == "suspended":
-		return "status"
+	case field == "disabled":
+		return "status:disable"
+	case field == "suspended":
+		return "status:suspend"
 	case field == "key":
 		return "keys"
 	case isRole(field):
@@ -154,11 +164,23 @@ func (r rules) inGroup(person account, test func(group) bool) bool {
 	return person.active() && slices.ContainsFunc(r.groups, func(g group) bool { return g.has(person) && test(g) })
 }
 
+func (r rules) reaches(g group, person, target account) bool {
+	return g.reaches(person, target) || r.former.id == target.id && g.reaches(person, r.former)
+}
+
+func (r rules) mayApprove(person account, needs []string, target account) bool {
+	return !slices.ContainsFunc(needs, func(need string) bool {
+		return !r.inGroup(person, func(g group) bool {
+			return g.reaches(person, target) && grants(slices.Concat(g.allow, g.approve), need)
+		})
+	})
+}
+
 func (r rules) standing(person account, need string, target account) standing {
 	switch {
-	case r.inGroup(person, func(g group) bool { return g.reaches(person, target) && grants(g.allow, need) }):
+	case r.inGroup(person, func(g group) bool { return r.reaches(g, person, target) && grants(g.allow, need) }):
 		return allowed
-	case r.inGroup(person, func(g group) bool { return g.reaches(person, target) && grants(g.request, need) }):
+	case r.inGroup(person, func(g group) bool { return r.reaches(g, person, target) && grants(g.request, need) }):
 		return mayRequest
 	}
 	return none
@@ -174,7 +196,7 @@ func (r rules) least(person account, needs []string, target account) standing {
 
 func (r rules) mayFreeze(person account) bool {
 	return r.inGroup(person, func(g group) bool {
-		return slices.Contains(g.allow, "freeze") || g.only == "" && slices.Contains(g.allow, "*")
+		return slices.Contains(g.allow, "freeze") || g.only+g.except == "" && slices.Contains(g.allow, "*")
 	})
 }
 
@@ -189,7 +211,7 @@ func (r rules) protected(a account) bool {
 
 // everyRight has each permission that a generated policy can tell from the others.
 var everyRight = []string{
-	"read", "status", "keys", "bulk", "audit", "privileged", "role:L1_SUPPORT", "role:ADMINISTRATOR", "role:OTHER",
+	"read", "status:suspend", "status:disable", "keys", "bulk", "audit", "privileged", "role:L1_SUPPORT", "role:ADMINISTRATOR", "role:OTHER",
 	"update:location", "update:department", "update:title", "update:twoFactorAuthPhone", "update:userName",
 }
 
@@ -231,7 +253,10 @@ func (r rules) judge(person, target account, edits facts, several bool) verdict 
 		givesRole && r.past.onePerson(person, target) ||
 		edits["key"] == savedKey && slices.ContainsFunc(r.groups, func(g group) bool { return g.has(target) && g.protects() }) ||
 		slices.ContainsFunc(r.groups, func(g group) bool { return edits["role:"+g.role] == yes }) ||
-		slices.ContainsFunc(everyRight, func(p string) bool { return r.standing(person, p, after) > r.standing(person, p, target) })
+		slices.ContainsFunc(everyRight, func(p string) bool {
+			approves := func(a account) bool { return r.mayApprove(person, []string{p}, a) }
+			return r.standing(person, p, after) > r.standing(person, p, target) || r.former.id == 0 && approves(after) && !approves(target)
+		})
 	if protected && own && second {
 		needs = append(needs, "privileged")
 	}

@@ -22,7 +22,7 @@ var (
 	roles       = []string{"L1_SUPPORT", "ADMINISTRATOR"}
 	requestable = []string{
 		"*", "update:*", "update:profile", "update:identity", "update:location", "update:department",
-		"status", "keys", "bulk", "bulk", "privileged", "privileged", "role:*", "role:L1_SUPPORT",
+		"status", "status:suspend", "status:disable", "keys", "bulk", "bulk", "privileged", "privileged", "role:*", "role:L1_SUPPORT",
 	}
 )
 
@@ -98,6 +98,12 @@ func (g *game) randomRules() rules {
 		default:
 			next.users = some(g, people[2:], 1+g.IntN(3))
 		}
+		if next.only != "self" && g.IntN(3) == 0 {
+			next.approve = some(g, requestable, 1+g.IntN(4))
+		}
+		if g.IntN(4) == 0 {
+			next.except = pick(g, departments)
+		}
 		if g.IntN(5) == 0 {
 			next.allow = append(next.allow, "freeze")
 		}
@@ -125,7 +131,10 @@ func (r rules) yaml() string {
 		} else if g.only != "" {
 			members += ", only: {department: [" + g.only + "]}"
 		}
-		text += fmt.Sprintf("    g%d: {%s, allow: %s, request: %s}\n", i, members, list(g.allow), list(g.request))
+		if g.except != "" {
+			members += ", except: {department: [" + g.except + "]}"
+		}
+		text += fmt.Sprintf("    g%d: {%s, allow: %s, request: %s, approve: %s}\n", i, members, list(g.allow), list(g.request), list(g.approve))
 	}
 	return text
 }
@@ -308,7 +317,15 @@ func (g *game) asked(p *plan, want []line) []line {
 	if strings.Contains(text, "[Approve]") != (p.waits && p.second) || strings.Contains(text, "[Confirm]") != (p.waits && !p.second) {
 		g.fail("want waits=%t, for a second person=%t", p.waits, p.second)
 	}
+	first := slices.IndexFunc(g.cards, func(q *plan) bool { return p.waits && refOf(q.message) == refOf(g.said[0]) })
 	switch {
+	case first >= 0:
+		sameEdits := func(a, b line) bool {
+			return a.target == b.target && maps.Equal(a.before, b.before) && maps.Equal(a.after, b.after)
+		}
+		if q := g.cards[first]; !q.waits || q.requester != p.requester || !slices.EqualFunc(q.lines, p.lines, sameEdits) {
+			g.fail("%s was shown again for another plan", refOf(q.message))
+		}
 	case p.waits:
 		p.message, g.cards = g.said[0], append(g.cards, p)
 		g.seen["waited"]++
@@ -337,7 +354,7 @@ func (g *game) ran(p *plan, written []line) {
 	}
 	if _, key := p.lines[0].after["key"]; !p.several && !key && len(p.lines[0].after) == 1 && len(g.said) > 0 {
 		done := *p
-		done.message = g.said[0]
+		done.message, done.ran = g.said[0], time.Now()
 		g.applied = append(g.applied, &done)
 	}
 }
