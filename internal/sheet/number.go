@@ -42,7 +42,7 @@ func (n *numberReader) read(stored string, format numberFormat) rawCell {
 	case section.shows == asLayout && isDigits(plain):
 		if shown, err := n.layOut(number, section.layout); err == nil {
 			// A short number leaves the brackets of an area code empty.
-			return rawCell{text: strings.TrimPrefix(shown, "()")}
+			return rawCell{text: strings.TrimPrefix(strings.Map(unmask, shown), "()")}
 		}
 	}
 	return rawCell{text: stored, fault: formatFault}

@@ -5,6 +5,7 @@ import (
 	"slices"
 	"strconv"
 	"strings"
+	"unicode/utf8"
 
 	"github.com/xuri/nfp"
 )
@@ -38,6 +39,8 @@ type formatSection struct {
 var (
 	unknownFormat = numberFormat{sections: []formatSection{{shows: asUnknown}}}
 	indexedColour = regexp.MustCompile(`^(?i)color ?\d+$`)
+	// A currency's sign is dropped, but [$+44] is part of the number.
+	dialCodeAsCurrency = regexp.MustCompile(`^\[\$[^-\]]*[+\d]`)
 )
 
 func builtInFormat(id string) numberFormat {
@@ -58,7 +61,7 @@ func parseNumberFormat(code string) numberFormat {
 		return unknownFormat
 	}
 	parser := nfp.NumberFormatParser()
-	sections := parser.Parse(code)
+	sections := parser.Parse(maskFixedText(code))
 	if len(sections) == 0 {
 		return unknownFormat
 	}
@@ -99,10 +102,12 @@ func parseSection(tokens []nfp.Token) (s formatSection) {
 			for _, r := range token.TValue {
 				layout += `\` + string(r)
 			}
-			fixedText += token.TValue
+			fixedText += strings.Map(unmask, token.TValue)
 		case nfp.TokenTypeDecimalPoint, nfp.TokenTypeThousandsSeparator, nfp.TokenTypeExponential:
 			isQuantity = true
-		case nfp.TokenTypeColor, nfp.TokenTypeAlignment, nfp.TokenTypeRepeatsChar, nfp.TokenTypeCurrencyLanguage:
+		case nfp.TokenTypeCurrencyLanguage:
+			isUnknown = isUnknown || dialCodeAsCurrency.MatchString(token.TValue)
+		case nfp.TokenTypeColor, nfp.TokenTypeAlignment, nfp.TokenTypeRepeatsChar:
 		default:
 			isUnknown = isUnknown || !indexedColour.MatchString(token.TValue)
 		}
@@ -115,6 +120,36 @@ func parseSection(tokens []nfp.Token) (s formatSection) {
 		s.shows, s.layout = asLayout, layout
 	}
 	return s
+}
+
+// privateUse starts the characters that stand in for a format's fixed text until the number is laid out.
+const privateUse = '\ue000'
+
+var quotedOrEscaped = regexp.MustCompile(`"[^"]*"|\\.`)
+
+// maskFixedText hides what is quoted or escaped from the parser, which takes the 0 of "+30 " for a digit place.
+func maskFixedText(code string) string {
+	return quotedOrEscaped.ReplaceAllStringFunc(code, func(fixed string) string {
+		inside := fixed[1:]
+		if fixed[0] == '"' {
+			inside = strings.TrimSuffix(inside, `"`)
+		}
+		return `"` + strings.Map(mask, inside) + `"`
+	})
+}
+
+func mask(r rune) rune {
+	if r > ' ' && r < utf8.RuneSelf {
+		return privateUse + r
+	}
+	return r
+}
+
+func unmask(r rune) rune {
+	if r >= privateUse && r < privateUse+utf8.RuneSelf {
+		return r - privateUse
+	}
+	return r
 }
 
 // isScaled reports a quantity that is shown in thousands, or has several points as a phone number might.
