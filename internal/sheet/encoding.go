@@ -41,7 +41,7 @@ func decode(data []byte, stated Encoding) (content, note string, err error) {
 		return content, note, nil
 	}
 	if charset == charmap.Windows1252 {
-		if err := checkWestern(data); err != nil {
+		if err := checkWestern(data, content); err != nil {
 			return "", "", err
 		}
 	}

@@ -35,7 +35,7 @@ func TestUnnamedEncodingsAreRefusedAndNamedOnesRead(t *testing.T) {
 		"windows-1251": {"Ян", "Директор"},
 		"ibm850":       {"Müller", "René", "Köln"},
 		"macintosh":    {"Müller", "René"},
-		"gbk":          {"李", "销售部"},
+		"gbk":          {"李", "销售部", "北京"},
 	} {
 		stated, err := EncodingNamed(name)
 		must(t, err)
@@ -51,11 +51,13 @@ func TestUnnamedEncodingsAreRefusedAndNamedOnesRead(t *testing.T) {
 		}
 	}
 	wantRefusal(t, []byte("id,surname\n1,"+encode(t, charmap.Windows1250, "Wałęsa")), `encoding=windows-1250 if that is "Wałęsa"`)
+	wantRefusal(t, []byte("id,surname\n1,"+encode(t, charmap.Windows1252, "Tõnu")), "If that word is right, use encoding=windows-1252")
 }
 
 func TestWesternWordsPassAsWindows1252(t *testing.T) {
 	for _, value := range []string{"Müller-Lüdenscheidt", "Größe", "Lefèvre", "François", "Muñoz", "São João", "Conceição", "Simões", "Søren Kjær", "Åsa", "Niccolò", "Forlì",
-		"Citroën", "Jääskeläinen", "O’Neill", "Cœur", "à Paris", "« Ventes »", "n°5", "1º", "£5m", "Zürich–Genève", "Ève", "Bodø", "Tromsø", "Guimarães", "Inês", "Enquêtes", "ÉTÉ", "Acme®", "MacÉoin"} {
+		"Citroën", "Jääskeläinen", "O’Neill", "Cœur", "à Paris", "« Ventes »", "n°5", "1º", "£5m", "Zürich–Genève", "Ève", "Bodø", "Tromsø", "Guimarães", "Inês", "Enquêtes", "ÉTÉ", "Acme®", "MacÉoin",
+		"Þór", "Guðrún", "Guðmundur Sigurðsson", "Gökçe", "Paris 8ème", "1ère classe", "Finance (£m)", "MªJosé"} {
 		wantLines(t, describe(mustRead(t, []byte("id;surname\n1;"+encode(t, charmap.Windows1252, value)))), "1 lastName="+value)
 	}
 }

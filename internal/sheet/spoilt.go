@@ -35,7 +35,7 @@ func whySpoilt(s string) string {
 				"send the original file, or type it again"
 		}
 	}
-	if strings.ContainsAny(s, signs) && signInWord.MatchString(s) {
+	if strings.ContainsAny(s, signs) && signInWord.MatchString(strings.ReplaceAll(s, "Mª", "M")) { // short for María
 		return "which looks like text that was opened in the wrong encoding: send the original file with encoding=NAME, or type it again"
 	}
 	return ""
