@@ -13,6 +13,8 @@ func TestSpoiltTextIsAnErrorOfItsRow(t *testing.T) {
 		"MÃ¼ller": `"Müller" encoded twice`, "GarcÃ\u00ada": `"García" encoded twice`, "Oâ€™Hara": "encoded twice", "MÃƒÂ¼ller": "encoded twice",
 		"å±±ç”°": `"山田" encoded twice`, "M√ºller": `"Müller" encoded twice`, "MĂĽller": `"Müller" encoded twice`, "РЇРЅ": `"Ян" encoded twice`, "Zoë MÃ¼ller": "encoded twice",
 		"\x1b[32mLi\x1b[0m": "colour codes", "Wa³êsa": "wrong encoding", "ŽR“c": "wrong encoding",
+		"“c’†": "wrong encoding", "‰Á“¡": "wrong encoding", "Èâàíîâ": "wrong encoding", "Petroviæ": "wrong encoding", "Dvoøák": "wrong encoding", "Gdañsk": "wrong encoding",
+		"M&#252;ller": "a code in place", "R&amp;D": "a code in place", `M\u00fcller`: "a code in place", "X'4dc3bc6c6c6572'": "csvde", "Who is Andr? M?ller": "saving as ASCII",
 	} {
 		rows := mustRead(t, []byte("id,surname\n1,"+value+"\n2,'"+strings.ReplaceAll(value, "\u00ad", "")+"\n3,Li")).Rows
 		if !strings.Contains(rows[0].Problem, "column B (surname)") || !strings.Contains(rows[0].Problem, cause) {
@@ -22,7 +24,8 @@ func TestSpoiltTextIsAnErrorOfItsRow(t *testing.T) {
 			t.Errorf("%q spoils the next rows: %+v", value, rows[1:])
 		}
 	}
-	for _, value := range []string{"Müller", "SÃO PAULO", "PÓŁNOC", "Ні", "Иван Петров", "山田", "O’Hara", "L’Île-d’Yeu", "l’équipe d’édition", "d’Évry", "Nº 5", "Nguyễn", "Åsa Öst", "Þór", "Dvořák", "“Bob” Li", "1ª Planta"} {
+	for _, value := range []string{"Müller", "SÃO PAULO", "PÓŁNOC", "Ні", "Иван Петров", "山田", "O’Hara", "L’Île-d’Yeu", "l’équipe d’édition", "d’Évry", "Nº 5", "Nguyễn", "Åsa Öst", "Þór", "Dvořák", "“Bob” Li", "1ª Planta",
+		"Head of What's Next?", "¿Qué pasa?", "R&D; Ops", `EMEA\\Sales`, "Þórður", "Jääskeläinen", "Thùy", "Sørensen-García"} {
 		wantLines(t, describe(mustRead(t, []byte("id,surname\n1,"+value))), "1 lastName="+value)
 	}
 }

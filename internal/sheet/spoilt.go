@@ -12,19 +12,33 @@ import (
 // Where other code pages have letters, Windows-1252 has these signs, which no word holds.
 const signs = "¡¢£¤¥¦§¨ª«¬¯°±²³¶¸¹º¼½¾¿‚„†‡‰ˆ˜“”"
 
-var signInWord = regexp.MustCompile(`\p{Latin}[` + signs + `]\p{Latin}|\p{Ll}[³¹](\s|$)|(^|\s)[£¯]\p{Ll}{3}`)
+var (
+	signInWord = regexp.MustCompile(`\p{Latin}[` + signs + `]\p{Latin}|\p{Ll}[³¹](\s|$)|(^|\s)[£¯ª¼]\p{Ll}{2}|\pL[‚‹]|Ÿ\p{Ll}`)
+	// Most of a misread Japanese or Chinese word is signs and control codes.
+	signsTogether = regexp.MustCompile(`[†‡‰ˆ˜•][^\x00-\x7f\x{a0}]|[^\x00-\x7f\x{a0}][†‡‰ˆ˜]|[¢¤¦¨¬¯±²³¶¸¹¼¾‚]{2}|[\x{80}-\x{84}\x{86}-\x{9f}]`)
+	// What Windows-1252 makes of Cyrillic or Greek, and of the commonest Slavic names: Èâàíîâ, Petroviæ, Kamiñski, Dvoøák, Èerný.
+	foreignWord = regexp.MustCompile(`(^|\PL)[À-ÖØ-öø-ÿ]{4,}($|\PL)|\pLiæ($|\PL)|ñsk|[øØ][a-z]*[áíý]|[èÈ][a-z]*[áý]|[áí]è|ù[žš]`)
+	// What stands for a letter in HTML, in JSON or Python, and in an export by csvde.
+	escapedLetter = regexp.MustCompile(`&(#\d+|#x[[:xdigit:]]+|amp|apos|quot|nbsp|szlig|[a-zA-Z](uml|acute|grave|circ|tilde|cedil|ring|slash));|` +
+		`\\u[[:xdigit:]]{4}|\\x[89a-f][0-9a-f]|^X'[[:xdigit:]]+'$`)
+	// question is one that its mark ends, where it can hardly stand for a lost letter.
+	question = regexp.MustCompile(`(?i)(¿|\b(what|who|why|how|where|when|which)\b)[^?]*\?($|[^\pL?])`)
+)
 
 // mistakenFor lists the code pages that UTF-8 is commonly read as.
 var mistakenFor = []*charmap.Charmap{charmap.Windows1252, charmap.Windows1250, charmap.Windows1251, charmap.Macintosh, charmap.CodePage850, charmap.CodePage437}
 
 // whySpoilt names the accident that a text has had on its way into the file, if any.
 func whySpoilt(s string) string {
-	if strings.Contains(s, "?") && !strings.Contains(s, "://") {
+	if strings.Contains(s, "?") && !strings.Contains(s, "://") && strings.Contains(question.ReplaceAllString(s, ""), "?") {
 		return "where a question mark probably stands for a letter that was lost by saving as ASCII: " +
 			"export it again as UTF-8 (in PowerShell, add -Encoding UTF8)"
 	}
 	if strings.Contains(s, "\x1b") {
 		return "which has escape codes in it, such as a terminal's colour codes: export it to a file as UTF-8, or name its encoding with encoding=NAME"
+	}
+	if strings.ContainsAny(s, `&\'`) && escapedLetter.MatchString(s) {
+		return "which has a code in place of a letter: export it again as plain UTF-8 (for csvde, add -u), or type it again"
 	}
 	if isASCII(s) {
 		return ""
@@ -35,10 +49,19 @@ func whySpoilt(s string) string {
 				"send the original file, or type it again"
 		}
 	}
-	if strings.ContainsAny(s, signs) && signInWord.MatchString(strings.ReplaceAll(s, "Mª", "M")) { // short for María
+	// Mª is short for María.
+	if fitsWindows1252(s) && (signInWord.MatchString(strings.ReplaceAll(s, "Mª", "M")) || signsTogether.MatchString(s) || foreignWord.MatchString(s)) {
 		return "which looks like text that was opened in the wrong encoding: send the original file with encoding=NAME, or type it again"
 	}
 	return ""
+}
+
+// fitsWindows1252 is true of every text that was read in it.
+func fitsWindows1252(s string) bool {
+	return !strings.ContainsFunc(s, func(r rune) bool {
+		_, ok := charmap.Windows1252.EncodeRune(r)
+		return !ok && r > unicode.MaxLatin1
+	})
 }
 
 // undoMisreading returns what the text was, if the page's bytes for it hold likely UTF-8.
