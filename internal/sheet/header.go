@@ -22,6 +22,9 @@ type column struct {
 
 func (c column) isRead() bool { return c.isKnown() && c.role != oldValue && c.whyUnread == "" }
 
+// isHiddenValue is false of a hidden column that only finds the user.
+func (c column) isHiddenValue() bool { return c.isHidden && c.isKnown() && !c.role.identifies() }
+
 func (c column) String() string {
 	if c.title == "" {
 		return "column " + letter(c.index)

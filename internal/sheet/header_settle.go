@@ -10,19 +10,20 @@ import (
 // settle leaves one column for each field, and says why the others go unread.
 func (h header) settle() (header, error) {
 	h.columns = slices.Clone(h.columns)
-	for i, c := range h.columns {
-		switch {
-		case c.role == oldValue:
-			h.columns[i].whyUnread = "its title says that it holds the value to be replaced"
-		case c.isHidden && c.isKnown() && !c.role.identifies():
-			h.columns[i].whyUnread = "it is hidden; unhide it to apply it"
-		}
-	}
 	if err := h.settleBareName(); err != nil {
 		return h, err
 	}
+	// A hidden column still outranks others, or hiding "New Department" would apply the old one.
+	all := header{columns: slices.Clone(h.columns)}
 	for i, c := range h.columns {
-		if best := h.best(c.meaning); c.isRead() && best.rank > c.rank {
+		switch best := all.best(c.meaning); {
+		case c.role == oldValue:
+			h.columns[i].whyUnread = "its title says that it holds the value to be replaced"
+		case c.isHiddenValue():
+			h.columns[i].whyUnread = "it is hidden; unhide it to apply it"
+		case best.rank > c.rank && best.isHiddenValue():
+			h.columns[i].whyUnread = "it gives way to " + best.String() + ", which is hidden; remove that to use this one"
+		case best.rank > c.rank:
 			h.columns[i].whyUnread = best.String() + " is used in its place; remove that to use this one"
 		}
 	}
@@ -62,7 +63,7 @@ func (h header) settleBareName() error {
 	columnOf := func(field string) column { return h.best(meaningOfField(field, exact)) }
 	for i, c := range h.columns {
 		key := titleKey(c.title)
-		if !c.isRead() || !isBareName(c.title) {
+		if !c.isRead() || c.isHidden || !isBareName(c.title) {
 			continue
 		}
 		first, last := columnOf(profile.FirstName), columnOf(profile.LastName)

@@ -140,6 +140,19 @@ func TestHiddenColumnsFindUsersAndSetNothing(t *testing.T) {
 	wantRefusal(t, withHidden("16384"), "every column of values is hidden")
 }
 
+func TestAHiddenColumnStillSaysWhatOthersMean(t *testing.T) {
+	parts := workbookParts("", "")
+	for titles, want := range map[string]string{
+		"id,New Department,Department,title": "7 title=C",
+		"id,DisplayName,Name,title":          "7 title=C",
+		"id,Vorname,Name,title":              "7 lastName=B title=C",
+		"id,Department,Department,title":     "7 department=B title=C",
+	} {
+		parts["xl/one.xml"] = `<worksheet><cols><col min="2" max="2" hidden="1"/></cols>` + inlineRows(titles, "7,A,B,C") + `</worksheet>`
+		wantLines(t, describe(mustRead(t, zipped(t, parts))), want)
+	}
+}
+
 func inlineRows(rows ...string) (xml string) {
 	for _, row := range rows {
 		xml += `<row><c t="str"><v>` + strings.ReplaceAll(row, ",", `</v></c><c t="str"><v>`) + `</v></c></row>`
