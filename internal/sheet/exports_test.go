@@ -26,6 +26,7 @@ func TestColumnsOfOtherPrograms(t *testing.T) {
 		"row of labels":    {"STATUS,USERID,EMAIL,TITLE,CUSTOM01,MANAGER\nStatus,User ID,Email,Rank,Department,Manager\nactive,E17,j@a.example,VP,Rates,E2", "j@a.example title=VP department=Rates"},
 		"old beside new":   {"username,Department,New Department,Title (old),Title (new)\njane,Sales,Rates,VP,MD", "jane department=Rates title=MD"},
 		"exact over loose": {"username,Position,Business Title\njane,P-0017,VP", "jane title=VP"},
+		"ours over theirs": {"Email,Primary Email,Job Title,Business Title\nj@a.example,k@a.example,VP,Head of Rates", "j@a.example title=VP"},
 		"German":           {"Name;Vorname;E-Mail;Abteilung alt;Abteilung neu\nMüller;Jana;j@a.example;A;B", "j@a.example lastName=Müller firstName=Jana department=B"},
 		"French":           {"Nom;Prenom;Courriel;Fonction;Téléphone\nRoy;Zoé;j@a.example;VP;+33", "j@a.example lastName=Roy firstName=Zoé title=VP workPhoneNumber=+33"},
 		"Spanish":          {"Nombre;Apellidos;Correo electrónico;Cargo\nAna;Gil Paz;j@a.example;VP", "j@a.example firstName=Ana lastName=Gil Paz title=VP"},

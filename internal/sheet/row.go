@@ -47,10 +47,10 @@ func (h *header) readRow(rec *record) Row {
 // wholeNameProblem catches a whole name in a bare "Name" column that was taken for one half.
 func (h header) wholeNameProblem(rec *record) string {
 	half, other := h.best(meaningOfField(profile.LastName, exact)), h.best(meaningOfField(profile.FirstName, exact))
-	if other.rank < half.rank {
+	if isBareName(other.title) {
 		half, other = other, half
 	}
-	if !half.isKnown() || half.rank == other.rank || max(half.index, other.index) >= len(rec.cells) {
+	if !isBareName(half.title) || !other.isKnown() || max(half.index, other.index) >= len(rec.cells) {
 		return ""
 	}
 	whole, part := rec.cells[half.index].text, rec.cells[other.index].text

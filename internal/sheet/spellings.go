@@ -16,8 +16,9 @@ type rank int
 const (
 	lastResort rank = iota
 	loose           // often means something else
-	exact
-	marked // as the new value, or as Symphony's own
+	exact           // in another system or language
+	native          // in package profile
+	marked          // as the new value, or as Symphony's own
 )
 
 // idField stands for the user id in exportTitles, although that is no profile field.
@@ -73,7 +74,7 @@ var spellings = func() map[string]meaning {
 	all := map[string]meaning{}
 	for _, field := range profile.Fields {
 		for _, title := range append([]string{field.Name, field.Label}, field.Aliases...) {
-			all[titleKey(title)] = meaningOfField(field.Name, exact)
+			all[titleKey(title)] = meaningOfField(field.Name, native)
 		}
 	}
 	for name, byRank := range exportTitles {
