@@ -1,6 +1,7 @@
 package sheet
 
 import (
+	"regexp"
 	"slices"
 	"strings"
 
@@ -47,8 +48,16 @@ func (k Kind) parseHeader(rec *record) header {
 	for i, cell := range rec.cells {
 		h.columns = append(h.columns, column{meaning: k.meaningOf(cell.text), index: i, title: cell.text, isHidden: rec.hides(i)})
 	}
+	// Service is French for a department, and anything at all in English.
+	if at := slices.IndexFunc(h.columns, func(c column) bool { return titleKey(c.title) == "service" }); at >= 0 && k != Users && h.count(column.isFrench) > 0 {
+		h.columns[at].meaning = meaningOfField("department", loose)
+	}
 	return h
 }
+
+var frenchTitle = regexp.MustCompile(`^(nom($|d|comp)|prenom|courriel|adresse|identifiant|intitule|fonction|societe)`)
+
+func (c column) isFrench() bool { return c.isKnown() && frenchTitle.MatchString(titleKey(c.title)) }
 
 // isUserKey reports an address or a number as long as an id, which no header holds.
 func isUserKey(s string) bool {

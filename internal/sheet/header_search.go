@@ -21,7 +21,9 @@ func (s *headerSearch) offer(rec *record) error {
 	s.first.offer(rec)
 	own := s.kind.parseHeader(rec)
 	candidate, parts := own, []header{own}
-	if own.identifiers() > 0 && s.previous.mayGroup(own) {
+	// The title of the key may be merged over both rows, and then stands in the upper one alone.
+	hasKey := own.identifiers() > 0 || s.previous.identifiers() > 0 && s.previous.isContinuedBy(own)
+	if hasKey && s.previous.mayGroup(own) {
 		candidate = s.previous.over(own)
 		if !own.isUsable() || !candidate.meansSameAs(own) {
 			parts = []header{s.previous, own}

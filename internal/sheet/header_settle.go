@@ -51,6 +51,8 @@ func (h header) best(m meaning) (best column) {
 // otherHalf says which half of a name a bare "Name" is, by its own title and that of the half beside it.
 var otherHalf = map[[2]string]string{
 	{"name", "vorname"}:     profile.LastName,
+	{"name", "vornamen"}:    profile.LastName,
+	{"nom", "prenoms"}:      profile.LastName,
 	{"nom", "prenom"}:       profile.LastName,
 	{"nombre", "apellido"}:  profile.FirstName,
 	{"nombre", "apellidos"}: profile.FirstName,

@@ -9,10 +9,15 @@ import (
 // A group of columns under one of these titles is about another person.
 var someoneElse = regexp.MustCompile(`manager|supervisor|reportsto|assistant|approver|sponsor|emergency|vorgesetzt|responsable|jefe`) //nolint:misspell // French and Spanish
 
+var filler = regexp.MustCompile(`(?i) (values?|data|details|Werte?|Daten|valeurs?|valor(es)?)$`)
+
+// withoutFiller makes "Old" of "Old value".
+func withoutFiller(title string) string { return filler.ReplaceAllString(title, "") }
+
 // isContinuedBy reports whether the row under a header is a second row of titles: labels, or Old and New under a merged title.
 func (h header) isContinuedBy(next header) bool {
-	hasOld := next.count(func(c column) bool { return isOneOf(oldWords, c.title) }) > 0
-	hasNew := next.count(func(c column) bool { return isOneOf(newWords, c.title) }) > 0
+	hasOld := next.count(func(c column) bool { return isOneOf(oldWords, withoutFiller(c.title)) }) > 0
+	hasNew := next.count(func(c column) bool { return isOneOf(newWords, withoutFiller(c.title)) }) > 0
 	namesSomeone := next.count(func(c column) bool { return h.at(c.index).role.identifies() && c.title != "" && !c.role.identifies() }) > 0
 	fillsGap := next.count(func(c column) bool { return c.title != "" && h.at(c.index).title == "" }) > 0
 	labelsKey := next.count(func(c column) bool { return h.at(c.index).role.identifies() && c.role.identifies() }) > 0
@@ -59,13 +64,14 @@ func (h header) over(lower header) header {
 
 // jointMeaning reports whether the upper title changes what the lower one means.
 func (k Kind) jointMeaning(group, own column, spans bool) (m meaning, isJoint bool) {
-	for _, title := range []string{group.title + " " + own.title, own.title + " " + group.title} {
+	upper, lower := withoutFiller(group.title), withoutFiller(own.title)
+	for _, title := range []string{upper + " " + lower, lower + " " + upper} {
 		// Without the kind, so that a list of users does not take "New / Email" for the address to find them by.
 		if meaningOf(title).isKnown() {
 			return k.meaningOf(title), true
 		}
 	}
-	if group.role.identifies() && isOneOf(newWords, own.title) {
+	if group.role.identifies() && isOneOf(newWords, lower) {
 		return k.meaningOf("new " + group.title), true
 	}
 	// "Code" and "Name" under "Department" are parts of it.

@@ -35,35 +35,36 @@ var exportTitles = map[string]map[rank]string{
 	},
 	profile.Email: {
 		exact: "primary email, primary email address, business email, work email address, email work, primary work email, email primary work, PrimarySmtpAddress, " +
-			"E-Mail-Adresse, Mailadresse, adresse e-mail, adresse mail, adresse de messagerie, courriel, correo, correo electrónico, dirección de correo electrónico",
+			"E-Mail-Adresse, Mailadresse, adresse e-mail, adresse mail, adresse de messagerie, adresse électronique, adresse courriel, courriel, mél, " +
+			"correo, correo electrónico, dirección de correo electrónico",
 		loose: "mail",
 	},
 	profile.DisplayName: {
-		exact: "Anzeigename, nom complet, nom d'affichage, nombre completo, nombre para mostrar",
+		exact: "Anzeigename, nom complet, nom d'affichage, nombre completo, nombre y apellidos, nombre para mostrar",
 		loose: "name, full name, employee name, vollständiger Name, nom, nombre",
 	},
-	profile.FirstName: {exact: "Vorname, prénom, nombre de pila", loose: "first"},
+	profile.FirstName: {exact: "Vorname, Vornamen, Voornaam, prénom, prénoms, nombres, nombre de pila", loose: "first, Rufname"},
 	profile.LastName:  {exact: "Nachname, Familienname, nom de famille, apellido, apellidos", loose: "last"},
 	"title": {
-		exact:      "business title, employee title, Berufsbezeichnung, Stellenbezeichnung, Jobtitel, intitulé du poste, titre du poste, cargo",
+		exact:      "business title, employee title, Berufsbezeichnung, Stellenbezeichnung, Jobtitel, intitulé du poste, intitulé de poste, titre du poste, cargo, puesto de trabajo",
 		loose:      "position title, Funktion, fonction, poste, puesto",
 		lastResort: "position",
 	},
 	"department":  {exact: "Abteilung, département, departamento"},
-	"division":    {exact: "Geschäftsbereich", loose: "Bereich, Sparte"},
+	"division":    {exact: "Geschäftsbereich, Geschaeftsbereich", loose: "Bereich, Sparte"},
 	"companyName": {exact: "Firma, Firmenname, Unternehmen, société, entreprise, empresa, compañía"},
 	"location": {
 		exact:      "Standort, Arbeitsort, lieu de travail, localisation, emplacement, ubicación",
-		loose:      "office, Büro, bureau, oficina",
+		loose:      "office, Büro, Buero, bureau, oficina",
 		lastResort: "physicalDeliveryOfficeName",
 	},
 	"workPhoneNumber": {
-		exact:      "Telefon geschäftlich, téléphone professionnel, téléphone bureau, teléfono de trabajo, teléfono del trabajo, BIZ_PHONE",
+		exact:      "Telefon geschäftlich, Telefon geschaeftlich, téléphone professionnel, téléphone bureau, teléfono de trabajo, teléfono del trabajo, BIZ_PHONE",
 		loose:      "phone, phone number, telephone, tel, telephoneNumber, primaryPhone, Telefon, Telefonnummer, numéro de téléphone, teléfono",
 		lastResort: "businessPhones",
 	},
 	"mobilePhoneNumber": {
-		exact: "Mobiltelefon, Mobilnummer, Handy, Handynummer, téléphone portable, téléphone mobile, teléfono móvil, móvil, celular",
+		exact: "Mobiltelefon, Mobilnummer, Handy, Handynummer, Telefon mobil, téléphone portable, téléphone mobile, tél. portable, tél. mobile, teléfono móvil, móvil, celular",
 		loose: "mobile, cell, Mobil, portable",
 	},
 	"recommendedLanguage": {exact: "Sprache, langue, idioma"},

@@ -43,9 +43,11 @@ func (m meaning) sameAs(other meaning) bool {
 
 // The words, as keys, that may stand before or after a field's name, or in a second header row.
 var (
-	newWords = strings.Fields("new to after proposed neu neue neuer neues nachher nouveau nouvel nouvelle apres nuevo nueva despues")
-	oldWords = strings.Fields("old from before current previous former existing alt alte alter altes bisher bisherige bisheriger aktuell aktuelle " +
+	newWords = strings.Fields("new to after proposed updated revised corrected future now neu neue neuer neues nachher nouveau nouvel nouvelle apres nuevo nueva despues")
+	oldWords = strings.Fields("old from before current previous prior former existing original was alt alte alter altes bisher bisherige bisheriger aktuell aktuelle " +
 		"vorher ancien ancienne actuel actuelle avant anterior actual antes")
+	// "Title updated" holds a date or a yes.
+	onlyBefore = strings.Fields("updated revised corrected")
 )
 
 var (
@@ -54,8 +56,8 @@ var (
 		`physicalDeliveryOfficeName|officeLocation|telephoneNumber|mobile|mobilePhone)\]`)
 	// Google Workspace's add an instruction: "Email Address [Required]".
 	instruction = regexp.MustCompile(`(?i)[\[(]\s*(required|optional|mandatory|upload only|must be [^\])]*)\s*[\])]`)
-	// Okta's reports and its API put the object before the attribute.
-	objectPrefix = regexp.MustCompile(`^(user\.)?(profile\.)?`)
+	// The reports and APIs of Okta and Google put the object before the attribute.
+	objectPrefix = regexp.MustCompile(`^(user\.)?(profile\.|name\.)?`)
 )
 
 func meaningOf(title string) meaning {
@@ -93,6 +95,9 @@ func qualifiedBy(words []string, key string) (meaning, bool) {
 		// "Alt email" is an alternative one, and "Email to" is a recipient.
 		if rest, ok := strings.CutPrefix(key, word); ok && word != "alt" && spellings[rest].isKnown() {
 			return spellings[rest], true
+		}
+		if slices.Contains(onlyBefore, word) {
+			continue
 		}
 		if rest, ok := strings.CutSuffix(key, word); ok && spellings[rest].isKnown() && (word != "to" || spellings[rest].role == fieldValue) {
 			return spellings[rest], true

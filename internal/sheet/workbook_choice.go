@@ -11,7 +11,7 @@ import (
 )
 
 // guideName matches the titleKey of a worksheet that explains the others, often with an example that looks like data.
-var guideName = regexp.MustCompile(`instruc|readme|^help$|howto|^guid(e|ance)$|^notes$|example|sample|^legend|anleitung|hinweis|beispiel|modedemploi|lisezmoi|exemple|ejemplo`) //nolint:misspell // French
+var guideName = regexp.MustCompile(`instruc|readme|^(help|cover(page|sheet)?|starthere|intro(duction)?|about)$|howto|^guid(e|ance)$|^notes$|example|sample|^legend|anleitung|hinweis|beispiel|modedemploi|lisezmoi|exemple|ejemplo`) //nolint:misspell // French
 
 // readWorkbook reads the first visible worksheet that holds users. If none does, it reports on the one that came closest.
 func readWorkbook(data []byte, want shape) (*Sheet, error) {

@@ -172,6 +172,7 @@ func TestWorksheetsThatAreNotTheTable(t *testing.T) {
 	}
 	for name, parts := range map[string]map[string]string{
 		"an example":      withFirst(`<sheet name="Instructions" r:id="b"/>`, "username,title", "jdoe,Example"),
+		"a cover":         withFirst(`<sheet name="Start here" r:id="b"/>`, "username,title", "jdoe,Example"),
 		"explanations":    withFirst(`<sheet name="Sheet1" r:id="b"/>`, "username,title", "Who it is,What they do"),
 		"a header alone":  withFirst(`<sheet name="Sheet1" r:id="b"/>`, "username,title"),
 		"no part":         withFirst(`<sheet name="Gone" r:id="b"/>`),
