@@ -40,6 +40,14 @@ func TestBulkPlaceholdersReplaceNothing(t *testing.T) {
 	})
 }
 
+func TestBulkMakesNoDisplayNameOfASurnameOrALogin(t *testing.T) {
+	bulkRun(t, bottest.Options{}, func(t *testing.T, w *bottest.World) {
+		bulkExpectRows(t, bulkSend(w, sandbox.Admin, "Name;Benutzername\nDoe;jane\nbob;bob\nPriya R;priya"),
+			"column A (Name) holds this user's last name", "holds this user's username", "planned")
+		bulkExpectRows(t, bulkSend(w, sandbox.Admin, "Display name;Benutzername\nDoe;jane"), "planned")
+	})
+}
+
 func TestBulkTakesAnEncoding(t *testing.T) {
 	bottest.Run(t, bottest.Options{}, func(_ *testing.T, w *bottest.World) {
 		file := sandbox.Attachment{Name: "hr.csv", Data: []byte("username,surname\njane,Wa\xb3\xeasa")}

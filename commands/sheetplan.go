@@ -1,10 +1,12 @@
 package commands
 
 import (
+	"cmp"
 	"errors"
 	"fmt"
 	"maps"
 	"slices"
+	"strings"
 
 	"symadmin/internal/change"
 	"symadmin/internal/change/action"
@@ -156,12 +158,26 @@ func setCells(cells []sheet.Cell) action.Wish {
 			if !cell.Clear && text.Same(cell.Text, text.Line(cell.Field.Get(&account.Attributes).String())) {
 				continue
 			}
-			if cell.Doubt != "" {
-				return errors.New(cell.Doubt)
+			if doubt := cmp.Or(cell.Doubt, whyNotWholeName(cell, account)); doubt != "" {
+				return errors.New(doubt)
 			}
 			assignments = append(assignments, profile.Assignment{Field: cell.Field, Operator: profile.Set, Value: valueOf(cell)})
 		}
 		return action.Assign(assignments).Plan(account, row)
 	}
 	return wish
+}
+
+// whyNotWholeName catches a Name column of surnames, or of logins as Active Directory has, before they become display names.
+func whyNotWholeName(cell sheet.Cell, account *podapi.Account) string {
+	if cell.BareName == "" || cell.Clear {
+		return ""
+	}
+	for _, field := range []string{profile.LastName, profile.Username} {
+		if text.SameInAnyCase(cell.Text, profile.Read(account, field)) {
+			return fmt.Sprintf(`%s holds this user's %s, not their whole name: remove the column, or call it "display name" if that is meant`,
+				cell.BareName, strings.ToLower(profile.Named(field).Label))
+		}
+	}
+	return ""
 }

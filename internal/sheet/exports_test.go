@@ -89,8 +89,9 @@ func TestPlaceholdersAreDoubted(t *testing.T) {
 		return mustRead(t, []byte("id\t"+title+"\n1\t"+value)).Rows[0].Cells()[0]
 	}
 	for title, values := range map[string][]string{
-		"title":   {"NULL", "(null)", "N/A", "n/a", "None", "nan", "0", "-", `\N`, "System.String[]", "System.Object[]", "[object Object]", "<NA>", "Mrs", "TBD"},
-		"phone":   {"447700900001.0", "447700900001,00", "Microsoft.ActiveDirectory.Management.ADPropertyValueCollection", "['+44 20']"},
+		"title":   {"NULL", "(null)", "N/A", "n/a", "None", "nan", "0", "-", `\N`, "System.String[]", "System.Object[]", "[object Object]", "<NA>", "Mrs", "Prof.", "TBD"},
+		"Poste":   {"4521", "P-0017"},
+		"phone":   {"447700900001.0", "-7922", "447700900001,00", "Microsoft.ActiveDirectory.Management.ADPropertyValueCollection", "['+44 20']"},
 		"surname": {"NULL", "NaN"},
 	} {
 		for _, value := range values {

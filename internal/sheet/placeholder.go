@@ -28,7 +28,11 @@ var (
 	objectName = regexp.MustCompile(`^((System|Microsoft)(\.[A-Z]\w*)+(` + "`" + `\d.*|\[\])?|\[object \w+\]|\[L[\w.]+;@\w+|@\{.*=.*\}|\[["'].*["']\])$`)
 	// A program that took a phone number for a quantity gave it a fraction.
 	wholeFraction = regexp.MustCompile(`^[+-]?\d{5,}[.,]00?$|^\d+\.0$`)
-	honorific     = regexp.MustCompile(`^(?i)(mr|mrs|ms|miss|mx|dr|herr|frau|mme|mlle|monsieur|madame|sra|señora?)\.?$`)
+	// A spreadsheet takes +44-20-7946 for a sum.
+	negative = regexp.MustCompile(`^-\d+$`)
+	// Position and Poste often hold the number of a post, or a phone extension.
+	postNumber = regexp.MustCompile(`^[A-Z]{0,3}[-_]?\d{3,}$`)
+	honorific  = regexp.MustCompile(`^(?i)(mr|mrs|ms|miss|mx|dr|prof|herr|frau|mme|mlle|monsieur|madame|sra|señora?)\.?$`)
 )
 
 func isPlaceholder(s string) bool {
@@ -53,6 +57,10 @@ func (c column) doubt(s string) string {
 		what = "which a program has turned into a decimal number, losing any + or 0 before it: " + formatAsText
 	case c.field.Name == "title" && honorific.MatchString(s):
 		what = "which is a form of address and not a job title: remove or rename the column"
+	case c.field.Name == "title" && c.rank < exact && postNumber.MatchString(s):
+		what = "which is a number and not a job title: remove or rename the column"
+	case c.field.Phone && negative.MatchString(s):
+		what = "which a spreadsheet has worked out as a sum: " + formatAsText
 	default:
 		return ""
 	}
@@ -61,5 +69,5 @@ func (c column) doubt(s string) string {
 
 // mayBeDoubted reports whether some column would doubt the value.
 func mayBeDoubted(s string) bool {
-	return isPlaceholder(s) || wholeFraction.MatchString(s) || honorific.MatchString(s)
+	return isPlaceholder(s) || wholeFraction.MatchString(s) || honorific.MatchString(s) || postNumber.MatchString(s)
 }

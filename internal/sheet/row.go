@@ -90,6 +90,9 @@ func (r *Row) Cells() []Cell {
 		if !cell.Clear {
 			cell.Text, cell.Doubt = unguard(value), c.doubt(value)
 		}
+		if c.field.Name == profile.DisplayName && isBareName(c.title) {
+			cell.BareName = c.String()
+		}
 		cells = append(cells, cell)
 	}
 	return cells

@@ -57,6 +57,8 @@ type Cell struct {
 	Clear bool
 	// Doubt says why the text is probably not meant, and so must not replace another value.
 	Doubt string
+	// BareName is its column, if that is only called Name, and so may hold a part of the name or a login.
+	BareName string
 }
 
 // File is a sheet as it was sent.
