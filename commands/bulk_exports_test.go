@@ -115,6 +115,9 @@ func TestBulkNamesThatNoOrderFreesAreErrors(t *testing.T) {
 		preview := bulkSend(w, sandbox.Admin, "username,new username\njane,bob\nbob,jane\npriya,Same\ncarlos,same\nzoe,priya\nfiona,kenji\nmax,Max")
 		w.Expect(preview, "1 change, 0 unchanged, 6 errors")
 		bulkExpectRows(t, preview, "as in a swap", "as in a swap", "rows 4 and 5 give", "rows 4 and 5 give", "after row 4, which has an error", "is another user's", "planned")
+
+		w.Must(w.Pod.EditUser(sandbox.Fiona, func(u *sandbox.User) { u.UserName = "mu\u0308ller" }))
+		bulkExpectRows(t, bulkSend(w, sandbox.Admin, "username,new username\njane,müller"), "is another user's")
 	})
 }
 

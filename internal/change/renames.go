@@ -7,6 +7,7 @@ import (
 	"slices"
 	"strings"
 
+	"symadmin/internal/policy"
 	"symadmin/internal/profile"
 	"symadmin/internal/record"
 	"symadmin/internal/text"
@@ -25,6 +26,7 @@ type rename struct {
 	line     int
 	target   int64
 	from, to uniqueName
+	written  string // the new name, as the row has it
 }
 
 func renamesOf(row *record.Row) (renames []rename) {
@@ -33,7 +35,7 @@ func renamesOf(row *record.Row) (renames []rename) {
 			continue
 		}
 		if from, to := text.Fold(edit.Before.String()), text.Fold(edit.After.String()); from != to {
-			renames = append(renames, rename{row.Line, row.Target.ID, uniqueName{edit.Field, from}, uniqueName{edit.Field, to}})
+			renames = append(renames, rename{row.Line, row.Target.ID, uniqueName{edit.Field, from}, uniqueName{edit.Field, to}, edit.After.String()})
 		}
 	}
 	return renames
@@ -69,7 +71,8 @@ func (g *Gate) orderRenames(ctx context.Context, d *Draft) error {
 func (g *Gate) holdersOf(ctx context.Context, renames []rename) (map[uniqueName]int64, error) {
 	wanted := map[string][]string{}
 	for _, r := range renames {
-		wanted[r.to.field] = append(wanted[r.to.field], r.to.value)
+		// A pod's look-up may mind case, and how accents are stored.
+		wanted[r.to.field] = append(wanted[r.to.field], policy.Union(text.Forms(r.written), text.Forms(r.to.value))...)
 	}
 	holders := map[uniqueName]int64{}
 	for field, find := range map[string]func(context.Context, []string) ([]podapi.Person, error){profile.Username: g.Pod.PeopleByUsername, profile.Email: g.Pod.PeopleByEmail} {
@@ -123,7 +126,7 @@ func clashes(renames []rename, holders map[uniqueName]int64) map[int]string {
 	problems, wantedBy := map[int]string{}, map[uniqueName]int{}
 	for _, r := range renames {
 		if holder, held := holders[r.to]; held && holder != r.target {
-			problems[r.line] = r.to.String() + " is another user's, and no row frees it: choose another, or change theirs too"
+			problems[r.line] = r.to.String() + " is another user's, and no row that can be written frees it: choose another, or change theirs too"
 		}
 		if first, twice := wantedBy[r.to]; twice {
 			problems[first] = fmt.Sprintf("rows %d and %d give %s to two users: change one of them", first, r.line, r.to)
