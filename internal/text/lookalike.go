@@ -22,13 +22,16 @@ func PlainSpelling(name string) string {
 	}
 	parts := strings.Split(norm.NFKC.String(strings.Map(plainPunctuation, name)), "@")
 	for i, part := range parts {
-		hasLatin := strings.ContainsFunc(part, func(r rune) bool { return unicode.Is(unicode.Latin, r) })
-		if latin := latinTwins.Replace(part); hasLatin && isPlainASCII(latin) {
+		if latin := latinTwins.Replace(part); strings.ContainsFunc(part, isLatin) && !strings.ContainsFunc(latin, isOtherLetter) {
 			parts[i] = latin
 		}
 	}
 	return strings.Join(parts, "@")
 }
+
+func isLatin(r rune) bool { return unicode.Is(unicode.Latin, r) }
+
+func isOtherLetter(r rune) bool { return unicode.IsLetter(r) && !isLatin(r) }
 
 func plainPunctuation(r rune) rune {
 	switch {

@@ -41,7 +41,7 @@ func TestAccentsCompareAlikeHoweverTheyAreStored(t *testing.T) {
 func TestPlainSpelling(t *testing.T) {
 	for in, want := range map[string]string{
 		"j.o’hara@acme.example": "j.o'hara@acme.example", "anne–marie": "anne-marie", "ｊａｎｅ＠acme。example": "jane@acme.example",
-		"ﬁona": "fiona", "j\u0430ne@acme.example": "jane@acme.example",
+		"ﬁona": "fiona", "z\u043eë": "zoë", "j\u0430ne@acme.example": "jane@acme.example",
 		"zoë@acme.example": "zoë@acme.example", "сара@acme.example": "сара@acme.example", "山田": "山田",
 	} {
 		if got := PlainSpelling(in); got != want {
