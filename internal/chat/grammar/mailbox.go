@@ -2,6 +2,7 @@ package grammar
 
 import (
 	"regexp"
+	"slices"
 	"strings"
 	"unicode"
 	"unicode/utf8"
@@ -12,8 +13,14 @@ import (
 // maxMailbox bounds the search for one, in characters.
 const maxMailbox = 400
 
-// mailbox is a person as a mail client copies them. An unquoted name may hold one comma, as Outlook's "Doe, Jane" does.
-var mailbox = regexp.MustCompile(`^(?:["“”][^"“”\n]*["“”]|([^\s<>]+@[^\s<>,;]+|(?:[^<>@=;,"“”\n]+,)?[^<>@=;,"“”\n]*)) *<(?:mailto:)?([^\s<>@]+)(@[^\s<>@]+)>`)
+// plainName may hold one comma, as Outlook's "Doe, Jane" does, and more only before letters such as CFA or in brackets.
+const plainName = `(?:[^<>@=;,"“”\n]+,)?[^<>@=;,"“”\n]*(?:, *(?:[A-Z]{2,5}|PhD|[JS]r\.?))*(?: *\([^<>()=\n]*\))?`
+
+// mailbox is a person as a mail client copies them.
+var mailbox = regexp.MustCompile(`^(?:["“”][^"“”\n]*["“”]|([^\s<>]+@[^\s<>,;]+|` + plainName + `)) *<(?:mailto:)?([^\s<>@]+)(@[^\s<>@]+)>`)
+
+// particles start a surname in lower case.
+var particles = strings.Fields("al da das de del della den der des di do dos du el la le ten ter van von zu")
 
 // mailboxAt returns the address in a "Jane Doe <jane@acme.example>" that starts at i, and where that ends.
 func (p *parser) mailboxAt(i int) (address string, end int, found bool) {
@@ -29,6 +36,9 @@ func startsWithUser(name, localPart string) bool {
 	words := strings.FieldsFunc(name, isGap)
 	if len(words) < 2 {
 		return strings.Contains(name, "@") && !strings.Contains(text.Fold(name), text.Fold(localPart)+"@")
+	}
+	if slices.Contains(particles, words[0]) && strings.HasPrefix(name, words[0]+" ") {
+		return false
 	}
 	first, _ := utf8.DecodeRuneInString(words[0])
 	return (unicode.IsLower(first) || unicode.IsDigit(first)) && !strings.Contains(text.Key(localPart), text.Key(words[0]))
