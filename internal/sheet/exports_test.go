@@ -36,6 +36,7 @@ func TestColumnsOfOtherPrograms(t *testing.T) {
 		"other words for new": {"username,Department,Future Department,Title,Updated Title,Title Updated\njane,Sales,Rates,VP,MD,yes", "jane department=Rates title=MD"},
 		"Spanish":             {"Nombre;Apellidos;Correo electrónico;Cargo\nAna;Gil Paz;j@a.example;VP", "j@a.example firstName=Ana lastName=Gil Paz title=VP"},
 		"whole name":          {"Name;Vorname;E-Mail\nJana Müller;Jana;j@a.example", `row 2: column A (Name) holds the whole name "Jana Müller"…`},
+		"name and its half":   {"email,Name,First Name\nj@a.example,Jane Doe,Jane", "j@a.example displayName=Jane Doe firstName=Jane"},
 		"pasted mailbox":      {"email,title\nJane Doe <j@a.example>,VP", "j@a.example title=VP"},
 
 		"merged over old and new":  {"Username,Department,,Title\n,Old,New,\njane,Sales,Rates,VP", "jane department=Rates title=VP"},

@@ -3,14 +3,15 @@ package sheet
 import (
 	"fmt"
 	"slices"
+	"strings"
 
 	"symadmin/internal/profile"
 )
 
-// settle leaves one column for each field, and says why the others go unread.
-func (h header) settle() (header, error) {
+// settle leaves one column for each field, and says why the others go unread. It is given the first row of data.
+func (h header) settle(sample *record) (header, error) {
 	h.columns = slices.Clone(h.columns)
-	if err := h.settleBareName(); err != nil {
+	if err := h.settleBareName(sample); err != nil {
 		return h, err
 	}
 	// A hidden column still outranks others, or hiding "New Department" would apply the old one.
@@ -61,7 +62,7 @@ var otherHalf = map[[2]string]string{
 func isBareName(title string) bool { return isOneOf([]string{"name", "nom", "nombre"}, title) }
 
 // settleBareName decides whether a column that is only called "Name" holds all of the name or half.
-func (h header) settleBareName() error {
+func (h header) settleBareName(sample *record) error {
 	columnOf := func(field string) column { return h.best(meaningOfField(field, exact)) }
 	for i, c := range h.columns {
 		key := titleKey(c.title)
@@ -74,9 +75,19 @@ func (h header) settleBareName() error {
 		case isHalf:
 			h.columns[i].meaning = meaningOfField(half, loose)
 		case columnOf(profile.DisplayName).rank > c.rank, first.isKnown() && last.isKnown():
+		case sample.holdsPartOf(c, first), sample.holdsPartOf(c, last):
 		case first.isKnown() || last.isKnown() || key != "name":
 			return fmt.Errorf(`in row %d, %s may hold the whole name or a part of it: call it "display name", "first name" or "last name"`, h.line, c)
 		}
 	}
 	return nil
+}
+
+// holdsPartOf reports whether the cell under part is how the one under whole starts or ends.
+func (r *record) holdsPartOf(whole, part column) bool {
+	if !part.isKnown() || max(whole.index, part.index) >= len(r.cells) {
+		return false
+	}
+	name, half := r.cells[whole.index].text, r.cells[part.index].text
+	return half != "" && (strings.HasPrefix(name, half+" ") || strings.HasSuffix(name, " "+half))
 }

@@ -50,13 +50,10 @@ func (h header) wholeNameProblem(rec *record) string {
 	if isBareName(other.title) {
 		half, other = other, half
 	}
-	if !isBareName(half.title) || !other.isKnown() || max(half.index, other.index) >= len(rec.cells) {
+	if !isBareName(half.title) || !rec.holdsPartOf(half, other) {
 		return ""
 	}
-	whole, part := rec.cells[half.index].text, rec.cells[other.index].text
-	if part == "" || !strings.HasPrefix(whole, part+" ") && !strings.HasSuffix(whole, " "+part) {
-		return ""
-	}
+	whole := rec.cells[half.index].text
 	return fmt.Sprintf(`%s holds the whole name %s, and I read it as %s: call the column "display name", or correct the cell`, half, quote(whole), half.field.Name)
 }
 

@@ -78,7 +78,7 @@ func (t *table) add(rec *record) error {
 	}
 	t.namesUsers = t.namesUsers || t.search.best.namesUser(rec)
 	if t.header == nil {
-		settled, err := t.search.best.settle()
+		settled, err := t.search.best.settle(rec)
 		if err != nil {
 			return err
 		}
