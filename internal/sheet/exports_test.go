@@ -49,6 +49,7 @@ func TestColumnsOfOtherPrograms(t *testing.T) {
 		"old and new address":      {"Email,,Title\nOld,New,\nj@a.example,k@a.example,VP", "j@a.example emailAddress=k@a.example title=VP"},
 		"parts of a field":         {"Username,Phone,,Department,\n,Work,Mobile,Code,Name\njane,+1,+2,D7,Rates", "jane workPhoneNumber=+1 mobilePhoneNumber=+2 department=Rates"},
 		"someone else's columns":   {"Employee,,Manager,\nEmail,Title,Name,Email\nj@a.example,VP,Bob Li,b@a.example", "j@a.example title=VP"},
+		"the user's home":          {",Home,,Job\nUsername,Phone,Location,Title\njane,+1,Kew,VP", "jane title=VP"},
 		"caption above the header": {"Department:,Sales\nName,Email\nJane Doe,j@a.example", "j@a.example displayName=Jane Doe"},
 	} {
 		t.Run(name, func(t *testing.T) { wantLines(t, describe(mustRead(t, []byte(c.file))), c.want) })
@@ -57,13 +58,14 @@ func TestColumnsOfOtherPrograms(t *testing.T) {
 
 func TestAmbiguousColumnsAreRefused(t *testing.T) {
 	for file, cause := range map[string]string{
-		"email,Name,First Name\nj@a.example,Doe,Jane":    "column B (Name) may hold the whole name or a part",
-		"email;Nom\nj@a.example;Roy":                     "column B (Nom) may hold the whole name or a part",
-		"username,Title,Job Title\njane,Ms,VP":           "stand for the same field",
-		"Username,Department,\n,2025,2026\njane,A,B":     `I do not know "Department / 2025" or "Department / 2026"`,
-		"Report\nKürzel;Kostenstelle\njd;17":             `no header in its first 50 rows (row 2 starts "Kürzel", "Kostenstelle")`,
-		"username,Old Department\njane,Sales":            "no column of values",
-		"username,password,title\njane,Pa\xb3\xeas1,\"x": "a word that no Western language has",
+		"email,Name,First Name\nj@a.example,Doe,Jane":                "column B (Name) may hold the whole name or a part",
+		"email;Nom\nj@a.example;Roy":                                 "column B (Nom) may hold the whole name or a part",
+		"username,Title,Job Title\njane,Ms,VP":                       "stand for the same field",
+		"Username,Department,\n,2025,2026\njane,A,B":                 `I do not know "Department / 2025" or "Department / 2026"`,
+		"Report\nKürzel;Kostenstelle\njd;17":                         `no header in its first 50 rows (row 2 starts "Kürzel", "Kostenstelle")`,
+		"Username,Job,,\n,Department,,Title\n,Old,New,\njane,A,B,VP": "row 3 is a third row of titles",
+		"username,Old Department\njane,Sales":                        "no column of values",
+		"username,password,title\njane,Pa\xb3\xeas1,\"x":             "a word that no Western language has",
 	} {
 		wantRefusal(t, []byte(file), cause)
 	}

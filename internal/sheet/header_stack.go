@@ -6,8 +6,8 @@ import (
 	"strings"
 )
 
-// A group of columns under one of these titles is about another person.
-var someoneElse = regexp.MustCompile(`manager|supervisor|reportsto|assistant|approver|sponsor|emergency|vorgesetzt|responsable|jefe`) //nolint:misspell // French and Spanish
+// A group of columns under one of these titles is about another person, or the user's home.
+var someoneElse = regexp.MustCompile(`^home(address)?$|^privat$|manager|supervisor|reportsto|assistant|approver|sponsor|emergency|vorgesetzt|responsable|jefe`) //nolint:misspell // French and Spanish
 
 var filler = regexp.MustCompile(`(?i) (values?|data|details|Werte?|Daten|valeurs?|valor(es)?)$`)
 
@@ -16,13 +16,16 @@ func withoutFiller(title string) string { return filler.ReplaceAllString(title, 
 
 // isContinuedBy reports whether the row under a header is a second row of titles: labels, or Old and New under a merged title.
 func (h header) isContinuedBy(next header) bool {
-	hasOld := next.count(func(c column) bool { return isOneOf(oldWords, withoutFiller(c.title)) }) > 0
-	hasNew := next.count(func(c column) bool { return isOneOf(newWords, withoutFiller(c.title)) }) > 0
+	hasOld, hasNew := next.hasOneOf(oldWords), next.hasOneOf(newWords)
 	namesSomeone := next.count(func(c column) bool { return h.at(c.index).role.identifies() && c.title != "" && !c.role.identifies() }) > 0
 	fillsGap := next.count(func(c column) bool { return c.title != "" && h.at(c.index).title == "" }) > 0
 	labelsKey := next.count(func(c column) bool { return h.at(c.index).role.identifies() && c.role.identifies() }) > 0
 	isLabels := next.isUsable() || labelsKey && next.recognised() > 1
 	return isLabels || hasOld && hasNew || !namesSomeone && (hasOld || hasNew || fillsGap)
+}
+
+func (h header) hasOneOf(words []string) bool {
+	return h.count(func(c column) bool { return isOneOf(words, withoutFiller(c.title)) }) > 0
 }
 
 // mayGroup reports whether a row above the header may hold titles for groups of its columns, and is not the report's name.
