@@ -46,6 +46,8 @@ var (
 	newWords = strings.Fields("new to after proposed updated revised corrected future now neu neue neuer neues nachher nouveau nouvel nouvelle apres nuevo nueva despues")
 	oldWords = strings.Fields("old from before current previous prior former existing original was alt alte alter altes bisher bisherige bisheriger aktuell aktuelle " +
 		"vorher ancien ancienne actuel actuelle avant anterior actual antes")
+	// "Target department" is the wanted one, but "Target email" only says whose it is.
+	newValueWords = strings.Fields("target desired requested ziel cible")
 	// "Title updated" holds a date or a yes.
 	onlyBefore = strings.Fields("updated revised corrected")
 )
@@ -81,6 +83,9 @@ func meaningOf(title string) meaning {
 		return m
 	}
 	if m, known := qualifiedBy(newWords, key); known {
+		return m.asNew()
+	}
+	if m, known := qualifiedBy(newValueWords, key); known && m.role == fieldValue {
 		return m.asNew()
 	}
 	if m, known := qualifiedBy(oldWords, key); known {
