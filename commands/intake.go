@@ -87,7 +87,7 @@ func (h *Handler) recogniseCommand(event *record.Event, e podapi.Event) bool {
 	// What will not run is not kept: a reply or forward quotes other chat.
 	// The text of a near miss of one of our commands is kept, so that the reply can show it corrected.
 	meant := h.commands.meant(command.Name)
-	if event.PrivateKey || command.Derived != "" || meant == nil {
+	if event.PrivateKey || command.Derived != "" || meant == nil || verbNamed(command.Name).secret {
 		h.recogniseStrayCodes(event, typed.Text)
 		return true
 	}

@@ -39,6 +39,10 @@ func (h *Handler) recogniseTalk(event *record.Event, e podapi.Event, typed messa
 		if topic := h.commands.meant(firstWord(in.Rest.Text)); topic != nil {
 			event.Command.Text = topic.name
 		}
+	case verbNamed(in.Name).secret:
+		if addressed {
+			event.Command.Name = in.Name
+		}
 	case c != nil && readsAsCommand(in, c, addressed):
 		event.Command.Name, in.Rest.Table = in.Name, nil
 		setRest(event.Command, in.Rest)

@@ -14,6 +14,8 @@ type verb struct {
 	why string
 	// ours is set for words that no other bot in a room is likely to answer to.
 	ours bool
+	// secret is set where what follows the verb is likely to be a password, and so must not be kept or shown.
+	secret bool
 }
 
 var verbs = []verb{
@@ -28,7 +30,8 @@ var verbs = []verb{
 	{spellings: "unblock resume", command: "unsuspend-user"},
 	{spellings: "leaver terminate offboard-user", command: "offboard"},
 	{spellings: "logout log-out logoff kick", command: "sign-out"},
-	{spellings: "password forgot-password", command: "reset-password"},
+	{spellings: "forgot-password resetpw reset-pwd pw-reset password-reset", command: "reset-password", ours: true},
+	{spellings: "password passwd pwd", command: "reset-password", secret: true},
 	{spellings: "grant assign-role grant-role", command: "add-role"},
 	{spellings: "rotate rotate-key", command: "save-key"},
 	{spellings: "import upload", command: "bulk-update"},
@@ -41,7 +44,7 @@ var verbs = []verb{
 		why: "Symphony cannot delete an account. /offboard disables a leaver's, and takes its roles and sessions"},
 	{spellings: "unlock unlock-user unlock-account", command: "reset-password", ours: true,
 		why: "Symphony's API cannot unlock an account. The lock after three failed sign-ins ends by itself after 30 minutes, and a password reset lifts it. For a suspension, use /unsuspend-user"},
-	{spellings: "set-password change-password", command: "reset-password", ours: true,
+	{spellings: "set-password change-password new-password update-password", command: "reset-password", ours: true, secret: true,
 		why: "Symphony's API cannot set a password, and I never see one. /reset-password has the pod mail a link"},
 	{spellings: "reset-2fa reset-mfa 2fa-reset mfa-reset reset-two-factor mfa 2fa", ours: true,
 		why: "Symphony's API cannot reset a second factor: an administrator does that in the Admin Portal. If only the phone number is new, /update-user WHO 2fa=NUMBER changes it"},
