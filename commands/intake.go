@@ -72,6 +72,7 @@ func (h *Handler) recogniseCommand(event *record.Event, e podapi.Event) bool {
 	if !ok {
 		return h.recogniseStrayCodes(event, typed.Text) || h.recogniseTalk(event, e, typed)
 	}
+	in = h.commands.joinName(in)
 	command := &record.Command{Name: text.Truncate(in.Name, maxNameLength), Addressed: in.Addressed, Derived: e.Message.Derived}
 	if e.StreamType != "" && !h.commands.concerns(command, e.StreamType) {
 		return h.recogniseStrayCodes(event, typed.Text)

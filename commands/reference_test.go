@@ -125,7 +125,8 @@ Permissions are granted by the policy: see [configuration.md](configuration.md).
 - Commands work one-to-one and in internal rooms, or only those in ´rooms.commands´ if that is set. They never work
   where outsiders can join, nor for a disabled, suspended or external sender.
 - An unknown command is answered only one-to-one, after a mention of the bot, or if it is a near miss of one above.
-  Everyday verbs, such as ´/deactivate´ and ´/unlock´, lead to the command that does the job.
+  Everyday verbs, such as ´/deactivate´ and ´/unlock´, lead to the command that does the job, as does a name in two words (´/update user´).
+  What follows ´/set-password´ or ´/password´ is not kept.
 - Anything else that a person says one-to-one, or with a mention of the bot, gets a short answer and is not stored. ´help´ there is
   ´/help´. A command without its slash comes back to paste, in a room too. Another bot gets none of these answers.
 - Asking again for a Change of yours that still waits shows the first again. If that only lacked a one-time code, a right ´code=´ releases it.

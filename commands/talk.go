@@ -6,6 +6,7 @@ import (
 	"errors"
 	"slices"
 	"strings"
+	"unicode"
 
 	"symadmin/internal/chat/grammar"
 	"symadmin/internal/chat/messageml"
@@ -29,6 +30,7 @@ func (h *Handler) recogniseTalk(event *record.Event, e podapi.Event, typed messa
 	}
 	event.Command = &record.Command{Talk: true}
 	in, hasWord := grammar.DetectSlashless(typed, bot)
+	in = h.commands.joinName(in)
 	in.Rest.Text, _ = grammar.CutCode(text.Truncate(in.Rest.Text, grammar.MaxLength+1))
 	switch c := h.commands.meant(in.Name); {
 	case holdsPrivateKey([]string{typed.Text}):
@@ -36,7 +38,7 @@ func (h *Handler) recogniseTalk(event *record.Event, e podapi.Event, typed messa
 	case !fresh || !hasWord:
 	case c == helpCommand && addressed:
 		event.Command.Name = c.name
-		if topic := h.commands.meant(firstWord(in.Rest.Text)); topic != nil {
+		if topic := h.commands.meant(firstWord(in.Rest.Text)); topic != nil && firstWord(in.Rest.Text) != "me" {
 			event.Command.Text = topic.name
 		}
 	case verbNamed(in.Name).secret:
@@ -52,10 +54,12 @@ func (h *Handler) recogniseTalk(event *record.Event, e podapi.Event, typed messa
 }
 
 // prose are words that show a sentence about a command, where a user or a role would stand.
-var prose = strings.Fields("a again an and are broken can command did does doesn't failed for has is it my not or should that the this to was will works you")
+var prose = strings.Fields("a again an and are broken can command did does doesn't failed for has is it my not now or please should thanks that the this to too was will works you")
 
 // readsAsCommand tells `update-user jane title=VP` from a sentence that starts with the same word.
 func readsAsCommand(in grammar.Invocation, c *command, addressed bool) bool {
+	exact := text.Key(in.Name) == text.Key(c.name)
+	in.Name = c.name
 	corrected, _ := grammar.Detect(messageml.Typed{Text: grammar.Correct(in, c.spec)}, 0)
 	args, problem := grammar.Parse(corrected, c.spec)
 	if corrected.Name == "" || problem != nil || password.MatchString(in.Rest.Text) {
@@ -66,13 +70,22 @@ func readsAsCommand(in grammar.Invocation, c *command, addressed bool) bool {
 	}
 	_, isRef := parseRef(joinWords(args.Words))
 	unmistakable := len(args.Pairs) > 0 || args.Reason != "" || isRef && c.decides
+	twoWords := exact && strings.Contains(c.name, "-")
 	switch {
-	case addressed:
+	case !addressed:
+		return exact && unmistakable || twoWords && startsWithName(args.Words, c)
+	case twoWords:
 		return unmistakable || len(args.Words) <= fewWords
-	case in.Name != c.name:
-		return false
 	}
-	return unmistakable || strings.Contains(c.name, "-") && len(args.Words) > 0 && len(args.Words) <= fewWords
+	return unmistakable || len(args.Words) == 0 || startsWithName(args.Words, c)
+}
+
+// startsWithName reports whether c takes a user and the words could be one, and perhaps a role. A sentence goes on in plain lower case.
+func startsWithName(words []grammar.Word, c *command) bool {
+	takesUser := strings.Contains(c.args, "WHO") && c != createCommand || c == findCommand
+	return takesUser && len(words) > 0 && len(words) <= fewWords && !slices.ContainsFunc(words[1:], func(w grammar.Word) bool {
+		return !w.Mention && !strings.ContainsFunc(w.Text, func(r rune) bool { return !unicode.IsLower(r) })
+	})
 }
 
 // answerTalk answers a person who may use the bot here. Another bot gets nothing, since it might answer in turn.

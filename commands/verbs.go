@@ -3,6 +3,7 @@ package commands
 import (
 	"strings"
 
+	"symadmin/internal/chat/grammar"
 	"symadmin/internal/text"
 )
 
@@ -48,6 +49,16 @@ var verbs = []verb{
 		why: "Symphony's API cannot set a password, and I never see one. /reset-password has the pod mail a link"},
 	{spellings: "reset-2fa reset-mfa 2fa-reset mfa-reset reset-two-factor mfa 2fa", ours: true,
 		why: "Symphony's API cannot reset a second factor: an administrator does that in the Admin Portal. If only the phone number is new, /update-user WHO 2fa=NUMBER changes it"},
+}
+
+// joinName takes the next word into a name that was typed in two, as in "/update user". That is no command's name, so it will not run.
+func (c catalogue) joinName(in grammar.Invocation) grammar.Invocation {
+	second, rest, _ := strings.Cut(strings.TrimSpace(in.Rest.Text), " ")
+	second = strings.ToLower(second)
+	if joined := in.Name + "-" + second; c.find(in.Name) == nil && text.Key(second) == second && second != "" && (c.find(joined) != nil || verbNamed(joined).spellings != "") {
+		in.Name, in.Rest.Text = in.Name+" "+second, rest
+	}
+	return in
 }
 
 // verbNamed returns the zero verb for a word that is none.
