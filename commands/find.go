@@ -2,6 +2,7 @@ package commands
 
 import (
 	"context"
+	"slices"
 	"strconv"
 	"strings"
 
@@ -76,10 +77,10 @@ func (r *request) findFiltered(ctx context.Context, query string) error {
 }
 
 func (r *request) showMatches(ctx context.Context, matches []*podapi.Account, more bool, howToGetMore string) error {
-	rows := make([][]ml.Node, len(matches))
+	items := make([]ml.Node, len(matches))
 	for i, a := range matches {
-		rows[i] = ml.Cells(record.PersonOf(a).Name, profile.Read(a, profile.Username), profile.Read(a, profile.Email),
-			profile.Read(a, "title"), profile.Read(a, "department"), reply.Status(a))
+		facts := slices.DeleteFunc([]string{profile.Read(a, "title"), profile.Read(a, "department"), reply.Status(a)}, func(fact string) bool { return fact == "" })
+		items[i] = ml.Lines(ml.Group(ml.Bold(record.PersonOf(a).String()), ml.Text(" "+profile.Read(a, profile.Email))), ml.Text(strings.Join(facts, " · ")))
 	}
 	var footer ml.Node
 	if more {
@@ -87,5 +88,5 @@ func (r *request) showMatches(ctx context.Context, matches []*podapi.Account, mo
 	}
 	return r.answer(ctx, reply.New("The agent would not take the list of matches. Try a narrower search.",
 		ml.P(ml.Bold(text.Count(len(matches), "user")), ml.Text(" found")),
-		ml.Table([]string{"Name", "Username", "Email address", "Title", "Department", "Status"}, rows...), footer))
+		ml.Bullets(items...), footer))
 }

@@ -42,7 +42,7 @@ func (r *request) showHelp(ctx context.Context, topic string) error {
 		var lines []ml.Node
 		for _, c := range t.commands {
 			if r.offers(c) {
-				lines = append(lines, ml.Group(ml.Bold(c.usage()), ml.Break(), ml.Text(c.summary)))
+				lines = append(lines, ml.Lines(ml.Bold(c.usage()), ml.Text(c.summary)))
 			}
 		}
 		if len(lines) > 0 {

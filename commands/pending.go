@@ -39,7 +39,7 @@ func listPending(ctx context.Context, r *request) error {
 	if err != nil {
 		return err
 	}
-	var rows [][]ml.Node
+	var items []ml.Node
 	var footer ml.Node
 	for _, c := range append(open, scheduled...) {
 		concerned, err := r.concernedBy(ctx, c)
@@ -49,22 +49,22 @@ func listPending(ctx context.Context, r *request) error {
 		if !concerned {
 			continue
 		}
-		if len(rows) == maxPendingShown {
+		if len(items) == maxPendingShown {
 			footer = ml.P(ml.Text("More are waiting. They show here once these are decided, or have run."))
 			break
 		}
-		cells, err := r.pendingRow(ctx, c)
+		item, err := r.pendingItem(ctx, c)
 		if err != nil {
 			return err
 		}
-		rows = append(rows, cells)
+		items = append(items, item)
 	}
-	if len(rows) == 0 {
+	if len(items) == 0 {
 		return r.answer(ctx, reply.Say(reply.Note, "Nothing is waiting for you, and nothing of yours is waiting."))
 	}
 	return r.answer(ctx, reply.New("The agent would not take the list. Type /pending and a number to see one Change.",
-		ml.P(ml.Bold(text.Count(len(rows), "Change")), ml.Text(" open")),
-		ml.Table([]string{"Change", "Asked by", "What", "Reason", "Waits for", "To act"}, rows...), footer))
+		ml.P(ml.Bold(text.Count(len(items), "Change")), ml.Text(" open")),
+		ml.Bullets(items...), footer))
 }
 
 // concernedBy reports whether the Change is open, and the caller's own or theirs to approve.
@@ -107,12 +107,12 @@ func (r *request) shownRow(ctx context.Context, c *record.Change) (*record.Row, 
 	return row, nil
 }
 
-func (r *request) pendingRow(ctx context.Context, c *record.Change) ([]ml.Node, error) {
+func (r *request) pendingItem(ctx context.Context, c *record.Change) (ml.Node, error) {
 	what := "/" + c.Command + " on " + text.Count(c.Tally[record.Planned], "user")
 	if !c.Job {
 		row, err := r.shownRow(ctx, c)
 		if err != nil {
-			return nil, err
+			return ml.Node{}, err
 		}
 		if row != nil {
 			what = "/" + c.Command + " " + c.Target.String() + ": " + text.Truncate(r.say.Edits(row.Edits()), 600)
@@ -132,7 +132,12 @@ func (r *request) pendingRow(ctx context.Context, c *record.Change) ([]ml.Node, 
 	case c.Requester.ID == r.caller.ID():
 		action = "/cancel "
 	}
-	return append(ml.Cells(c.Ref(), c.Requester.Handle(), what, text.Truncate(c.Reason, 200), waits), ml.Code(action+c.Ref())), nil
+	var reason ml.Node
+	if c.Reason != "" {
+		reason = ml.Text("Reason: " + text.Truncate(c.Reason, 200))
+	}
+	return ml.Lines(ml.Group(ml.Bold(c.Ref()), ml.Text(" "+c.Requester.Handle()+" "+what)), reason,
+		ml.Group(ml.Text("Waits for "+waits+": "), ml.Code(action+c.Ref()))), nil
 }
 
 func showPending(ctx context.Context, r *request) error {

@@ -123,7 +123,7 @@ func shortcuts(b *tab) {
 
 // nothingOverflows holds if no part of the chat has to be scrolled sideways, nor the page at all.
 const nothingOverflows = `document.documentElement.scrollHeight <= innerHeight &&
-	$$("html, #log, #log .table").every((e) => e.scrollWidth <= e.clientWidth)`
+	$$("html, #log, #log .table").every((e) => !e.checkVisibility() || e.scrollWidth <= e.clientWidth)`
 
 func phone(b *tab) {
 	b.do(chromedp.EmulateViewport(375, 667))
@@ -139,4 +139,20 @@ func phone(b *tab) {
 	b.click("#open-accounts")
 	b.until(`$("#directory .change")?.checkVisibility()`)
 	b.see(".from-bot:first-child", "CHG-1 applied", "edited")
+	b.click("#open-accounts")
+	b.until(nothingOverflows)
+	b.suggest("Act on a key reminder")
+	b.see(".from-bot:last-child", "needs approval")
+	b.until(nothingOverflows)
+	for _, step := range [][2]string{
+		{"/pending", "1 Change open"},
+		{"/find-user department=Sales", "users found"},
+		{"/create-user first=Ana last=Ruiz username=ana email=ana.maria.ruiz@sales.acme.example", "waits for you"},
+		{"/update-user jane email=jane.okafor@sales.acme.example --dry-run", "Dry run"},
+	} {
+		b.click("#text")
+		b.keys(step[0], kb.Enter)
+		b.see(".from-bot:last-child", step[1])
+		b.until(nothingOverflows)
+	}
 }

@@ -1,5 +1,10 @@
 package messageml
 
+import (
+	"strings"
+	"unicode/utf8"
+)
+
 // Narrow is for what must be read whole on a phone. Tables in it become lists,
 // since a list wraps where a table would scroll sideways.
 func Narrow(nodes ...Node) Node { return Node{narrow{container{children: present(nodes)}}} }
@@ -25,13 +30,24 @@ func (t table) asList() Node {
 	return Group(heading, Bullets(items...))
 }
 
-func inOneLine(cells []Node) Node {
-	var line []Node
-	for i, cell := range present(cells) {
-		if i > 0 {
-			line = append(line, Text(" · "))
+func inOneLine(cells []Node) Node { return separated(cells, Text(" · ")) }
+
+// phoneWidth is about how many characters fit across a table on a phone, besides the padding of three cells.
+const phoneWidth = 36
+
+// FitsPhone reports whether a table of these rows needs no scrolling there. No column is narrower than its longest word.
+func FitsPhone(rows [][]Node) bool {
+	widths := map[int]int{}
+	for _, row := range rows {
+		for column, cell := range row {
+			for word := range strings.FieldsSeq(Plain(cell)) {
+				widths[column] = max(widths[column], utf8.RuneCountInString(word))
+			}
 		}
-		line = append(line, cell)
 	}
-	return Group(line...)
+	total := 0
+	for _, width := range widths {
+		total += width
+	}
+	return total <= phoneWidth
 }

@@ -63,6 +63,20 @@ func Table(header []string, rows ...[]Node) Node {
 	return Node{t}
 }
 
+// Lines puts each node that is not zero on a line of its own, as in an item of a list.
+func Lines(nodes ...Node) Node { return separated(nodes, Break()) }
+
+func separated(nodes []Node, separator Node) Node {
+	var joined []Node
+	for i, node := range present(nodes) {
+		if i > 0 {
+			joined = append(joined, separator)
+		}
+		joined = append(joined, node)
+	}
+	return Group(joined...)
+}
+
 // Cells is a table row of plain text.
 func Cells(texts ...string) []Node {
 	cells := make([]Node, len(texts))

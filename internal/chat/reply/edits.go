@@ -63,8 +63,8 @@ func (w Writer) diff(row *record.Row) ml.Node {
 	for _, e := range w.shownEdits(row) {
 		rows = append(rows, []ml.Node{ml.Text(e.label), ml.Text(e.before), ml.Bold(e.after)})
 	}
-	if len(rows) == 0 {
-		return ml.Node{}
+	if len(rows) == 0 || !ml.FitsPhone(rows) {
+		return w.diffAsList(row)
 	}
 	return ml.Table([]string{"Field", "Before", "After"}, rows...)
 }
@@ -74,6 +74,10 @@ func (w Writer) diffToDecide(c *record.Change, row *record.Row) ml.Node {
 	if c.State != record.Approving {
 		return w.diff(row)
 	}
+	return w.diffAsList(row)
+}
+
+func (w Writer) diffAsList(row *record.Row) ml.Node {
 	var items []ml.Node
 	for _, e := range w.shownEdits(row) {
 		items = append(items, ml.Group(ml.Text(e.label+": "+e.before+" → "), ml.Bold(e.after)))

@@ -115,7 +115,11 @@ func (w Writer) sampleTable(c *record.Change, first sample, state record.RowStat
 		}
 		return ml.P(ml.Bold(title+": "), ml.Text(strings.Join(names, ", ")))
 	}
-	return ml.Table([]string{"Row", "User", title}, rows...)
+	table := ml.Table([]string{"Row", "User", title}, rows...)
+	if !ml.FitsPhone(rows) {
+		return ml.Narrow(table)
+	}
+	return table
 }
 
 func (w Writer) plan(c *record.Change, first sample) ml.Node {

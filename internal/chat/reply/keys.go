@@ -133,11 +133,15 @@ func reminderCommand(r record.Reminder) string {
 var digestHeader = []string{"Account", "Fingerprint", "Deadline", "What to type"}
 
 func (w Writer) digestRow(r record.Reminder) []string {
+	return []string{r.Account.Handle(), r.Key.Fingerprint, w.deadlineOf(r), reminderCommand(r)}
+}
+
+func (w Writer) deadlineOf(r record.Reminder) string {
 	slot := "Current key: "
 	if r.Previous {
 		slot = "Previous key: "
 	}
-	return []string{r.Account.Handle(), r.Key.Fingerprint, slot + w.keyDates(&r.Key, r.Previous), reminderCommand(r)}
+	return slot + w.keyDates(&r.Key, r.Previous)
 }
 
 // Digest shows the reminders in the order given. If they are too many for chat, it attaches them all.
@@ -160,7 +164,7 @@ func (w Writer) Digest(ctx context.Context, reminders []record.Reminder) record.
 }
 
 func (w Writer) digest(reminders []record.Reminder) record.Message {
-	var rows [][]ml.Node
+	var items []ml.Node
 	var notes []string
 	note := func(sentence string) {
 		if !strings.Contains(strings.Join(notes, "\n"), sentence) {
@@ -168,7 +172,6 @@ func (w Writer) digest(reminders []record.Reminder) record.Message {
 		}
 	}
 	for _, r := range reminders[:min(len(reminders), maxRemindersListed)] {
-		cells := w.digestRow(r)
 		action := ml.Code(reminderCommand(r))
 		switch {
 		case r.Previous && r.Threshold > 0:
@@ -180,12 +183,12 @@ func (w Writer) digest(reminders []record.Reminder) record.Message {
 		if !r.Previous {
 			note(rotationPolicy)
 		}
-		rows = append(rows, append(ml.Cells(cells[:len(cells)-1]...), action))
+		items = append(items, ml.Lines(ml.Group(ml.Bold(r.Account.Handle()), ml.Text(" "+r.Key.Fingerprint)), ml.Text(w.deadlineOf(r)), action))
 	}
-	if len(reminders) > len(rows) {
-		note(text.Number(len(reminders)-len(rows)) + " more are due: see the attached file, or type /keys")
+	if len(reminders) > len(items) {
+		note(text.Number(len(reminders)-len(items)) + " more are due: see the attached file, or type /keys")
 	}
 	count := text.Count(len(reminders), "key")
 	return New("Key reminder for "+count+": type /keys to see what is due.",
-		Headline("🔑", "Key reminder:", " "+count+" to look at."), ml.Table(digestHeader, rows...), paragraphs(Note, notes))
+		Headline("🔑", "Key reminder:", " "+count+" to look at."), ml.Bullets(items...), paragraphs(Note, notes))
 }
