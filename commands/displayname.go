@@ -45,7 +45,7 @@ func (r *request) displayed(ctx context.Context, names ...string) ([]*podapi.Acc
 
 // targetToShow is onlyTarget for a command that changes nothing, which also takes the one exact match of a display name.
 func (r *request) targetToShow(ctx context.Context) (*podapi.Account, error) {
-	name := strings.TrimLeft(r.phrase(0), "@＠")
+	name := r.nameIn(r.args.Words)
 	if !r.mayNameByDisplay() || slices.ContainsFunc(r.args.Words, func(w grammar.Word) bool { return w.Mention }) {
 		return r.onlyTarget(ctx)
 	}
@@ -137,9 +137,20 @@ func (r *request) namesFrom(at int) (names []string) {
 		return []string{strings.TrimLeft(words[at].Text, "@")}
 	}
 	for end := len(words); end > at+1; end-- {
-		names = append(names, strings.TrimLeft(joinWords(words[at:end]), "@"))
+		names = append(names, r.nameIn(words[at:end]))
 	}
 	return names
+}
+
+// nameIn joins words into a name. It keeps the commas that were typed between them, since many directories say "Doe, Jane".
+func (r *request) nameIn(words []grammar.Word) string {
+	parts := make([]string, len(words))
+	for i, word := range words {
+		if parts[i] = word.Text; i+1 < len(words) && strings.Contains(r.event.Command.Text, word.Text+", "+words[i+1].Text) {
+			parts[i] += ","
+		}
+	}
+	return strings.TrimLeft(strings.Join(parts, " "), "@＠")
 }
 
 // replaceName replaces the first run of these words, with any quotes around it.
