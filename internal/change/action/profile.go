@@ -67,15 +67,20 @@ func staleDisplayName(account *podapi.Account, edits []record.Edit) []string {
 		if e.Field == profile.DisplayName {
 			return nil
 		}
-		if (e.Field == profile.FirstName || e.Field == profile.LastName) && len(e.Before) > 0 && !strings.Contains(shown, e.After.String()) {
-			old := regexp.MustCompile(`(?i)([\s,(])` + regexp.QuoteMeta(e.Before.String()) + `([\s,)])`)
-			renamed = old.ReplaceAllString(renamed, "${1}"+strings.ReplaceAll(e.After.String(), "$", "$$")+"${2}")
+		if (e.Field == profile.FirstName || e.Field == profile.LastName) && len(e.Before) > 0 && len(e.After) > 0 && !wholeName(e.After).MatchString(renamed) {
+			renamed = wholeName(e.Before).ReplaceAllString(renamed, "${1}"+strings.ReplaceAll(e.After.String(), "$", "$$")+"${2}")
 		}
 	}
 	if renamed = strings.TrimSpace(renamed); renamed == strings.TrimSpace(shown) {
 		return nil
 	}
 	return []string{fmt.Sprintf("The display name, which is what colleagues see, is still “%s”. To change it too, set displayName=%q.", shown, renamed)}
+}
+
+// wholeName matches a name and what stands on each side of it. East Asian names have no space between their parts.
+func wholeName(name profile.Value) *regexp.Regexp {
+	const edge = `([\s,()\p{Han}\p{Hiragana}\p{Katakana}\p{Hangul}])`
+	return regexp.MustCompile(`(?i)` + edge + regexp.QuoteMeta(name.String()) + edge)
 }
 
 func attributesOf(a *record.Action) (body podapi.Attributes) {
