@@ -8,7 +8,6 @@ import (
 	"symadmin/internal/record"
 	"symadmin/internal/stepup"
 	"symadmin/internal/store"
-	"symadmin/podapi"
 )
 
 // answerRepeat answers a draft that asks again for what already waits, and reports whether it is one.
@@ -32,6 +31,14 @@ func (g *Gate) answerRepeat(ctx context.Context, d *Draft) (repeated bool, _ err
 		d.note("It keeps its first reason. To give another, /cancel it and ask anew")
 	}
 	first.Notes = d.change.Notes
+	if !first.Job {
+		// The card shows what would be written, and the draft's dates may be a little later.
+		row, err := g.Store.OnlyRow(ctx, first.ID)
+		if err != nil {
+			return true, err
+		}
+		d.rows.first.Actions = row.Actions
+	}
 	card := g.Say.Card(ctx, first, d.rows.each, false).To(d.event.Stream, first.Subject())
 	return true, g.Store.Write(ctx, func(tx *store.Tx) {
 		d.noteForm(tx, first)
@@ -48,28 +55,52 @@ func (g *Gate) findFirst(ctx context.Context, d *Draft) (*record.Change, error) 
 	}
 	for _, first := range open {
 		alike := first.State.Waits() && time.Now().Before(first.Expires) && first.Target.Subject() == c.Target.Subject() && first.Job == c.Job &&
-			first.Due.Equal(c.Due) && first.Undoes == c.Undoes && first.NeedsCode == c.NeedsCode &&
+			sameMoment(first.Due, c.Due, c.Asked.Sub(first.Asked)) && first.Undoes == c.Undoes && first.NeedsCode == c.NeedsCode &&
 			slices.Equal(first.Needs, c.Needs) && slices.Equal(first.SecondPerson, c.SecondPerson)
 		if !alike {
 			continue
 		}
-		if theirs, err := g.planOf(ctx, first, d.account); err != nil || theirs == d.planHash {
+		if theirs, err := g.planOf(ctx, first, d); err != nil || theirs == d.planHash {
 			return first, err
 		}
 	}
 	return nil, nil
 }
 
-// planOf returns the hash of a waiting Change's rows. It is empty if the Change would be void on its one target as that now is.
-func (g *Gate) planOf(ctx context.Context, c *record.Change, target *podapi.Account) (string, error) {
+// lengthsAgreeFor is how soon a command with a length, such as until=2d, must come again to be a repeat.
+const lengthsAgreeFor = 5 * time.Minute
+
+// sameMoment also takes two moments that lie the same length after two commands, which were sent this far apart.
+func sameMoment(first, second time.Time, apart time.Duration) bool {
+	return first.Equal(second) || apart < lengthsAgreeFor && (second.Sub(first)-apart).Abs() <= time.Second
+}
+
+// planOf returns the hash of a waiting Change's rows, to compare with the draft's. It is empty if the Change would be void on its one target as that now is.
+func (g *Gate) planOf(ctx context.Context, c *record.Change, d *Draft) (string, error) {
 	if c.Job {
 		return c.Plan, nil
 	}
 	row, err := g.Store.OnlyRow(ctx, c.ID)
-	if err != nil || g.whyNotSameUser(c, row, target) != "" {
+	if err != nil || g.whyNotSameUser(c, row, d.account) != "" {
 		return "", err
+	}
+	for _, wanted := range d.rows.first.Edits() {
+		if moment, dated := record.InstantOf(wanted.After); dated {
+			alignMoment(row, wanted.Field, moment, d.change.Asked.Sub(c.Asked))
+		}
 	}
 	hash := newPlanHash()
 	err = hash.add(row)
 	return hash.String(), err
+}
+
+// alignMoment has the row set a date field to this moment, if it sets it to the same by sameMoment.
+func alignMoment(row *record.Row, field string, moment time.Time, apart time.Duration) {
+	for _, a := range row.Actions {
+		for i, edit := range a.Edits {
+			if own, dated := record.InstantOf(edit.After); dated && edit.Field == field && sameMoment(own, moment, apart) {
+				a.Edits[i].After = record.Instant(moment)
+			}
+		}
+	}
 }
