@@ -58,6 +58,10 @@ func (g *Gate) writeAndAnswer(ctx context.Context, event *record.Event, w *rowWr
 		account = w.target.Account
 		c.Target = record.PersonOf(account)
 	}
+	// An undo may have reached a target who is out of its requester's reach, and failed to bring them back.
+	if account != nil && c.Undoes != 0 && !w.authority.showsRequester(account) {
+		account = nil
+	}
 	return g.finish(ctx, event, c, row, g.Say.Outcome(c, row, account))
 }
 

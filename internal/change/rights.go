@@ -7,7 +7,9 @@ import (
 	"time"
 
 	"symadmin/internal/directory"
+	"symadmin/internal/policy"
 	"symadmin/internal/record"
+	"symadmin/podapi"
 )
 
 // renewRightsAfter is when one of a job's workers reads the rights again, so that the others need not wait for stale ones.
@@ -28,6 +30,11 @@ func (a *authority) asked() time.Time {
 		}
 	}
 	return asked
+}
+
+// showsRequester reports whether the requester is known to have read on the account. After a restart, a may be nil.
+func (a *authority) showsRequester(account *podapi.Account) bool {
+	return a != nil && a.requester != nil && a.requester.Allows(policy.Read, account)
 }
 
 func (g *Gate) readAuthority(ctx context.Context, c *record.Change) (*authority, error) {
