@@ -1,6 +1,9 @@
 package bot_test
 
 import (
+	"fmt"
+	"io"
+	"net/http"
 	"strings"
 	"testing"
 	"time"
@@ -127,4 +130,30 @@ func TestWithoutUpdatesALatePressHearsWhoDecided(t *testing.T) {
 		expect(t, "rows left", w.rows("outbox")+w.rows("cards"), 0)
 		w.ExpectWrites(0)
 	})
+}
+
+func TestUpdatesThatKeepFailingDoNotSilenceARoom(t *testing.T) {
+	for name, delay := range map[string]time.Duration{"at once": 0, "after a long wait": 50 * time.Second} {
+		failUpdates := func(pod http.Handler) http.Handler {
+			return http.HandlerFunc(func(w http.ResponseWriter, r *http.Request) {
+				if !strings.Contains(r.URL.Path, "/message/") || !strings.HasSuffix(r.URL.Path, "/update") {
+					pod.ServeHTTP(w, r)
+					return
+				}
+				_, _ = io.Copy(io.Discard, r.Body)
+				time.Sleep(delay)
+				w.WriteHeader(http.StatusBadGateway)
+			})
+		}
+		t.Run(name, func(t *testing.T) {
+			bottest.Run(t, bottest.Options{Wrap: failUpdates}, func(_ *testing.T, w *bottest.World) {
+				// More cards lapse than a room has sends under way.
+				for i := range 40 {
+					w.Post(sandbox.Post{From: sandbox.Admin, Stream: sandbox.HelpDeskRoom, Text: fmt.Sprintf("/disable-user bob at=%dh", i+2)})
+				}
+				w.Wait(time.Hour + 5*time.Minute)
+				w.One(w.Post(sandbox.Post{From: sandbox.Admin, Stream: sandbox.HelpDeskRoom, Text: "/whoami"}), sandbox.HelpDeskRoom)
+			})
+		})
+	}
 }

@@ -23,6 +23,8 @@ const (
 	triesWhenForbidden = 2
 	// triesWhenBarred is how often a message is tried in full on a stream that the bot may not write to.
 	triesWhenBarred = 5
+	// updatePatience is how long an update of a card may go on failing while the agent works.
+	updatePatience = 20 * time.Second
 	// triesWhenSingledOut is how often one is tried in full while others get through.
 	triesWhenSingledOut = 8
 	// Sent messages leave the store together at this interval, so that they share a commit.
@@ -41,7 +43,7 @@ type delivery struct {
 // deliver sends one post until it is through or must be dropped, and reports false if the
 // bot stops first. It returns the card that it has posted, if any. The room has admitted the first try.
 func (o *outbox) deliver(ctx context.Context, r *room, post []queued) (*record.PostedCard, bool) {
-	d := delivery{began: time.Now()}
+	d := delivery{began: time.Now(), lastFailure: time.Now()}
 	for {
 		var card *record.PostedCard
 		var err error
@@ -81,8 +83,10 @@ func (o *outbox) planRetry(d *delivery, err error) (pause time.Duration, again b
 		d.singledOut++
 	}
 	// A proxy in front of an agent that is down can say 403 or 404 too.
-	barred := (status == http.StatusForbidden || status == http.StatusNotFound) && d.failures >= triesWhenBarred &&
-		(delivered.After(d.lastFailure) || feedRead.After(d.lastFailure))
+	agentWorks := delivered.After(d.lastFailure) || feedRead.After(d.lastFailure)
+	barred := (status == http.StatusForbidden || status == http.StatusNotFound) && d.failures >= triesWhenBarred && agentWorks
+	// An update must not keep a room's replies waiting, as those that go unanswered would soon do.
+	updateStuck := agentWorks && (d.failures >= triesWhenBarred || time.Since(d.began) > updatePatience)
 	d.lastFailure = time.Now()
 	switch {
 	case podapi.RetryAfterOf(err) > 0:
@@ -91,7 +95,7 @@ func (o *outbox) planRetry(d *delivery, err error) (pause time.Duration, again b
 	case errors.Is(err, errExternalRoom), errors.Is(err, store.ErrNotFound):
 		log.Error("dropped a message that cannot be delivered")
 		return 0, false
-	case d.whole.Replaces != "" && (refusesUpdates(status) || rejects(status) && d.left == bodyPart):
+	case d.whole.Replaces != "" && (updateStuck || refusesUpdates(status) || rejects(status) && d.left == bodyPart):
 		log.Info("a card stays as it was, since the agent would not update it; that takes the entitlement canUpdateMessage")
 		return 0, false
 	case rejects(status) || barred || d.singledOut >= triesWhenSingledOut:
