@@ -94,3 +94,15 @@ func TestOnlyASheetIsAuthorisedRowByRow(t *testing.T) {
 		s.ExpectWrites(1)
 	})
 }
+
+func TestASheetSentAgainIsARepeatUnlessItHasRefusedRows(t *testing.T) {
+	play(t, "", func(s scene) {
+		header, allowed := []string{"username", "title"}, []string{"jane", "VP"}
+		s.Expect(s.pastes(admin, header, allowed), "CHG-1 waits")
+		s.Expect(s.pastes(admin, header, allowed), "CHG-1 waits", "no new request")
+
+		s.Expect(s.pastes(admin, header, allowed, []string{"symadmin", "First"}), "CHG-2 waits")
+		s.Expect(s.pastes(admin, header, allowed, []string{"symadmin", "Second"}), "CHG-3 waits")
+		s.says(admin, "/history symadmin", "First", "Second")
+	})
+}

@@ -28,10 +28,12 @@ const nextSteps = `Wrote %[1]s, the private key %[2]s and the public key %[3]s.
 Next:
   1. In Symphony's Admin Portal, create the service account %[4]s, give it the
      User Provisioning role, and paste in %[3]s as its RSA public key.
+     Let it send files and edit its messages.
   2. Edit the policy and the rooms in %[1]s, and add the bot to those rooms.
      As written, the pod's super administrators may do everything, and nobody else anything.
   3. symadmin check --config %[1]q
-  4. symadmin run --config %[1]q
+  4. symadmin rehearse --config %[1]q --user A_TEST_USER --yes
+  5. symadmin run --config %[1]q
 
 Whoever can read %[2]s can take over any account in the company.
 `

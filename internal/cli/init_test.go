@@ -13,7 +13,7 @@ func TestInitWritesWhatCheckAccepts(t *testing.T) {
 	s := newSite(t, "", nil)
 	s.dir = filepath.Join(s.dir, "etc", "symadmin")
 	args := []string{"init", "--host", "http://127.0.0.1:" + s.port, "--username", sandbox.BotUsername, "--dir", s.dir}
-	symadmin(args...).want(t, 0, "Admin Portal", "User Provisioning…"+s.path("bot.pub.pem"), "symadmin check", "symadmin run")
+	symadmin(args...).want(t, 0, "Admin Portal", "User Provisioning…"+s.path("bot.pub.pem"), "symadmin check", "symadmin rehearse", "symadmin run")
 
 	info, err := os.Stat(s.path("bot.pem"))
 	noError(t, err)
