@@ -121,7 +121,10 @@ func (r *request) withUsernames(ctx context.Context, refusal *record.Refusal) *r
 		}
 		rest.Text, people = replaceName(rest.Text, words, typable(person)), append(people, person.String())
 	}
-	if command := r.written(ctx, r.command, rest); len(people) > 0 && command != "" && rest.Text != r.event.Command.Text {
+	if len(people) == 0 || rest.Text == r.event.Command.Text {
+		return refusal
+	}
+	if command := r.written(ctx, r.command, rest); command != "" {
 		return record.Refuse(record.Mistake, "I change nobody on a display name alone. If you mean %s, use the username", text.List(people, "and")).Suggest(command)
 	}
 	return refusal

@@ -76,13 +76,7 @@ func (r *request) export(ctx context.Context) (*exportFile, error) {
 // cell is empty merely because the pod's user list left its field out.
 func (r *request) planExport(ctx context.Context) (sheet.Export, func(*podapi.Account) directory.Depth, error) {
 	layout := sheet.FullExport()
-	var filtered []*profile.Field
-	for _, filter := range r.args.Pairs {
-		if field := profile.Named(filter.Name); field != nil {
-			filtered = append(filtered, field)
-		}
-	}
-	essential := append(slices.Clone(filtered), profile.Named(profile.Username), profile.Named(profile.Email))
+	essential := append(r.filteredFields(), profile.Named(profile.Username), profile.Named(profile.Email))
 	gaps, err := r.directory.Gaps(ctx, slices.Concat(layout, essential), r.exports)
 	if err != nil {
 		return nil, nil, err

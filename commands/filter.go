@@ -33,6 +33,16 @@ func namesStatuses(list string) bool {
 	return true
 }
 
+// filteredFields lists the profile fields that the command's filters look at.
+func (r *request) filteredFields() (fields []*profile.Field) {
+	for _, filter := range r.args.Pairs {
+		if field := profile.Named(filter.Name); field != nil {
+			fields = append(fields, field)
+		}
+	}
+	return fields
+}
+
 // readFilters checks the command's pairs as filters, and returns them as they would be typed.
 func (r *request) readFilters() (filters []string, _ error) {
 	for _, pair := range r.args.Pairs {

@@ -60,13 +60,7 @@ func (r *request) findFiltered(ctx context.Context, query string) error {
 		return err
 	}
 	defer done()
-	var fields []*profile.Field
-	for _, filter := range r.args.Pairs {
-		if field := profile.Named(filter.Name); field != nil {
-			fields = append(fields, field)
-		}
-	}
-	matches, more, err := r.directory.Filter(background, r.caller, directory.Criteria{Text: query, Fields: fields, Met: r.exports}, maxFiltered)
+	matches, more, err := r.directory.Filter(background, r.caller, directory.Criteria{Text: query, Fields: r.filteredFields(), Met: r.exports}, maxFiltered)
 	if err != nil {
 		return change.Unreadable("the directory", err)
 	}

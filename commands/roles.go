@@ -9,6 +9,7 @@ import (
 	"symadmin/internal/change"
 	"symadmin/internal/change/action"
 	"symadmin/internal/policy"
+	"symadmin/internal/profile"
 	"symadmin/internal/record"
 	"symadmin/internal/text"
 	"symadmin/podapi"
@@ -81,7 +82,7 @@ func withActions(roles []podapi.Role) []podapi.Role {
 	all := slices.Clone(roles)
 	for _, role := range roles {
 		for _, action := range role.OptionalActions {
-			all = append(all, podapi.Role{ID: role.ID + "." + strings.TrimPrefix(action, role.ID+"."), UserTypes: role.UserTypes})
+			all = append(all, podapi.Role{ID: profile.ActionRole(role.ID, action), UserTypes: role.UserTypes})
 		}
 	}
 	return all

@@ -31,8 +31,12 @@ func (h *Handler) recogniseTalk(event *record.Event, e podapi.Event, typed messa
 	event.Command = &record.Command{Talk: true}
 	in, hasWord := grammar.DetectSlashless(typed, bot)
 	in = h.commands.joinName(in)
+	c := h.commands.meant(in.Name)
+	if c == nil && !addressed {
+		return false // Most of a room's talk ends here, before it is searched for keys.
+	}
 	in.Rest.Text, _ = grammar.CutCode(text.Truncate(in.Rest.Text, grammar.MaxLength+1))
-	switch c := h.commands.meant(in.Name); {
+	switch {
 	case holdsPrivateKey([]string{typed.Text}):
 		event.Command.Name, event.PrivateKey = unnamed, true
 	case !fresh || !hasWord:

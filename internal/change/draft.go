@@ -113,8 +113,14 @@ func (d *Draft) Reject(line int, named, problem string) {
 	d.rows.add(&record.Row{Line: line, Target: record.Person{Name: text.Truncate(named, 80)}, State: record.Invalid, Problem: problem})
 }
 
-// Note adds a sentence to the preview.
-func (d *Draft) Note(sentence string) { d.change.Notes = append(d.change.Notes, sentence) }
+// Note adds a sentence to the preview. A draft that is no job must have its row by then.
+func (d *Draft) Note(sentence string) {
+	if d.change.Job {
+		d.change.Notes = append(d.change.Notes, sentence)
+	} else {
+		d.rows.first.Warnings = append(d.rows.first.Warnings, sentence)
+	}
+}
 
 // whyNotAsk refuses a wish before it is planned, so that no answer depends on what the requester may not touch.
 func (d *Draft) whyNotAsk(account *podapi.Account, wish action.Wish) string {

@@ -10,7 +10,7 @@ func (d *Draft) checkReason() error {
 		return nil
 	}
 	if d.header.DryRun {
-		d.note("It would be refused as it stands, because " + why)
+		d.Note("It would be refused as it stands, because " + why)
 		return nil
 	}
 	cure := `Send it again with reason="…" or ticket=…`
@@ -23,13 +23,4 @@ func (d *Draft) checkReason() error {
 		cure = "Type /" + c.Command + " " + c.Target.Handle() + ` reason="…"`
 	}
 	return record.Refuse(record.Mistake, "%s. %s", why, cure).About(c)
-}
-
-// note adds a sentence to the preview of a sealed draft.
-func (d *Draft) note(sentence string) {
-	if d.change.Job {
-		d.change.Notes = append(d.change.Notes, sentence)
-	} else {
-		d.rows.first.Warnings = append(d.rows.first.Warnings, sentence)
-	}
 }

@@ -26,9 +26,9 @@ func (g *Gate) answerRepeat(ctx context.Context, d *Draft) (repeated bool, _ err
 	if first.State == record.Confirming && !first.CodeGiven {
 		first.CodeFault = d.event.Code.Fault()
 	}
-	d.note("You have asked for this already, so this is " + first.Ref() + " again and no new request")
+	d.Note("You have asked for this already, so this is " + first.Ref() + " again and no new request")
 	if d.change.Reason != "" && d.change.Reason != first.Reason {
-		d.note("It keeps its first reason. To give another, /cancel it and ask anew")
+		d.Note("It keeps its first reason. To give another, /cancel it and ask anew")
 	}
 	first.Notes = d.change.Notes
 	if !first.Job {

@@ -50,24 +50,13 @@ func newTOTP(flag *configFlag) *cobra.Command {
 
 func findAccount(ctx context.Context, people *directory.Directory, name string) (*podapi.Account, error) {
 	name = strings.TrimPrefix(strings.TrimSpace(name), "@")
-	id, isID := directory.ParseID(name)
-	missing := fmt.Errorf("nobody in this company has the username, address or id %q: check its spelling", name)
-	if !isID {
-		found, err := people.Find(ctx, []string{name})
-		switch ids := found[strings.ToLower(name)]; {
-		case err != nil:
-			return nil, err
-		case len(ids) == 0:
-			return nil, missing
-		case len(ids) > 1:
-			return nil, fmt.Errorf("%q is the username of one account and the address of another (%d and %d): give the id", name, ids[0], ids[1])
-		default:
-			id = ids[0]
-		}
-	}
-	account, err := people.Account(ctx, id)
-	if errors.Is(err, podapi.ErrNotFound) {
-		return nil, missing
+	account, err := people.AccountNamed(ctx, name)
+	var ambiguous *directory.AmbiguousError
+	switch {
+	case errors.Is(err, directory.ErrNobody):
+		return nil, fmt.Errorf("nobody in this company has the username, address or id %q: check its spelling", name)
+	case errors.As(err, &ambiguous):
+		return nil, fmt.Errorf("%q is the username of one account and the address of another (%d and %d): give the id", name, ambiguous.IDs[0], ambiguous.IDs[1])
 	}
 	return account, err
 }

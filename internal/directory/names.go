@@ -3,6 +3,7 @@ package directory
 import (
 	"cmp"
 	"context"
+	"errors"
 	"fmt"
 	"slices"
 	"strconv"
@@ -24,6 +25,39 @@ func ParseID(name string) (int64, bool) {
 // Find is FindAll on the directory's pod.
 func (d *Directory) Find(ctx context.Context, names []string) (map[string][]int64, error) {
 	return FindAll(ctx, d.pod, names)
+}
+
+// ErrNobody is AccountNamed's answer to a name that no account has.
+var ErrNobody = errors.New("nobody in this company has that username, address or id")
+
+// AmbiguousError is AccountNamed's answer to a name that several accounts have.
+type AmbiguousError struct{ IDs []int64 }
+
+func (*AmbiguousError) Error() string {
+	return "that is the username of one account and the address of another"
+}
+
+// AccountNamed reads the one account with this username, address or id.
+func (d *Directory) AccountNamed(ctx context.Context, name string) (*podapi.Account, error) {
+	id, isID := ParseID(name)
+	if !isID {
+		found, err := d.Find(ctx, []string{name})
+		switch ids := found[strings.ToLower(name)]; {
+		case err != nil:
+			return nil, err
+		case len(ids) == 0:
+			return nil, ErrNobody
+		case len(ids) > 1:
+			return nil, &AmbiguousError{IDs: ids}
+		default:
+			id = ids[0]
+		}
+	}
+	account, err := d.Account(ctx, id)
+	if errors.Is(err, podapi.ErrNotFound) {
+		return nil, ErrNobody
+	}
+	return account, err
 }
 
 // FindAll maps each name, in lower case, to the accounts whose username or address it is.

@@ -10,6 +10,11 @@ import (
 // Individual is the role that every person has, and that gives no power over others.
 const Individual = "INDIVIDUAL"
 
+// ActionRole is the id by which a role's optional action is granted. The pod may list the action with or without its role.
+func ActionRole(role, action string) string {
+	return role + "." + strings.TrimPrefix(action, role+".")
+}
+
 // Read returns one field of an account as text.
 func Read(account *podapi.Account, field string) string {
 	return Named(field).Get(&account.Attributes).String()

@@ -43,6 +43,9 @@ type Tally map[RowState]int
 // Written counts the rows that changed their target.
 func (t Tally) Written() int { return t[Applied] + t[Partial] }
 
+// AllAsAsked reports whether every row was applied or needed no change.
+func (t Tally) AllAsAsked() bool { return t[Applied]+t[Unchanged] == t.Total() }
+
 // Total counts every row.
 func (t Tally) Total() int {
 	total := 0

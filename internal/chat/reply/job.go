@@ -183,7 +183,7 @@ func (w Writer) Summary(ctx context.Context, c *record.Change, rows record.Rows)
 
 func (w Writer) summary(c *record.Change, first sample) record.Message {
 	sign, verdict := Good, c.Ref()+" finished"
-	if c.Tally[record.Applied]+c.Tally[record.Unchanged] < c.Tally.Total() {
+	if !c.Tally.AllAsAsked() {
 		sign = Warning
 	}
 	if c.State == record.Cancelled {

@@ -46,7 +46,7 @@ func standing(c *record.Change) (sign, verdict string) {
 		return Barred, string(c.State)
 	}
 	sign, verdict = Warning, c.Outcome()
-	if c.Tally[record.Applied]+c.Tally[record.Unchanged] == c.Tally.Total() {
+	if c.Tally.AllAsAsked() {
 		sign = Good
 	}
 	if c.Job {

@@ -38,13 +38,13 @@ func (c *checker) checkLookups(ctx context.Context) {
 	}
 }
 
-// blockedWithoutRole is blocked for a check that also needs the User Provisioning role.
-func (c *checker) blockedWithoutRole(subject string) bool {
+// blockedWithoutRole is blocked for a check that also needs the User Provisioning role. what names the step that does.
+func (c *checker) blockedWithoutRole(subject, what string) bool {
 	if c.blocked(subject) {
 		return true
 	}
 	if !c.provisioner {
-		c.skip(subject, "that needs the User Provisioning role")
+		c.skip(subject, what+" needs the User Provisioning role")
 	}
 	return !c.provisioner
 }
@@ -52,7 +52,7 @@ func (c *checker) blockedWithoutRole(subject string) bool {
 // checkMessaging goes by the bot's entitlements, since the only other proof would be a message.
 func (c *checker) checkMessaging(ctx context.Context) {
 	const subject, files, updates = "the bot's entitlements", "sending files", "updating messages"
-	if c.blockedWithoutRole(subject) {
+	if c.blockedWithoutRole(subject, "that") {
 		return
 	}
 	var held map[string]bool
@@ -85,7 +85,7 @@ func (c *checker) checkMessaging(ctx context.Context) {
 // listRooms spares the operator a hunt for the ids that the config takes.
 func (c *checker) listRooms(ctx context.Context) {
 	const subject = "the bot's rooms"
-	if c.blockedWithoutRole(subject) {
+	if c.blockedWithoutRole(subject, "that") {
 		return
 	}
 	var rooms []podapi.UserRoom

@@ -23,11 +23,7 @@ const reviewTimeout = 2 * time.Minute
 // reviewPolicy holds the policy against the company's accounts, and warns of rules that cannot do what they say.
 func (c *checker) reviewPolicy(ctx context.Context) {
 	const subject = "policy against the directory"
-	if c.blocked(subject) {
-		return
-	}
-	if !c.provisioner {
-		c.skip(subject, "listing users needs the User Provisioning role")
+	if c.blockedWithoutRole(subject, "listing users") {
 		return
 	}
 	ctx, cancel := context.WithTimeout(ctx, reviewTimeout)

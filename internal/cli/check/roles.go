@@ -9,6 +9,7 @@ import (
 
 	"symadmin/internal/keys/rsakey"
 	"symadmin/internal/policy"
+	"symadmin/internal/profile"
 	"symadmin/internal/text"
 	"symadmin/podapi"
 )
@@ -47,13 +48,7 @@ func (c *checker) checkProvisioning(ctx context.Context) {
 
 // checkOwnKey warns of a login that works only until the bot's previous key expires.
 func (c *checker) checkOwnKey(account *podapi.Account) {
-	is := func(key *podapi.Key) bool {
-		if key == nil {
-			return false
-		}
-		public, err := rsakey.ParsePublic([]byte(key.Key))
-		return err == nil && public.Fingerprint == c.fingerprint
-	}
+	is := func(key *podapi.Key) bool { return key != nil && rsakey.Fingerprint(key.Key) == c.fingerprint }
 	if previous := account.Attributes.PreviousKey; is(previous) && !is(account.Attributes.CurrentKey) {
 		c.say(Warn, "key", "the bot runs on its own previous key, which expires on %s: point bot.privateKey at the current one, and restart",
 			text.Moment(previous.ExpirationDate.Time(), c.cfg.Zone))
@@ -64,11 +59,7 @@ func (c *checker) checkOwnKey(account *podapi.Account) {
 func (c *checker) checkRoles(ctx context.Context) {
 	const subject = "roles in the policy"
 	named := rolesNamed(&c.cfg.Policy)
-	if len(named) == 0 || c.blocked(subject) {
-		return
-	}
-	if !c.provisioner {
-		c.skip(subject, "listing roles needs the User Provisioning role")
+	if len(named) == 0 || c.blockedWithoutRole(subject, "listing roles") {
 		return
 	}
 	var roles []podapi.Role
@@ -83,7 +74,7 @@ func (c *checker) checkRoles(ctx context.Context) {
 	for _, role := range roles {
 		listed = append(listed, role.ID)
 		for _, action := range role.OptionalActions {
-			listed = append(listed, role.ID+"."+strings.TrimPrefix(action, role.ID+"."))
+			listed = append(listed, profile.ActionRole(role.ID, action))
 		}
 	}
 	for _, id := range named {

@@ -95,11 +95,7 @@ func (s *subject) reverseOf(a *record.Action) []record.Action {
 		revocations, _ := plan(&withKeys, action.RevokeKey(action.Both)) // It has both keys, so this cannot fail.
 		return revocations
 	}
-	back := record.Action{Kind: a.Kind}
-	for _, e := range a.Edits {
-		back.Edits = append(back.Edits, record.Edit{Field: e.Field, Before: e.After, After: e.Before})
-	}
-	return []record.Action{back}
+	return []record.Action{{Kind: a.Kind, Edits: action.Reversed(a.Edits)}}
 }
 
 // repairs plans the writes that take the account from how it was last read to how it was saved.

@@ -32,36 +32,22 @@ type subject struct {
 
 // admit finds and saves an account, unless object has a reason not to use it.
 func (r *Rehearsal) admit(ctx context.Context, name string, object func(context.Context, *podapi.Account) error) (*subject, error) {
-	name = strings.TrimPrefix(text.Line(name), "@")
-	id, isID := directory.ParseID(name)
-	if !isID {
-		found, err := r.People.Find(ctx, []string{name})
-		switch ids := found[strings.ToLower(name)]; {
-		case err != nil:
-			return nil, unreadable(err)
-		case len(ids) == 0:
-			return nil, errNobody
-		case len(ids) > 1:
-			return nil, errors.New("that is the username of one account and the address of another: give the id instead")
-		default:
-			id = ids[0]
-		}
-	}
-	account, err := r.People.Account(ctx, id)
+	account, err := r.People.AccountNamed(ctx, strings.TrimPrefix(text.Line(name), "@"))
+	var ambiguous *directory.AmbiguousError
 	switch {
-	case errors.Is(err, podapi.ErrNotFound):
-		return nil, errNobody
+	case errors.Is(err, directory.ErrNobody):
+		return nil, err
+	case errors.As(err, &ambiguous):
+		return nil, fmt.Errorf("%w: give the id instead", err)
 	case err != nil:
 		return nil, unreadable(err)
-	case id == r.People.Bot():
+	case account.System.ID == r.People.Bot():
 		return nil, errors.New("that is the bot's own account, which is protected: name a test account")
 	case account.System.Status != podapi.StatusEnabled:
 		return nil, errors.New("the account is disabled: name a test account that is enabled")
 	}
-	return &subject{id: id, saved: account, now: account}, object(ctx, account)
+	return &subject{id: account.System.ID, saved: account, now: account}, object(ctx, account)
 }
-
-var errNobody = errors.New("nobody in this company has that username, address or id")
 
 func unreadable(err error) error {
 	return fmt.Errorf("reading the account failed with %s: run `symadmin check`", describe(err))
