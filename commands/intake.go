@@ -12,6 +12,7 @@ import (
 	"symadmin/internal/chat/grammar"
 	"symadmin/internal/chat/messageml"
 	"symadmin/internal/chat/reply"
+	"symadmin/internal/clock"
 	"symadmin/internal/keys/rsakey"
 	"symadmin/internal/record"
 	"symadmin/internal/sheet"
@@ -30,8 +31,6 @@ const (
 	maxKeptText    = 250_000
 	maxFormValues  = 200
 	maxAttachments = 25
-	// maxClockSkew is more than a login allows between the pod's clock and ours.
-	maxClockSkew = 5 * time.Minute
 )
 
 // No command takes a password, but people try. The rest of its line is dropped.
@@ -48,7 +47,7 @@ func (h *Handler) Recognise(e podapi.Event) *record.Event {
 		Stream: e.StreamID, External: e.External, MessageID: e.MessageID,
 	}
 	// A command dated in the future would overtake every other on its fields until then.
-	if event.Sent.IsZero() || time.Until(event.Sent) > maxClockSkew {
+	if event.Sent.IsZero() || time.Until(event.Sent) > clock.MaxSkew {
 		event.Sent = time.Now().Truncate(time.Millisecond)
 	}
 	identity := e.MessageID

@@ -1,4 +1,4 @@
-// Package clock pauses without outliving a context.
+// Package clock pauses without outliving a context, and bounds how far the pod's time may be from ours.
 package clock
 
 import (

@@ -9,6 +9,7 @@ import (
 	"strings"
 	"time"
 
+	"symadmin/internal/clock"
 	"symadmin/internal/policy"
 	"symadmin/internal/profile"
 	"symadmin/internal/record"
@@ -20,8 +21,6 @@ const (
 	createKind = "create"
 	// withSSO and withoutSSO are the Input of a creation, where the pod says how people sign in.
 	withSSO, withoutSSO = "sso", "password"
-	// maxClockSkew is more than a login allows between the pod's clock and ours.
-	maxClockSkew = 5 * time.Minute
 )
 
 // createUser makes an account. Its edits are the fields of a profile, none of which held anything before.
@@ -146,7 +145,7 @@ func (createUser) Load(ctx context.Context, pod *podapi.Client, target *Snapshot
 	system := account.System
 	differs := func(field string) bool { return !text.SameInAnyCase(profile.Read(&account, field), wanted(a, field)) }
 	if err == nil && !slices.ContainsFunc([]string{profile.Username, profile.Email, profile.DisplayName}, differs) &&
-		cmp.Or(system.CreatedBy, self.ID) == self.ID && (system.CreatedDate == 0 || system.CreatedDate.Time().After(a.Sent.Add(-maxClockSkew))) {
+		cmp.Or(system.CreatedBy, self.ID) == self.ID && (system.CreatedDate == 0 || system.CreatedDate.Time().After(a.Sent.Add(-clock.MaxSkew))) {
 		target.Account, target.Obstacle = &account, ""
 	}
 	return err

@@ -40,10 +40,11 @@ func AddRole(role podapi.Role, term record.Term) Wish {
 // RemoveRole wishes for an account to lose a role.
 func RemoveRole(role podapi.Role) Wish {
 	return Wish{Needs: []policy.Permission{policy.Role(role.ID)}, Plan: func(account *podapi.Account, row *record.Row) error {
-		if !row.Add(roleAction(account, role.ID, nil)) {
+		take := roleAction(account, role.ID, nil)
+		if !row.Add(take) {
 			row.Problem = "does not have the role " + role.ID
 		}
-		row.Warnings = append(row.Warnings, GoesWith(account, new(roleAction(account, role.ID, nil)))...)
+		row.Warnings = append(row.Warnings, GoesWith(account, &take)...)
 		return nil
 	}}
 }
