@@ -1,6 +1,7 @@
 package change
 
 import (
+	"cmp"
 	"context"
 
 	"go.uber.org/zap"
@@ -9,6 +10,7 @@ import (
 	"symadmin/internal/directory"
 	"symadmin/internal/policy"
 	"symadmin/internal/record"
+	"symadmin/internal/stepup"
 	"symadmin/internal/store"
 	"symadmin/internal/text"
 )
@@ -28,6 +30,9 @@ func (g *Gate) SetFreeze(ctx context.Context, event *record.Event, caller *direc
 			return nil
 		case !active && event.Sent.Before(freeze.Latest):
 			return record.Refuse(record.Late, "a newer /freeze came first, so writes stay frozen. Send /unfreeze again if it is still wanted")
+		case !active && caller.Policy().UnfreezeNeedsCode() && event.Code != stepup.Accepted:
+			why := cmp.Or(event.Code.Fault(), "lifting a freeze takes the six-digit code from your authenticator app")
+			return record.Refuse(record.Mistake, "writes stay frozen, because %s", why).Suggest("/unfreeze code=…")
 		case !active:
 			freeze.Active, outcome = false, record.OutcomeUnfrozen
 		case !freeze.Active:

@@ -42,6 +42,9 @@ func (s StepUp) GenerationOf(person int64, pins Pins) int {
 // NeedsCode reports whether a change under these permissions takes a one-time code.
 func (p *Policy) NeedsCode(needs ...Permission) bool { return len(matching(p.StepUp.For, needs)) > 0 }
 
+// UnfreezeNeedsCode reports whether lifting a freeze takes a one-time code. That is no Change, so a wildcard does not imply it.
+func (p *Policy) UnfreezeNeedsCode() bool { return slices.Contains(p.StepUp.For, Freeze) }
+
 // NeedsReason reports whether a change under these permissions takes a reason.
 func (p *Policy) NeedsReason(needs ...Permission) bool {
 	return len(matching(p.RequireReason, needs)) > 0
