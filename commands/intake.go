@@ -4,7 +4,6 @@ import (
 	"crypto/sha256"
 	"encoding/hex"
 	"fmt"
-	"regexp"
 	"slices"
 	"strings"
 	"time"
@@ -32,9 +31,6 @@ const (
 	maxFormValues  = 200
 	maxAttachments = 25
 )
-
-// No command takes a password, but people try. The rest of its line is dropped.
-var password = regexp.MustCompile(`(?i)((?:^|\s)[\w-]*(?:password|passwd|pwd)\s*[=:＝])[^\n]*`)
 
 // Recognise returns what the inbox should keep of a datafeed event, or nil if
 // it is no command, no press of one of the bot's buttons, and not said to the bot.
@@ -96,9 +92,7 @@ func (h *Handler) recogniseCommand(event *record.Event, e podapi.Event) bool {
 	if h.recogniseCodes(event, code, command.Name+" "+strings.Join(pieces[1:], "\n")+"\n"+in.Rest.Text); len(event.StrayCodes) > 0 {
 		return true
 	}
-	if holdsPassword(in, meant.syntax()) {
-		in.Rest.Text = password.ReplaceAllString(in.Rest.Text, "${1}removed")
-	}
+	in.Rest.Text = withoutPasswords(in, meant)
 	event.Passwords = sheet.DropPasswords(in.Rest.Table)
 	if holdsPasswordRows(in, meant.syntax()) {
 		in.Rest, event.Passwords = messageml.Typed{}, true
@@ -117,26 +111,6 @@ func (h *Handler) recogniseCommand(event *record.Event, e podapi.Event) bool {
 func (c catalogue) concerns(command *record.Command, streamType string) bool {
 	return command.Addressed || streamType == oneToOne || c.nearest(command.Name) != nil || verbNamed(command.Name).ours
 }
-
-// holdsPassword tells a password from talk of one in a well-formed reason or value, which must stay as typed.
-func holdsPassword(in grammar.Invocation, spec grammar.Spec) bool {
-	if !password.MatchString(in.Rest.Text) {
-		return false
-	}
-	args, problem := grammar.Parse(in, spec)
-	return problem != nil || password.MatchString(joinWords(args.Words)+" "+args.Raw)
-}
-
-// holdsPasswordRows tells rows that came as plain text from a well-formed reason or value that talks of passwords.
-func holdsPasswordRows(in grammar.Invocation, spec grammar.Spec) bool {
-	if !sheet.HasPasswordColumn(in.Rest.Text) {
-		return false
-	}
-	args, problem := grammar.Parse(in, spec)
-	return problem != nil || sheet.IsPasswordTitle(joinWords(args.Words)+args.Raw)
-}
-
-const exposedPasswords = "The sheet has a password column. I use and keep none of it, but it is now in the chat's history, so treat those passwords as exposed and have them changed"
 
 func (h *Handler) recognisePress(event *record.Event, form *podapi.FormAction) bool {
 	if buttons[form.Action] == nil {

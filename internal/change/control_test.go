@@ -197,6 +197,8 @@ func TestPastedPasswordsReachNoStore(t *testing.T) {
 		for _, title := range []string{"Temporary pass", "Initial password (must be changed at the first login)"} {
 			s.Expect(s.pastes(admin, []string{"username", title, "title"}, []string{"jane", "hunter2secret", "VP"}), "exposed")
 		}
+		s.says(admin, "/reset-password jane hunter2secret", "takes one user")
+		s.says(admin, "/reset-password Jane Doe", "/reset-password jane")
 		s.says(admin, "/update-user jane reason=\"email and password lost\"\ntitle=VP", "applied")
 		s.hides(s.pastes(admin, []string{"username", "title"}, []string{"jane", "Password Administrator"}), "exposed")
 		for _, suffix := range []string{"", "-wal"} {
