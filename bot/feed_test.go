@@ -17,12 +17,13 @@ import (
 func TestFeedBacksOffAsConfiguredAndNeverGivesUp(t *testing.T) {
 	config := "datafeed: {retry: {maxAttempts: 2, initialIntervalMillis: 2000, multiplier: 3, maxIntervalMillis: 100000}}"
 	run(t, bottest.Options{Config: config}, func(t *testing.T, w world) {
+		before := len(w.requests("POST", feedReads))
 		w.Pod.Inject(sandbox.Fault{Path: feedReads, Status: 502, Body: gatewayPage, ContentType: "text/html", Times: 7})
 		w.endPoll()
 		w.Wait(10 * time.Minute)
-		expect(t, "pauses", gaps(w.requests("POST", feedReads)[1:9]), seconds(2, 6, 18, 54, 100, 100, 100))
+		expect(t, "pauses", gaps(w.requests("POST", feedReads)[before:before+8]), seconds(2, 6, 18, 54, 100, 100, 100))
 
-		before := len(w.requests("POST", feedReads))
+		before = len(w.requests("POST", feedReads))
 		w.Pod.Inject(sandbox.Fault{Path: feedReads, Status: 500})
 		w.endPoll()
 		w.Wait(5 * time.Second)
@@ -63,10 +64,11 @@ func TestHoursOfErrorPages(t *testing.T) {
 
 func TestVanishedFeedIsReplacedAtOnceEvenAfterALongBackOff(t *testing.T) {
 	run(t, bottest.Options{}, func(t *testing.T, w world) {
+		before := len(w.requests("POST", feedReads))
 		w.Pod.Inject(sandbox.Fault{Path: feedReads, Status: 503, Times: 15})
 		w.endPoll()
 		w.Wait(time.Hour)
-		lost := w.requests("POST", feedReads)[16]
+		lost := w.requests("POST", feedReads)[before+15]
 		expect(t, "when the next feed was made", w.requests("POST", feeds)[1], lost)
 	})
 }
@@ -134,12 +136,13 @@ func TestFeedsThatAllDieAreReplacedWithBackOff(t *testing.T) {
 func TestThrottledFeedIsKept(t *testing.T) {
 	for _, status := range []int{http.StatusBadRequest, http.StatusTooManyRequests} {
 		run(t, bottest.Options{}, func(t *testing.T, w world) {
+			before := len(w.requests("POST", feedReads))
 			w.Pod.Inject(sandbox.Fault{Path: feedReads, Status: status, RetryAfter: 7 * time.Second, Times: 3})
 			w.endPoll()
 			w.Settle()
 			w.send(retitle)
 			w.expectReplies(time.Minute, "CHG-1 applied")
-			expect(t, "pauses", gaps(w.requests("POST", feedReads)[1:5]), seconds(7, 7, 7))
+			expect(t, "pauses", gaps(w.requests("POST", feedReads)[before:before+4]), seconds(7, 7, 7))
 			expect(t, "lists of feeds", len(w.requests("GET", feeds)), 1)
 		})
 	}
