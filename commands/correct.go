@@ -52,8 +52,7 @@ func (r *request) corrected(ctx context.Context, c *command) string {
 func (r *request) written(ctx context.Context, c *command, rest messageml.Typed) string {
 	r.turn.Pass()
 	in := grammar.Invocation{Name: c.name, Rest: rest}
-	// A command that has lost a password has lost the rest of that line too.
-	if password.MatchString(in.Rest.Text) || grammar.Correct(in, c.syntax()) == "" {
+	if lostPassword(in.Rest.Text) || grammar.Correct(in, c.syntax()) == "" {
 		return ""
 	}
 	r.useUsernames(ctx, in.Rest.Mentions)

@@ -2,6 +2,7 @@ package commands
 
 import (
 	"regexp"
+	"slices"
 	"strings"
 
 	"symadmin/internal/chat/grammar"
@@ -11,25 +12,47 @@ import (
 // No command takes a password, but people try. The rest of its line is dropped.
 var password = regexp.MustCompile(`(?i)((?:^|\s)[\w-]*(?:password|passwd|pwd)\s*[=:＝])[^\n]*`)
 
-// nameWord is a word that could be the rest of someone's name.
-var nameWord = regexp.MustCompile(`^[\pL\pM'’. -]*$`)
+// removedWord stands where a word that may have been a password was.
+const removedWord = "[removed]"
+
+var (
+	passwordWord = regexp.MustCompile(`(?i)(?:^|\s)(?:password|passwd|pwd)(?:\s|$)`)
+	// nameWord could be the rest of someone's name.
+	nameWord = regexp.MustCompile(`^[\pL\pM'’. -]*$`)
+)
 
 // withoutPasswords returns the text of a command less what looks like a password.
 func withoutPasswords(in grammar.Invocation, c *command) string {
 	if holdsPassword(in, c.syntax()) {
-		in.Rest.Text = password.ReplaceAllString(in.Rest.Text, "${1}removed")
+		in.Rest.Text = password.ReplaceAllString(in.Rest.Text, "${1}"+removedWord)
 	}
-	if c != resetPasswordCommand {
-		return in.Rest.Text
-	}
-	// People add a new password after the user, as other systems' resets take one.
-	args, _ := grammar.Parse(in, c.syntax())
-	for i, word := range args.Words {
-		if i > 0 && !word.Mention && !nameWord.MatchString(word.Text) {
-			in.Rest.Text = strings.ReplaceAll(in.Rest.Text, word.Text, "removed")
+	for _, word := range wherePasswordsGo(in, c) {
+		if !word.Mention && !nameWord.MatchString(word.Text) {
+			in.Rest.Text = strings.ReplaceAll(in.Rest.Text, word.Text, removedWord)
 		}
 	}
 	return in.Rest.Text
+}
+
+// wherePasswordsGo lists the words that follow the user of a reset, or the word "password" in an update.
+func wherePasswordsGo(in grammar.Invocation, c *command) []grammar.Word {
+	if c != resetPasswordCommand && (c != updateCommand || !passwordWord.MatchString(in.Rest.Text)) {
+		return nil
+	}
+	args, _ := grammar.Parse(in, c.syntax())
+	last := 0
+	if c == updateCommand {
+		last = slices.IndexFunc(args.Words, func(w grammar.Word) bool { return passwordWord.MatchString(w.Text) })
+	}
+	if last < 0 || len(args.Words) == 0 {
+		return nil
+	}
+	return args.Words[last+1:]
+}
+
+// lostPassword reports whether a command's text held a password, so that what is left must not be offered to paste.
+func lostPassword(typed string) bool {
+	return password.MatchString(typed) || strings.Contains(typed, removedWord)
 }
 
 // holdsPassword tells a password from talk of one in a well-formed reason or value, which must stay as typed.

@@ -31,7 +31,7 @@ func (h *Handler) recogniseTalk(event *record.Event, e podapi.Event, typed messa
 	event.Command = &record.Command{Talk: true}
 	in, hasWord := grammar.DetectSlashless(typed, bot)
 	in = h.commands.joinName(in)
-	c := h.commands.meant(in.Name)
+	c, v := h.commands.meant(in.Name), verbNamed(in.Name)
 	if c == nil && !addressed {
 		return false // Most of a room's talk ends here, before it is searched for keys.
 	}
@@ -45,7 +45,7 @@ func (h *Handler) recogniseTalk(event *record.Event, e podapi.Event, typed messa
 		if topic := h.commands.meant(firstWord(in.Rest.Text)); topic != nil && firstWord(in.Rest.Text) != "me" {
 			event.Command.Text = topic.name
 		}
-	case verbNamed(in.Name).secret:
+	case v.secret, v.why != "" && c == nil:
 		if addressed {
 			event.Command.Name = in.Name
 		}
@@ -58,36 +58,51 @@ func (h *Handler) recogniseTalk(event *record.Event, e podapi.Event, typed messa
 }
 
 // prose are words that show a sentence about a command, where a user or a role would stand.
-var prose = strings.Fields("a again an and are broken can command did does doesn't failed for has is it my not now or please should thanks that the this to too was will works you")
+var prose = strings.Fields("a again an and are broken can command did does doesn't failed for has is it my not now or please should thanks that the this to too up was will works you")
 
 // readsAsCommand tells `update-user jane title=VP` from a sentence that starts with the same word.
 func readsAsCommand(in grammar.Invocation, c *command, addressed bool) bool {
-	exact := text.Key(in.Name) == text.Key(c.name)
+	typedName, exact := in.Name, text.Key(in.Name) == text.Key(c.name)
 	in.Name = c.name
 	corrected, _ := grammar.Detect(messageml.Typed{Text: grammar.Correct(in, c.spec)}, 0)
 	args, problem := grammar.Parse(corrected, c.spec)
-	if corrected.Name == "" || problem != nil || password.MatchString(in.Rest.Text) {
+	if corrected.Name == "" || problem != nil || lostPassword(withoutPasswords(in, c)) {
 		return false
+	}
+	namesChange := strings.Contains(c.args, "CHG-n") && startsWithChange(args.Words)
+	if namesChange && addressed {
+		return true
 	}
 	if slices.ContainsFunc(args.Words, func(w grammar.Word) bool { return slices.Contains(prose, strings.ToLower(w.Text)) }) {
 		return false
 	}
-	_, isRef := parseRef(joinWords(args.Words))
-	unmistakable := len(args.Pairs) > 0 || args.Reason != "" || isRef && c.decides
-	twoWords := exact && strings.Contains(c.name, "-")
+	unmistakable := len(args.Pairs) > 0 || args.Reason != "" || namesChange && len(args.Words) == 1
 	switch {
 	case !addressed:
-		return exact && unmistakable || twoWords && startsWithName(args.Words, c)
-	case twoWords:
+		// "Update user guide" is talk, so here the name must have its hyphen.
+		return exact && (unmistakable || strings.Contains(typedName, "-") && startsWithName(args.Words, c))
+	case exact && strings.Contains(c.name, "-"):
 		return unmistakable || len(args.Words) <= fewWords
 	}
-	return unmistakable || len(args.Words) == 0 || startsWithName(args.Words, c)
+	// After a word as plain as "new" or "set", two more in lower case are more likely a sentence than a name.
+	v := verbNamed(typedName)
+	fullName := len(args.Words) == 2 && takesUser(c) && (v.spellings == "" || v.ours || c == findCommand)
+	return unmistakable || fullName || len(args.Words) == 0 || startsWithName(args.Words, c)
+}
+
+func startsWithChange(words []grammar.Word) bool {
+	_, whole := parseRef(joinWords(words))
+	_, first := parseRef(joinWords(words[:min(1, len(words))]))
+	return whole || first
+}
+
+func takesUser(c *command) bool {
+	return strings.Contains(c.args, "WHO") && c != createCommand || c == findCommand
 }
 
 // startsWithName reports whether c takes a user and the words could be one, and perhaps a role. A sentence goes on in plain lower case.
 func startsWithName(words []grammar.Word, c *command) bool {
-	takesUser := strings.Contains(c.args, "WHO") && c != createCommand || c == findCommand
-	return takesUser && len(words) > 0 && len(words) <= fewWords && !slices.ContainsFunc(words[1:], func(w grammar.Word) bool {
+	return takesUser(c) && len(words) > 0 && len(words) <= fewWords && !slices.ContainsFunc(words[1:], func(w grammar.Word) bool {
 		return !w.Mention && !strings.ContainsFunc(w.Text, func(r rune) bool { return !unicode.IsLower(r) })
 	})
 }
