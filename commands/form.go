@@ -92,9 +92,9 @@ func (r *request) openForm(ctx context.Context) (*record.Form, error) {
 	case form.SavedAs == 0:
 		return form, nil
 	}
-	// What was typed is not lost to a Change that came to nothing.
+	// What was typed is not lost to a Change that came to nothing. If an unconfirmed write did land, the next save's read shows it.
 	saved, err := r.store.Change(ctx, form.SavedAs)
-	if err == nil && !saved.EndedUnwritten() {
+	if err == nil && (!saved.State.Ended() || saved.Tally.Written() > 0) {
 		err = record.Refuse(record.Mistake, "this form was already saved, as %s. Type /edit-user or /create-user for a new one", saved.Ref())
 	}
 	return form, err

@@ -169,7 +169,8 @@ func TestAFormOutlivesAChangeThatCameToNothing(t *testing.T) {
 		s.Pod.Inject(sandbox.Fault{Path: "/user/1002/update", Status: 500, Times: sandbox.Forever})
 		s.Press(helpdesk, form, "save", values{"title": {"VP"}})
 		s.holds(bottest.Text(s.Wait(time.Minute)), "CHG-4 unconfirmed")
-		s.saves(helpdesk, form, values{"title": {"VP"}}, "already saved, as CHG-4")
+		s.Pod.ClearFaults()
+		s.saves(helpdesk, form, values{"title": {"VP"}}, "CHG-5 applied")
 	})
 }
 
