@@ -77,20 +77,29 @@ func sameMoment(first, second time.Time, apart time.Duration) bool {
 
 // planOf returns the hash of a waiting Change's rows, to compare with the draft's. It is empty if the Change would be void on its one target as that now is.
 func (g *Gate) planOf(ctx context.Context, c *record.Change, d *Draft) (string, error) {
-	if c.Job {
-		return c.Plan, nil
+	moments := map[string]time.Time{}
+	err := d.rows.each(func(row *record.Row) error {
+		for _, wanted := range row.Edits() {
+			if moment, dated := record.InstantOf(wanted.After); dated {
+				moments[wanted.Field] = moment
+			}
+		}
+		return nil
+	})
+	if err != nil || c.Job && len(moments) == 0 {
+		return c.Plan, err
 	}
-	row, err := g.Store.OnlyRow(ctx, c.ID)
-	if err != nil || g.whyNotSameUser(c, row, d.account) != "" {
+	hash, void := newPlanHash(), false
+	err = g.Store.EachRow(ctx, c.ID, func(row *record.Row) error {
+		void = !c.Job && g.whyNotSameUser(c, row, d.account) != ""
+		for field, moment := range moments {
+			alignMoment(row, field, moment, d.change.Asked.Sub(c.Asked))
+		}
+		return hash.add(row)
+	})
+	if void {
 		return "", err
 	}
-	for _, wanted := range d.rows.first.Edits() {
-		if moment, dated := record.InstantOf(wanted.After); dated {
-			alignMoment(row, wanted.Field, moment, d.change.Asked.Sub(c.Asked))
-		}
-	}
-	hash := newPlanHash()
-	err = hash.add(row)
 	return hash.String(), err
 }
 
