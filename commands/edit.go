@@ -46,7 +46,7 @@ func editUser(ctx context.Context, r *request) error {
 		return record.Refuse(record.Denied, "%s", decision.Refusal)
 	}
 	if len(fields) == 0 {
-		return record.Refuse(record.Denied, "%s for that user", policy.Lacks(policy.UpdateProfile))
+		return record.Refuse(record.Denied, "%s for that user", policy.Lacks(policy.UpdateProfile)).Lacking(policy.UpdateProfile)
 	}
 	return r.postForm(ctx, form, "Edit "+record.PersonOf(account).String(), updateCommand.name, layOut(fields, oftenEdited))
 }

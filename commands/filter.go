@@ -1,6 +1,7 @@
 package commands
 
 import (
+	"errors"
 	"fmt"
 	"slices"
 	"strings"
@@ -16,6 +17,9 @@ const statusFilter = "status"
 func filterName(typed string) (string, error) {
 	if text.Key(typed) == statusFilter {
 		return statusFilter, nil
+	}
+	if key := text.Key(typed); key == "role" || key == "roles" {
+		return "", errors.New("a role cannot be a filter: filter by a profile field, or by status")
 	}
 	name, err := fieldName(typed)
 	if err == nil && profile.Named(name).Masked {

@@ -30,7 +30,7 @@ var findCommand = &command{
 }
 
 func findUser(ctx context.Context, r *request) error {
-	query := text.Truncate(strings.TrimPrefix(r.phrase(0), "@"), maxWhoLength)
+	query := text.Truncate(strings.TrimSpace(r.nameIn(r.args.Words)), maxWhoLength)
 	filters, err := r.readFilters()
 	switch {
 	case err != nil:

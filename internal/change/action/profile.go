@@ -67,7 +67,11 @@ func staleDisplayName(account *podapi.Account, edits []record.Edit) []string {
 		if e.Field == profile.DisplayName {
 			return nil
 		}
-		if (e.Field == profile.FirstName || e.Field == profile.LastName) && len(e.Before) > 0 && len(e.After) > 0 && !wholeName(e.After).MatchString(renamed) {
+		if e.Field != profile.FirstName && e.Field != profile.LastName || len(e.Before) == 0 || len(e.After) == 0 {
+			continue
+		}
+		// A new name that is part of the old one shows in the display name already, stale or not.
+		if !wholeName(e.After).MatchString(renamed) || wholeName(e.After).MatchString(" "+e.Before.String()+" ") {
 			renamed = wholeName(e.Before).ReplaceAllString(renamed, "${1}"+strings.ReplaceAll(e.After.String(), "$", "$$")+"${2}")
 		}
 	}
@@ -79,7 +83,7 @@ func staleDisplayName(account *podapi.Account, edits []record.Edit) []string {
 
 // wholeName matches a name and what stands on each side of it. East Asian names have no space between their parts.
 func wholeName(name profile.Value) *regexp.Regexp {
-	const edge = `([\s,()\p{Han}\p{Hiragana}\p{Katakana}\p{Hangul}])`
+	const edge = `([\s,()/\-\p{Han}\p{Hiragana}\p{Katakana}\p{Hangul}])`
 	return regexp.MustCompile(`(?i)` + edge + regexp.QuoteMeta(name.String()) + edge)
 }
 

@@ -58,5 +58,9 @@ func groupTable(account *podapi.Account, rights *policy.Rights, self string) ml.
 	if len(rows) == 0 {
 		return ml.Node{}
 	}
-	return ml.Table([]string{"Group, and why", "Rights"}, rows...)
+	table := ml.Table([]string{"Group, and why", "Rights"}, rows...)
+	if !ml.FitsPhone(rows) {
+		return ml.Narrow(table)
+	}
+	return table
 }
