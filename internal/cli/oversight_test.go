@@ -101,3 +101,15 @@ func TestCSVExportHasTheFirstPolicy(t *testing.T) {
 	s.start()
 	s.symadmin("audit", "export", "--format", "csv").want(t, 0, "policy,recorded,…groups.admins.allow,,*,…,false,")
 }
+
+func TestCheckCountsApproversAsTheGateDoes(t *testing.T) {
+	s := newSite(t, "", nil)
+	const desk = "policy:\n  groups:\n    desk: {users: [helpdesk], allow: [read, privileged], request: ['role:L1_SUPPORT']}\n"
+	s.configure(desk + "    leads: {users: [admin, admin2], allow: [read], approve: ['role:L1_SUPPORT']}\n")
+	s.symadmin("check").want(t, 0, "nobody can approve its request for role:L1_SUPPORT…privileged")
+	s.configure(desk + "    leads: {users: [admin, admin2], allow: [read], approve: ['role:L1_SUPPORT', privileged]}\n")
+	s.symadmin("check").wantNo(t, "warn  policy")
+
+	s.configure("policy:\n  alwaysApprove: [status]\n  groups:\n    admins: {users: [admin, admin2], allow: ['*']}\n")
+	s.symadmin("check").want(t, 0, "only one person…could approve its request for status")
+}

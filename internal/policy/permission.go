@@ -129,6 +129,11 @@ func (p Permission) Renames() bool {
 	return p == Create || p == Update(profile.Username) || p == Update(profile.Email)
 }
 
+// TakesPrivileged reports whether the targets of p are as a rule protected, before or after.
+func (p Permission) TakesPrivileged() bool {
+	return p == Keys || p.isRole() && isSpecialRole(strings.TrimPrefix(string(p), rolePrefix))
+}
+
 // UndoneByStatus reports whether what p allows is undone under status:disable, and not under p itself.
 func (p Permission) UndoneByStatus() bool { return p == Create || p == Offboard }
 

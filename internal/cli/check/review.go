@@ -119,7 +119,7 @@ func (r *review) scarceApprovers(g *policy.Group) (warnings []string) {
 	for _, always := range r.policy.AlwaysApprove {
 		add(always, slices.DeleteFunc(always.Expand(), func(need policy.Permission) bool { return !slices.ContainsFunc(g.Allow, covering(need)) }))
 	}
-	const cure = "give someone else the permission under `allow` or `approve`, over the same users"
+	const cure = "give someone else the permission under `allow` or `approve`, over the same users, and `privileged` too if those are or become protected"
 	for _, name := range slices.Sorted(maps.Keys(byApprover)) {
 		what := text.List(byApprover[name], "and")
 		if name == "" {
@@ -143,29 +143,67 @@ func (r *review) fewestApprovers(g *policy.Group, needs []policy.Permission) (na
 			if !g.Reaches(target.System.ID, target) || need == policy.Read || need == policy.Audit {
 				continue
 			}
-			if approvers, crowd := r.approvers(g, need, target); !crowd && len(approvers) < 2 && (!scarce || len(approvers) < len(names)) {
-				names, scarce = approvers, true
+			for _, together := range approvedWith(g, need) {
+				if approvers, crowd := r.approvers(g, together, target); !crowd && len(approvers) < 2 && (!scarce || len(approvers) < len(names)) {
+					names, scarce = approvers, true
+				}
 			}
 		}
 	}
 	return names, scarce
 }
 
-// approvers names who could approve the group's request. crowd is set if everyone could.
-func (r *review) approvers(asking *policy.Group, need policy.Permission, target *podapi.Account) (names []string, crowd bool) {
-	askers := r.roster[asking.Name]
+// approvedWith lists the sets of permissions that one approver must cover when the group asks for need.
+func approvedWith(g *policy.Group, need policy.Permission) [][]policy.Permission {
+	held := slices.Concat(g.Allow, g.Request)
+	sets := [][]policy.Permission{{need}}
+	switch {
+	case need == policy.Privileged:
+		// It is never asked for alone, but with some write to a protected account.
+		for _, p := range g.Allow {
+			for _, write := range slices.DeleteFunc(p.Expand(), func(p policy.Permission) bool { return !p.Writes() }) {
+				sets = append(sets, []policy.Permission{need, write})
+			}
+		}
+	case need.TakesPrivileged() && slices.ContainsFunc(held, covering(policy.Privileged)):
+		sets[0] = append(sets[0], policy.Privileged)
+	}
+	return sets
+}
+
+// approvers names who could approve the request of the group's worst placed member. crowd is set if everyone could.
+func (r *review) approvers(asking *policy.Group, needs []policy.Permission, target *podapi.Account) (names []string, crowd bool) {
+	crowd = true
+	for _, need := range needs {
+		able, everyone := r.approversOf(need, target)
+		switch {
+		case everyone:
+		case crowd:
+			names, crowd = able, false
+		default:
+			names = slices.DeleteFunc(names, func(name string) bool { return !slices.Contains(able, name) })
+		}
+	}
+	for _, m := range r.roster[asking.Name] {
+		if at := slices.Index(names, record.PersonOf(m.Account).Handle()); at >= 0 {
+			return slices.Delete(names, at, at+1), crowd
+		}
+	}
+	return names, crowd
+}
+
+func (r *review) approversOf(need policy.Permission, target *podapi.Account) (names []string, everyone bool) {
 	able := r.policy.Approvers([]policy.Permission{need}, target)
 	for _, g := range r.policy.Groups {
 		if !slices.Contains(able, g.Name) {
 			continue
 		}
-		crowd = crowd || g.Everyone
+		everyone = everyone || g.Everyone
 		for _, m := range r.roster[g.Name] {
-			id := m.Account.System.ID
-			if soleAsker := len(askers) == 1 && askers[0].Account.System.ID == id; !soleAsker && id != r.bot && len(m.Rights.Groups()) > 0 {
+			if m.Account.System.ID != r.bot && len(m.Rights.Groups()) > 0 {
 				names = policy.Union(names, []string{record.PersonOf(m.Account).Handle()})
 			}
 		}
 	}
-	return names, crowd
+	return names, everyone
 }
