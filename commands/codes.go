@@ -9,8 +9,8 @@ import (
 	"symadmin/internal/stepup"
 )
 
-// maxCodesTried bounds the groups of digits in one message that are tried as its sender's code.
-const maxCodesTried = 8
+// maxCodesTried bounds the groups of digits in one message that are tried as its sender's code, since each may match by chance.
+const maxCodesTried = 32
 
 // recogniseCodes notes the code that was given as one, and any right one in the rest of the text.
 func (h *Handler) recogniseCodes(event *record.Event, given, rest string) {

@@ -74,6 +74,8 @@ type historyLines struct {
 	byChange map[string]*reply.HistoryLine
 	entries  map[string]int // by Change, so far
 	long     []string
+	// counted is the latest message whose refused rows have one line with their number.
+	counted string
 }
 
 func (l *historyLines) add(entry *record.Entry) {
@@ -84,11 +86,15 @@ func (l *historyLines) add(entry *record.Entry) {
 	switch {
 	case entry.Outcome == record.OutcomeRecorded: // the first policy changed nothing
 	case entry.Outcome == record.OutcomeStarted && l.byStep && l.entries[entry.Change] > 1: // an intent says nothing that its outcome does not
+	case entry.Outcome == record.OutcomeRefused && !l.byStep && l.counted != "" && entry.MessageID == l.counted && entry.Target.ID != 0:
 	case folds && line != nil:
 		if foldInto(line, entry); l.entries[entry.Change] == longChange {
 			l.long = append(l.long, entry.Change)
 		}
 	default:
+		if entry.Count > 0 {
+			l.counted = entry.MessageID
+		}
 		line = &reply.HistoryLine{Entry: *entry}
 		if l.all = append(l.all, line); folds && !l.byStep {
 			l.byChange[entry.Change] = line

@@ -33,8 +33,9 @@ func (v historyView) keep(ctx context.Context, entries []*record.Entry) ([]*reco
 	}
 	caller := v.request.caller.ID()
 	return slices.DeleteFunc(entries, func(entry *record.Entry) bool {
-		if v.own && !v.seesAll && entry.Outcome == record.OutcomeRefused {
-			entry.Edits = nil // they would confirm a guess at a masked number
+		if entry.Outcome == record.OutcomeRefused {
+			// A right guess at a masked number leaves no edit, so a wrong one must show none either.
+			entry.Edits = slices.DeleteFunc(entry.Edits, func(e record.Edit) bool { return v.own && !v.seesAll || policy.Update(e.Field).Masked() })
 		}
 		switch {
 		case v.request.hidesEntry(ctx, entry, v.undisclosed):

@@ -63,33 +63,31 @@ func (h *Handler) Recognise(e podapi.Event) *record.Event {
 
 func (h *Handler) recogniseCommand(event *record.Event, e podapi.Event) bool {
 	typed := messageml.Read(e.Message.PresentationML, e.Message.Data)
+	cells := strings.Join(slices.Concat(typed.Table...), "\n")
+	whole := cells + "\n" + typed.Text
 	in, ok := grammar.Detect(typed, h.options.Directory.Bot())
 	if !ok {
-		return h.recogniseStrayCodes(event, typed.Text) || h.recogniseTalk(event, e, typed)
+		return h.recogniseStrayCodes(event, whole) || h.recogniseTalk(event, e, typed)
 	}
 	in = h.commands.joinName(in)
 	command := &record.Command{Name: text.Truncate(in.Name, maxNameLength), Addressed: in.Addressed, Derived: e.Message.Derived}
 	if e.StreamType != "" && !h.commands.concerns(command, e.StreamType) {
-		return h.recogniseStrayCodes(event, typed.Text)
+		return h.recogniseStrayCodes(event, whole)
 	}
 	event.Command = command
-	pieces := []string{typed.Text}
-	for _, row := range typed.Table {
-		pieces = append(pieces, row...)
-	}
-	if event.PrivateKey = holdsPrivateKey(pieces); event.PrivateKey && h.commands.find(command.Name) == nil {
+	if event.PrivateKey = holdsPrivateKey([]string{typed.Text, cells}); event.PrivateKey && h.commands.find(command.Name) == nil {
 		command.Name = unnamed
 	}
 	// What will not run is not kept: a reply or forward quotes other chat.
 	// The text of a near miss of one of our commands is kept, so that the reply can show it corrected.
 	meant := h.commands.meant(command.Name)
 	if event.PrivateKey || command.Derived != "" || meant == nil || verbNamed(command.Name).secret {
-		h.recogniseStrayCodes(event, typed.Text)
+		h.recogniseStrayCodes(event, whole)
 		return true
 	}
 	var code string
 	in.Rest.Text, code = grammar.CutCode(text.Truncate(in.Rest.Text, maxKeptText))
-	if h.recogniseCodes(event, code, command.Name+" "+strings.Join(pieces[1:], "\n")+"\n"+in.Rest.Text); len(event.StrayCodes) > 0 {
+	if h.recogniseCodes(event, code, command.Name+" "+cells+"\n"+in.Rest.Text); len(event.StrayCodes) > 0 {
 		return true
 	}
 	in.Rest.Text = withoutPasswords(in, meant)

@@ -129,8 +129,8 @@ Permissions are granted by the policy: see [configuration.md](configuration.md).
   What follows ´/set-password´ or ´/password´ is not kept.
 - Anything else that a person says one-to-one, or with a mention of the bot, gets a short answer and is not stored. ´help´ there is
   ´/help´. A command without its slash comes back to paste, in a room too. Another bot gets none of these answers.
-- Asking again for a Change of yours that still waits shows the first again, unless it is a sheet with refused rows.
-  If the first waits for your one-time code, a right ´code=´ releases it.
+- Asking again for a Change of yours that still waits shows the first again.
+  If the first waits for your one-time code, a right ´code=´ releases it, with the later reason.
   With a length, such as ´until=2d´, that holds for five minutes.
 - A command older than ´limits.commandMaxAge´ (15 minutes by default) is answered, not run. So is one that arrives
   after a newer command has changed the same field.

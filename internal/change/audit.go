@@ -14,34 +14,41 @@ import (
 // maxRowsAudited bounds a job's entries for rows that were refused, and again those for rows that need approval.
 const maxRowsAudited = 200
 
-// auditRows records what a job tried that the requester may not do alone, whether or not it ever runs.
-func (d *Draft) auditRows(tx *store.Tx) {
-	c := d.change
-	entry := func(outcome string) record.Entry {
-		e := record.EntryFor(d.event, outcome)
-		if e.Actor, e.Reason = c.Requester, c.Reason; c.ID != 0 {
-			e.Change = c.Ref()
-		}
-		if !c.Due.IsZero() {
-			e.Due, e.Requester = c.Due.UTC(), c.Requester.ID
-		}
-		return e
+// entry starts an audit entry about what the draft tried.
+func (d *Draft) entry(outcome string) record.Entry {
+	c, e := d.change, record.EntryFor(d.event, outcome)
+	if e.Actor, e.Reason = c.Requester, c.Reason; c.ID != 0 {
+		e.Change = c.Ref()
 	}
+	if !c.Due.IsZero() {
+		e.Due, e.Requester = c.Due.UTC(), c.Requester.ID
+	}
+	return e
+}
+
+// auditDenials records the rows that the policy refused.
+func (d *Draft) auditDenials(tx *store.Tx) {
 	for _, refusal := range d.denials {
-		e := entry(record.OutcomeRefused)
+		e := d.entry(record.OutcomeRefused)
 		e.Target, e.Edits, e.Detail = refusal.Target, refusal.Edits, refusal.Message
 		tx.Audit(e)
 	}
 	if d.denied > 0 {
-		e := entry(record.OutcomeRefused)
+		e := d.entry(record.OutcomeRefused)
 		e.Count, e.Detail = d.denied, "the policy refused "+text.Count(d.denied, "row")+" of a sheet"
 		tx.Audit(e)
 	}
+}
+
+// auditRows records what a job tried that the requester may not do alone, whether or not it ever runs.
+func (d *Draft) auditRows(tx *store.Tx) {
+	c := d.change
+	d.auditDenials(tx)
 	if !c.Job || d.header.DryRun {
 		return
 	}
 	for _, row := range d.riskiest {
-		e := entry(record.OutcomeRequested)
+		e := d.entry(record.OutcomeRequested)
 		if c.ID == 0 {
 			e.Outcome = record.OutcomeRefused
 		}

@@ -1,6 +1,7 @@
 package change_test
 
 import (
+	"strings"
 	"testing"
 	"time"
 
@@ -40,5 +41,25 @@ func TestACodeInAPastedTableIsUsedUp(t *testing.T) {
 		code := s.codeOf(sandbox.Admin)
 		s.hides(s.pastes(sandbox.Admin, []string{"username", "title"}, []string{"jane", "VP code=" + code}), code)
 		s.says(sandbox.Admin, "/update-user @bob title=VP code="+code, "has been used already")
+	})
+}
+
+func TestAMistypedCodeIsUsedUpAndNotRepeated(t *testing.T) {
+	play(t, codesForTitles, func(s scene) {
+		for _, slip := range []string{"/update-user @bob title=VP cod=C7", "/update-user @bob title=VP code=CC", "/update-user @bob title=VP code=C77", "/confirm chg-1C"} {
+			time.Sleep(time.Minute)
+			code := s.codeOf(sandbox.Admin)
+			s.hides(s.says(sandbox.Admin, strings.ReplaceAll(slip, "C", code)), code)
+			s.says(sandbox.Admin, "/update-user @jane title=Boss code="+code, "has been used already")
+		}
+	})
+}
+
+func TestARepeatWithACodeMayCorrectTheReason(t *testing.T) {
+	play(t, codesForTitles, func(s scene) {
+		s.says(sandbox.Admin, "/update-user @bob title=VP reason=T-1", "CHG-1 waits")
+		s.says(sandbox.Admin, "/update-user @bob title=VP reason=T-2 code="+s.codeOf(sandbox.Admin), "CHG-1 applied", "T-2")
+		s.says(sandbox.Admin, "/history @bob", "T-2")
+		s.ExpectWrites(1)
 	})
 }

@@ -95,14 +95,31 @@ func TestOnlyASheetIsAuthorisedRowByRow(t *testing.T) {
 	})
 }
 
-func TestASheetSentAgainIsARepeatUnlessItHasRefusedRows(t *testing.T) {
+func TestASheetSentAgainIsARepeatWhoseRefusalsAreRecorded(t *testing.T) {
 	play(t, "", func(s scene) {
 		header, allowed := []string{"username", "title"}, []string{"jane", "VP"}
 		s.Expect(s.pastes(admin, header, allowed), "CHG-1 waits")
 		s.Expect(s.pastes(admin, header, allowed), "CHG-1 waits", "no new request")
 
 		s.Expect(s.pastes(admin, header, allowed, []string{"symadmin", "First"}), "CHG-2 waits")
-		s.Expect(s.pastes(admin, header, allowed, []string{"symadmin", "Second"}), "CHG-3 waits")
+		s.Expect(s.pastes(admin, header, allowed, []string{"symadmin", "Second"}), "CHG-2 waits", "no new request")
 		s.says(admin, "/history symadmin", "First", "Second")
+	})
+}
+
+func TestASheetsRefusedRowsShareALineOfHistory(t *testing.T) {
+	const policy = `policy:
+  groups:
+    admins: {podRoles: [SUPER_ADMINISTRATOR], allow: ["*"]}
+    desk: {users: [helpdesk], only: {department: [Sales]}, allow: [read, audit, bulk, "update:title"]}
+`
+	play(t, policy, func(s scene) {
+		s.Expect(s.pastes(helpdesk, []string{"username", "title"}, []string{"jane", "VP"}, []string{"carlos", "VP"}, []string{"admin2", "VP"}), "CHG-1 waits")
+		s.hides(s.says(admin, "/history since=1d", "refused ×2"), "carlos")
+		s.says(admin, "/history carlos", "refused")
+
+		// A wrong guess at a masked number must look like a right one, which has no edit.
+		s.says(helpdesk, `/update-user jane twoFactorAuthPhone="+44 7700 111101"`, "Refused")
+		s.hides(s.says(helpdesk, "/history jane", "refused"), "••")
 	})
 }

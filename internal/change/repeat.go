@@ -1,6 +1,7 @@
 package change
 
 import (
+	"cmp"
 	"context"
 	"slices"
 	"time"
@@ -13,14 +14,18 @@ import (
 // answerRepeat answers a draft that asks again for what already waits, and reports whether it is one.
 // The first Change is shown again, or released if it only lacked the one-time code that has now come.
 func (g *Gate) answerRepeat(ctx context.Context, d *Draft) (repeated bool, _ error) {
-	if d.denied > 0 {
-		return false, nil // what the policy refuses goes into the audit log, with a Change of its own
-	}
 	first, err := g.findFirst(ctx, d)
 	if first == nil || err != nil {
 		return false, err
 	}
+	if d.denied > 0 {
+		if err := g.Store.Write(ctx, d.auditDenials); err != nil {
+			return true, err
+		}
+	}
 	if first.State == record.Confirming && first.NeedsCode && d.event.Code == stepup.Accepted {
+		// Nobody else has decided on the first reason, so a corrected one counts.
+		first.Reason = cmp.Or(d.change.Reason, first.Reason)
 		return true, g.Confirm(ctx, Decision{Event: d.event, Caller: d.caller, Change: first})
 	}
 	if first.State == record.Confirming && !first.CodeGiven {

@@ -196,6 +196,7 @@ store: postgres://u:hunter2@db/x?password=hunter2`)
 		"proxy: {host: p, port: 1, password: {hunter2}}",
 		"proxy: {host: p, port: 1, password: a,hunter2}",
 		"proxy: {host: p, port: 1, password:hunter2}",
+		"policy: {stepUp: {for: [keys], secret hunter2hunter2hunter2}}",
 		"proxy: {host: p, port: 1, pasword: hunter2}",
 		"proxy: {host: p, port: 1, password: '${hunter2'}",
 		`defaultHeaders: {Authorization: "hunter2\nx"}`,

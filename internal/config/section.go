@@ -72,7 +72,7 @@ func (s *section) reportUnknown() {
 		switch {
 		case isNear:
 			e.fail("unknown key; did you mean " + near + "?")
-		case !e.given() && (slices.Contains(all, "password") || slices.Contains(all, "content")):
+		case !e.given() && slices.ContainsFunc(all, func(key string) bool { return key == "password" || key == "content" || key == "secret" }):
 			// In {password: a,b} the second half of the secret becomes a key.
 			s.reader.report(e.line, s.path, "has an unknown key with no value: put quotes round a value with a comma, and a space after each colon")
 		default:

@@ -85,7 +85,7 @@ func (r *Rights) Refusal(needs []Permission, target *podapi.Account) string {
 	case !slices.ContainsFunc(missing, r.CanUse):
 		return Lacks(missing...)
 	case target.System.ID == 0:
-		return Lacks(missing...) + " for a new account like this one. " + r.reachOf(missing[0]) + ": give the account those values"
+		return Lacks(missing...) + " for a new account like this one. " + r.reachOf(missing[0]) + ": give the account values within that"
 	case target.System.ID == r.holder:
 		return Lacks(missing...) + " for your own account"
 	}

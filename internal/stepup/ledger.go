@@ -61,11 +61,15 @@ type Ledger struct {
 // Judge enters a code that was sent at the given time. A right one is used up, even during a lock.
 func (l *Ledger) Judge(key Key, code string, sent time.Time) Verdict {
 	right, fresh := l.UseUp(key, code, sent)
-	// With one digit too many it is wrong, but whoever reads it can take that digit out.
-	if len(code) == otp.DigitsSix.Length()+1 {
+	// With digits too many it is wrong, but whoever reads it can take those out.
+	length := otp.DigitsSix.Length()
+	if len(code) == length+1 {
 		for i := range len(code) {
 			l.UseUp(key, code[:i]+code[i+1:], sent)
 		}
+	}
+	for i := 0; len(code) > length+1 && i+length <= len(code); i++ {
+		l.UseUp(key, code[i:i+length], sent)
 	}
 	switch {
 	case sent.Before(l.LockedUntil):

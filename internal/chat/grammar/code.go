@@ -13,7 +13,9 @@ const codeName = "code"
 var (
 	// codeValue takes a few digits too many or too few, so that a mistyped code is not kept either.
 	codeValue = regexp.MustCompile(`^(?:\d{3}[ -]\d{3}|\d{4,10})`)
-	digitRun  = regexp.MustCompile(`\d+(?:[ -]\d+)*`)
+	digitRun  = regexp.MustCompile(`\d+(?:[ .-]{1,2}\d+)*`)
+	// namedCode is the word and what follows it, however that is punctuated.
+	namedCode = regexp.MustCompile(`code\D{1,3}\d[\d .-]{5,12}`)
 	nonDigits = regexp.MustCompile(`\D+`)
 )
 
@@ -62,20 +64,21 @@ func (p *parser) codeAt(i int) (end int, code string) {
 // Digits returns a code as it was meant, without the space that an app shows in it.
 func Digits(typed string) string { return nonDigits.ReplaceAllString(fold(typed), "") }
 
-// PossibleCodes lists up to limit groups of six digits in any text.
-func PossibleCodes(s string, limit int) (codes []string) {
+// PossibleCodes lists what could be a code in any text: the last limit groups of six digits, and any after the word "code".
+func PossibleCodes(s string, limit int) []string {
+	s = fold(s)
+	codes := sixDigits(s)
+	// A code is mostly typed last.
+	return append(codes[max(len(codes)-limit, 0):], sixDigits(namedCode.FindString(s))...)
+}
+
+// sixDigits lists every six digits in a row, also within a longer number, where a slip may have put a code.
+func sixDigits(s string) (groups []string) {
 	const length = 6
-	for _, run := range digitRun.FindAllString(fold(s), -1) {
-		groups := nonDigits.Split(run, -1)
-		for i, group := range groups {
-			if len(group) == length/2 && i+1 < len(groups) {
-				group += groups[i+1]
-			}
-			if len(group) == length {
-				codes = append(codes, group)
-			}
+	for _, run := range digitRun.FindAllString(s, -1) {
+		for digits := nonDigits.ReplaceAllString(run, ""); len(digits) >= length; digits = digits[1:] {
+			groups = append(groups, digits[:length])
 		}
 	}
-	// A code is mostly typed last.
-	return codes[max(len(codes)-limit, 0):]
+	return groups
 }
