@@ -15,7 +15,8 @@ import (
 	"symadmin/podapi"
 )
 
-const probeTimeout = time.Second
+// probeTimeout leaves time for a handshake with a distant agent, and bounds how long a silent one delays the start.
+const probeTimeout = 5 * time.Second
 
 var errExternalRoom = errors.New("people outside the company can join it, so no profile data may go there: name an internal room")
 

@@ -33,7 +33,7 @@ func TestCheckPassesAndChangesNothing(t *testing.T) {
 		t.Error("the folder changed")
 	}
 	for _, r := range s.pod.Requests() {
-		if r.Method != http.MethodGet && !strings.HasSuffix(r.Path, "/authenticate") && !strings.HasSuffix(r.Path, "/streams/list") || strings.Contains(r.Path, "datafeed") {
+		if r.Method != http.MethodGet && !strings.HasSuffix(r.Path, "/authenticate") && !strings.HasSuffix(r.Path, "/streams/list") || strings.Contains(r.Path, "datafeeds/") {
 			t.Errorf("check sent %s %s", r.Method, r.Path)
 		}
 	}
@@ -68,13 +68,14 @@ func TestCheckFindings(t *testing.T) {
 			"pass  TLS to the pod", "fail  pod login…401…Admin Portal…SHA256:", "fail  key manager login", "pass  clock skew",
 			"skip  agent", "skip  User Provisioning role", "skip  room " + sandbox.AuditRoom, "2 checks failed",
 		}},
-		"pod down":           {"retry: {maxAttempts: -1}", inject("/login/", 503), 1, []string{"fail  pod login…503…try again", "pass  key manager login"}},
-		"key manager down":   {"", inject("/relay/", 502), 1, []string{"pass  pod login", "fail  key manager login…502", "skip  user helpdesk"}},
-		"agent down":         {"retry: {maxAttempts: -1}", inject("/agent/", 503), 1, []string{"fail  agent…503…try again", "pass  user helpdesk"}},
-		"agent elsewhere":    {"agent: {context: /wrong}", nil, 1, []string{"fail  agent…404…agent.context"}},
-		"agent without info": {"", inject("/agent/v1/info", 404), 0, []string{"pass  agent"}},
-		"pod elsewhere":      {"pod: {context: /wrong}", nil, 1, []string{"fail  pod login…404…context"}},
-		"no TLS there":       {"agent: {scheme: https}", nil, 1, []string{"fail  TLS to the agent…check port and scheme", "skip  agent"}},
+		"pod down":            {"retry: {maxAttempts: -1}", inject("/login/", 503), 1, []string{"fail  pod login…503…try again", "pass  key manager login"}},
+		"key manager down":    {"", inject("/relay/", 502), 1, []string{"pass  pod login", "fail  key manager login…502", "skip  user helpdesk"}},
+		"agent down":          {"retry: {maxAttempts: -1}", inject("/agent/", 503), 1, []string{"fail  agent…503…try again", "pass  user helpdesk"}},
+		"agent elsewhere":     {"agent: {context: /wrong}", nil, 1, []string{"fail  agent…404…agent.context"}},
+		"another pod's agent": {"", inject("/agent/v5/", 401), 1, []string{"fail  agent…401…another pod's agent"}},
+		"agent without info":  {"", inject("/agent/v1/info", 404), 0, []string{"pass  agent"}},
+		"pod elsewhere":       {"pod: {context: /wrong}", nil, 1, []string{"fail  pod login…404…context"}},
+		"no TLS there":        {"agent: {scheme: https}", nil, 1, []string{"fail  TLS to the agent…check port and scheme", "skip  agent"}},
 		"no role": {"", user(sandbox.Bot, func(u *sandbox.User) { u.Roles = []string{"INDIVIDUAL"} }), 1, []string{
 			"fail  User Provisioning role…Admin Portal", "pass  user helpdesk", "skip  roles in the policy", "1 check failed",
 		}},

@@ -94,7 +94,7 @@ func (b *balancer) RoundTrip(request *http.Request) (*http.Response, error) {
 		switch {
 		case err != nil:
 			blame(err)
-		case failing(response, isFeed):
+		case failing(request, response):
 			blame(fmt.Errorf("it answered %d with %s", response.StatusCode, response.Header.Get("Content-Type")))
 		default:
 			response.Body = blamingBody{response.Body, blame}
@@ -111,9 +111,9 @@ func (b *balancer) RoundTrip(request *http.Request) (*http.Response, error) {
 }
 
 // failing reports whether the answer is an agent's own failure, or the page of a gateway before it.
-// An agent answers a lost feed with 400, so a 404 there is from a server that is no agent.
-func failing(response *http.Response, isFeed bool) bool {
-	return response.StatusCode/100 == 5 || isFeed && response.StatusCode == http.StatusNotFound ||
+// A 404 is from a server that is no agent, except for a message's update, which an old agent lacks.
+func failing(request *http.Request, response *http.Response) bool {
+	return response.StatusCode/100 == 5 || response.StatusCode == http.StatusNotFound && !strings.HasSuffix(request.URL.Path, "/update") ||
 		strings.HasPrefix(response.Header.Get("Content-Type"), "text/html")
 }
 

@@ -161,3 +161,10 @@ func TestTokensGoOnlyToTheNodesOwnDomain(t *testing.T) {
 		}
 	}
 }
+
+func TestANodeThatIsNoAgentIsPassedOver(t *testing.T) {
+	f := newFarm(t, config.RoundRobin, false)
+	f.spoil("b", func(w http.ResponseWriter, _ *http.Request) { w.WriteHeader(http.StatusNotFound) })
+	f.expect("/agent/v4/stream/s/message/m/update", "abcabc")
+	f.expect(messagePath, "abcaca")
+}

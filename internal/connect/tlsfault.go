@@ -53,7 +53,7 @@ func tlsCure(err error) string {
 		isAlert(err, alertHandshakeFailure) && has[*certificateWantedError](err):
 		return cureForClientCertificate
 	case isAlert(err, alertHandshakeFailure, alertInsufficientSecurity):
-		return "the server offers no cipher suite that is safe for the bot's tokens: have it offer ECDHE key exchange. " +
+		return "the server offers no cipher suite that is safe for the bot's tokens: have it offer ECDHE key exchange with AES-GCM or ChaCha20. " +
 			"If it has RSA key exchange only, setting GODEBUG=tlsrsakex=1 connects meanwhile, without forward secrecy"
 	}
 	return ""

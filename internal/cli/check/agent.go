@@ -59,12 +59,19 @@ func (c *checker) checkAgent(ctx context.Context, knock contact) {
 			version, err := c.conn.Pod.AgentVersion(ctx)
 			found = "version " + version
 			if podapi.StatusOf(err)/100 == 4 {
-				// A gateway may pass only the paths that bots use. Listing feeds leaves them untouched.
+				// A gateway may pass only the paths that bots use.
 				found = "it answers, but does not tell its version"
-				_, err = c.conn.Pod.Feeds(ctx)
+			} else if err != nil {
+				return err
 			}
+			// The version takes no token. Listing feeds does, and leaves them untouched.
+			_, err = c.conn.Pod.Feeds(ctx)
 			return err
 		})
+	}
+	if status := podapi.StatusOf(err); status == http.StatusUnauthorized || status == http.StatusForbidden {
+		c.say(Fail, agentInfo, "%s", explain(err, "it does not let the bot list its datafeeds, and may be another pod's agent: "+cureForAgent))
+		return
 	}
 	if err != nil {
 		c.say(Fail, agentInfo, "%s", explain(err, cureForAgent))

@@ -94,13 +94,14 @@ func TestSimplifiedKeyDeliveryNeedsNoKeyManager(t *testing.T) {
 		}
 		pod := newPod()
 		pod.Inject(sandbox.Fault{Path: "/relay/", Times: sandbox.Forever, Hold: make(chan struct{})})
-		session, _ := pod.IssueTokens()
+		session, keyManager := pod.IssueTokens()
 		results, _ := runOn(t.Context(), t, http.HandlerFunc(func(w http.ResponseWriter, r *http.Request) {
 			if strings.HasPrefix(r.URL.Path, "/login/") {
 				_, _ = fmt.Fprintf(w, `{"token":%q}`, token)
 				return
 			}
 			r.Header.Set("sessionToken", session)
+			r.Header.Set("keyManagerToken", keyManager) // such a pod's agent gets its own
 			pod.ServeHTTP(w, r)
 		}))
 		wantResults(t, results, "warn key manager login", "pass agent", "pass user helpdesk")

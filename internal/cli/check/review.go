@@ -34,7 +34,7 @@ func (c *checker) reviewPolicy(ctx context.Context) {
 		r.roster, err = directory.New(c.conn.Pod, c.self, &directory.Rules{Policy: r.policy, Pins: pins}).Roster(ctx, r.note)
 	}
 	if err != nil {
-		c.skip(subject, fmt.Sprintf("the groups' members could not be read within %s (%v)", text.Length(reviewTimeout), err))
+		c.skip(subject, fmt.Sprintf("the groups' members could not be read, for which %s are allowed (%v)", text.Length(reviewTimeout), err))
 		return
 	}
 	var warnings []string

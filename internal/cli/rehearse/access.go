@@ -57,7 +57,7 @@ func (r *Rehearsal) tryRole(ctx context.Context) (Finding, error) {
 	again, _ := plan(&podapi.Account{}, give) // as if the user lacked it
 	_, err := r.send(ctx, s, &again[0])
 	if status := podapi.StatusOf(err); status == http.StatusBadRequest || status == http.StatusConflict {
-		return differs("giving a role that is held is refused with "+describe(err)+", so none was taken", "read first, and so not send that"), nil
+		return differs("giving a role that is held is refused with "+describe(err)+", so giving and taking another were not tried", "read first, and so not send that"), nil
 	} else if err != nil {
 		return Finding{}, err
 	}

@@ -29,6 +29,17 @@ func needsValue(names []string) Finding {
 	return notTried("only a field that has a value can surely be put back: give the test user a value for %s", text.List(names, "or"))
 }
 
+func needsKnownValues(lists []string) Finding {
+	return notTried("only a list of documented values can surely be put back: give the test user a value for %s, and no undocumented one", text.List(lists, "or"))
+}
+
+// restorable returns those of the lists that hold values, all of them documented. A pod may refuse to take an old one back.
+func (s *subject) restorable(lists []string) []*profile.Field {
+	return slices.DeleteFunc(s.held(lists...), func(f *profile.Field) bool {
+		return slices.ContainsFunc(s.was(f), func(value string) bool { return !slices.Contains(f.Values, value) })
+	})
+}
+
 func overwrites(strays []string) Finding {
 	return unsafe("an update also changed what it was not sent: "+text.List(strays, "and"), "wipe fields with every update")
 }
@@ -126,9 +137,9 @@ func (r *Rehearsal) tryClearing(ctx context.Context) (Finding, error) {
 }
 
 func (r *Rehearsal) tryLists(ctx context.Context) (Finding, error) {
-	fields := r.user.held(clearableLists...)
+	fields := r.user.restorable(clearableLists)
 	if len(fields) == 0 {
-		return needsValue(clearableLists), nil
+		return needsKnownValues(clearableLists), nil
 	}
 	f := fields[0]
 	// Clearing comes first: on a pod that merges lists, a value that was added could not be taken out.
@@ -142,9 +153,9 @@ func (r *Rehearsal) tryLists(ctx context.Context) (Finding, error) {
 
 func (r *Rehearsal) tryUnclearableList(ctx context.Context) (Finding, error) {
 	s := r.user
-	fields := s.held(stickyLists...)
+	fields := s.restorable(stickyLists)
 	if len(fields) == 0 {
-		return needsValue(stickyLists), nil
+		return needsKnownValues(stickyLists), nil
 	}
 	shown, err := r.write(ctx, s, new(s.rawUpdate(fields[:1], func(*profile.Field) profile.Value { return nil })))
 	switch {
@@ -160,7 +171,7 @@ func (r *Rehearsal) tryUnknownValue(ctx context.Context) (Finding, error) {
 	if !r.listsClear {
 		return notTried("no list was shown to clear, so a value could not surely be taken out again"), nil
 	}
-	f := r.user.held(clearableLists...)[0]
+	f := r.user.restorable(clearableLists)[0]
 	deviation, err := r.set(ctx, f, append(slices.Clone(r.user.was(f)), marker), "an undocumented value of "+f.Name)
 	return unless(deviation, err, confirmed("%s takes an undocumented value, which the bot sends with a warning", f.Name))
 }

@@ -8,6 +8,7 @@ import (
 	"net/http"
 	"net/http/httptest"
 	"regexp"
+	"slices"
 	"strings"
 	"testing"
 	"time"
@@ -212,7 +213,7 @@ func TestFieldsThatAreWipedBehindLaggingReadsArePutBack(t *testing.T) {
 func TestARoleIsMovedOnlyIfThePodHasShownTheWayBack(t *testing.T) {
 	onStage(t, quirks{}, func(s *stage) {
 		s.pod.Inject(sandbox.Fault{Path: "/roles/add", Status: http.StatusBadRequest, Times: sandbox.Forever})
-		s.want(s.rehearse(s.Context()), "", "differs roles…none was taken")
+		s.want(s.rehearse(s.Context()), "", "differs roles…were not tried")
 	})
 	onStage(t, quirks{}, func(s *stage) {
 		s.edit(sandbox.Priya, func(u *sandbox.User) { u.Roles = nil })
@@ -225,5 +226,16 @@ func TestEntitlementsAreNotConfirmedWithoutOneToLose(t *testing.T) {
 	onStage(t, quirks{EntitlementsReplaced: true}, func(s *stage) {
 		s.edit(sandbox.Priya, func(u *sandbox.User) { u.Entitlements = []string{} })
 		s.want(s.rehearse(s.Context()), "", "not tried entitlements")
+	})
+}
+
+func TestAListWithAnOldValueIsLeftAlone(t *testing.T) {
+	onStage(t, quirks{RefuseUnknownValues: true}, func(s *stage) {
+		s.user = "priya"
+		s.edit(sandbox.Priya, func(u *sandbox.User) { u.MarketCoverage = []string{"EMEA", "MENA"} })
+		s.want(s.rehearse(s.Context()), "", "confirmed partial update")
+		if priya, _ := s.pod.UserByName("priya"); !slices.Equal(priya.MarketCoverage, []string{"EMEA", "MENA"}) {
+			t.Errorf("her list is now %q", priya.MarketCoverage)
+		}
 	})
 }
