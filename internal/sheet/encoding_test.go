@@ -14,6 +14,7 @@ func TestSpoiltTextIsAnErrorOfItsRow(t *testing.T) {
 		"å±±ç”°": `"山田" encoded twice`, "M√ºller": `"Müller" encoded twice`, "MĂĽller": `"Müller" encoded twice`, "РЇРЅ": `"Ян" encoded twice`, "Zoë MÃ¼ller": "encoded twice",
 		"\x1b[32mLi\x1b[0m": "colour codes", "Wa³êsa": "wrong encoding", "ŽR“c": "wrong encoding",
 		"“c’†": "wrong encoding", "‰Á“¡": "wrong encoding", "Èâàíîâ": "wrong encoding", "Petroviæ": "wrong encoding", "Dvoøák": "wrong encoding", "Gdañsk": "wrong encoding",
+		"Mï¿½ller": "encoded twice", "M<U+00FC>ller": "a code in place", "M%C3%BCller": "a code in place", "&Scaron;imon": "a code in place",
 		"M&#252;ller": "a code in place", "R&amp;D": "a code in place", `M\u00fcller`: "a code in place", "X'4dc3bc6c6c6572'": "csvde", "Who is Andr? M?ller": "saving as ASCII",
 	} {
 		rows := mustRead(t, []byte("id,surname\n1,"+value+"\n2,'"+strings.ReplaceAll(value, "\u00ad", "")+"\n3,Li")).Rows
@@ -25,19 +26,19 @@ func TestSpoiltTextIsAnErrorOfItsRow(t *testing.T) {
 		}
 	}
 	for _, value := range []string{"Müller", "SÃO PAULO", "PÓŁNOC", "Ні", "Иван Петров", "山田", "O’Hara", "L’Île-d’Yeu", "l’équipe d’édition", "d’Évry", "Nº 5", "Nguyễn", "Åsa Öst", "Þór", "Dvořák", "“Bob” Li", "1ª Planta",
-		"Head of What's Next?", "¿Qué pasa?", "R&D; Ops", `EMEA\\Sales`, "Þórður", "Jääskeläinen", "Thùy", "Sørensen-García"} {
+		"Head of What's Next?", "¿Qué pasa?", "R&D; Ops", `EMEA\\Sales`, "Þórður", "Jääskeläinen", "Thùy", "Sørensen-García", "Bâtiment A•Étage 2", "£bn Desk"} {
 		wantLines(t, describe(mustRead(t, []byte("id,surname\n1,"+value))), "1 lastName="+value)
 	}
 }
 
 func TestUnnamedEncodingsAreRefusedAndNamedOnesRead(t *testing.T) {
 	for name, values := range map[string][]string{
-		"windows-1250": {"Wałęsa", "Dvořák", "Černý", "Kamiński", "Petrović", "Győr", "Łukasz", "Němec", "Wiśniewski", "Timişoara"},
+		"windows-1250": {"Wałęsa", "Dvořák", "Černý", "Kamiński", "Petrović", "Győr", "Łukasz", "Němec", "Wiśniewski", "Timişoara", "Kučera", "Kovač"},
 		"shift_jis":    {"山田", "営業部", "さくら"},
 		"windows-1254": {"Yılmaz", "Şahin", "Doğan"},
 		"windows-1251": {"Ян", "Директор"},
 		"ibm850":       {"Müller", "René", "Köln"},
-		"macintosh":    {"Müller", "René"},
+		"macintosh":    {"Müller", "René", "López", "Jäger"},
 		"gbk":          {"李", "销售部", "北京"},
 	} {
 		stated, err := EncodingNamed(name)
@@ -60,7 +61,7 @@ func TestUnnamedEncodingsAreRefusedAndNamedOnesRead(t *testing.T) {
 func TestWesternWordsPassAsWindows1252(t *testing.T) {
 	for _, value := range []string{"Müller-Lüdenscheidt", "Größe", "Lefèvre", "François", "Muñoz", "São João", "Conceição", "Simões", "Søren Kjær", "Åsa", "Niccolò", "Forlì",
 		"Citroën", "Jääskeläinen", "O’Neill", "Cœur", "à Paris", "« Ventes »", "n°5", "1º", "£5m", "Zürich–Genève", "Ève", "Bodø", "Tromsø", "Guimarães", "Inês", "Enquêtes", "ÉTÉ", "Acme®", "MacÉoin",
-		"Þór", "Guðrún", "Guðmundur Sigurðsson", "Gökçe", "Paris 8ème", "1ère classe", "Finance (£m)", "MªJosé"} {
+		"Þór", "Guðrún", "Guðmundur Sigurðsson", "Gökçe", "Paris 8ème", "1ère classe", "Finance (£m)", "MªJosé", "Sales•EMEA"} {
 		wantLines(t, describe(mustRead(t, []byte("id;surname\n1;"+encode(t, charmap.Windows1252, value)))), "1 lastName="+value)
 	}
 }

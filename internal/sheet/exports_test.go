@@ -51,6 +51,12 @@ func TestColumnsOfOtherPrograms(t *testing.T) {
 		"parts of a field":         {"Username,Phone,,Department,\n,Work,Mobile,Code,Name\njane,+1,+2,D7,Rates", "jane workPhoneNumber=+1 mobilePhoneNumber=+2 department=Rates"},
 		"someone else's columns":   {"Employee,,Manager,\nEmail,Title,Name,Email\nj@a.example,VP,Bob Li,b@a.example", "j@a.example title=VP"},
 		"the user's home":          {",Home,,Job\nUsername,Phone,Location,Title\njane,+1,Kew,VP", "jane title=VP"},
+		"caption with a date":      {"Staff list,Updated,12 Dec\nEmail,Username,Department\nj@a.example,jdoe,Rates", "jdoe j@a.example department=Rates"},
+		"was and now":              {"User,Was,Now\nUsername,Title,Title\njane,VP,MD", "jane title=MD"},
+		"old and new as data":      {"Username,Department,Status,Change\njane,Rates,Current,New", "jane department=Rates"},
+		"a new surname":            {"Benutzername;Vorname;Name;Name neu\njane;Jane;Doe;Schmidt", "jane firstName=Jane lastName=Schmidt"},
+		"a required surname":       {"Name (required);Vorname (required);E-Mail\nDoe;Jane;j@a.example", "j@a.example lastName=Doe firstName=Jane"},
+		"a yes beside a field":     {"Username,Mobile,Mobile Requested\njane,+44,Yes", "jane mobilePhoneNumber=+44"},
 		"caption above the header": {"Department:,Sales\nName,Email\nJane Doe,j@a.example", "j@a.example displayName=Jane Doe"},
 	} {
 		t.Run(name, func(t *testing.T) { wantLines(t, describe(mustRead(t, []byte(c.file))), c.want) })
@@ -59,14 +65,18 @@ func TestColumnsOfOtherPrograms(t *testing.T) {
 
 func TestAmbiguousColumnsAreRefused(t *testing.T) {
 	for file, cause := range map[string]string{
-		"email,Name,First Name\nj@a.example,Doe,Jane":                "column B (Name) may hold the whole name or a part",
-		"email;Nom\nj@a.example;Roy":                                 "column B (Nom) may hold the whole name or a part",
-		"username,Title,Job Title\njane,Ms,VP":                       "stand for the same field",
-		"Username,Department,\n,2025,2026\njane,A,B":                 `I do not know "Department / 2025" or "Department / 2026"`,
-		"Report\nKürzel;Kostenstelle\njd;17":                         `no header in its first 50 rows (row 2 starts "Kürzel", "Kostenstelle")`,
-		"Username,Job,,\n,Department,,Title\n,Old,New,\njane,A,B,VP": "row 3 is a third row of titles",
-		"username,Old Department\njane,Sales":                        "no column of values",
-		"username,password,title\njane,Pa\xb3\xeas1,\"x":             "a word that no Western language has",
+		"email,Name,First Name\nj@a.example,Doe,Jane":                              "column B (Name) may hold the whole name or a part",
+		"email;Nom\nj@a.example;Roy":                                               "column B (Nom) may hold the whole name or a part",
+		"username,Title,Job Title\njane,Ms,VP":                                     "stand for the same field",
+		"Username,Department,\n,2025,2026\njane,A,B":                               `I do not know "Department / 2025" or "Department / 2026"`,
+		"Report\nKürzel;Kostenstelle\njd;17":                                       `no header in its first 50 rows (row 2 starts "Kürzel", "Kostenstelle")`,
+		"Username,Job,,\n,Department,,Title\n,Old,New,\njane,A,B,VP":               "row 3 is a third row of titles",
+		"username,Department,New Department (from 1 Jan)\njane,A,B":                `column C (New Department (from 1 Jan)) may hold the new values for column B (Department): if so call it "New Department"`,
+		"username,Department,Requested Department,Approved Department\njane,A,B,C": "may hold the new values",
+		"username,Title,Title - Corrected\njane,A,B":                               "may hold the new values",
+		"username,Title,New value\njane,A,B":                                       "may hold the new values",
+		"username,Old Department\njane,Sales":                                      "no column of values",
+		"username,password,title\njane,Pa\xb3\xeas1,\"x":                           "a word that no Western language has",
 	} {
 		wantRefusal(t, []byte(file), cause)
 	}
@@ -93,9 +103,9 @@ func TestPlaceholdersAreDoubted(t *testing.T) {
 		return mustRead(t, []byte("id\t"+title+"\n1\t"+value)).Rows[0].Cells()[0]
 	}
 	for title, values := range map[string][]string{
-		"title":   {"NULL", "(null)", "N/A", "n/a", "None", "nan", "0", "-", `\N`, "System.String[]", "System.Object[]", "[object Object]", "<NA>", "Mrs", "Prof.", "TBD"},
+		"title":   {"NULL", "(null)", "N/A", "n/a", "None", "nan", "0", "-", `\N`, "System.String[]", "System.Object[]", "[object Object]", "<NA>", "Mrs", "Prof. Dr.", "Sir", "TBD", "no change", "00:00:00"},
 		"Poste":   {"4521", "P-0017"},
-		"phone":   {"447700900001.0", "-7922", "447700900001,00", "Microsoft.ActiveDirectory.Management.ADPropertyValueCollection", "['+44 20']"},
+		"phone":   {"447700900001.0", "-7922", "447700900001,00", "447700900001.000", "447,700,900,001", "Microsoft.ActiveDirectory.Management.ADPropertyValueCollection", "['+44 20']"},
 		"surname": {"NULL", "NaN"},
 	} {
 		for _, value := range values {
@@ -111,6 +121,12 @@ func TestPlaceholdersAreDoubted(t *testing.T) {
 		if cell := doubt(title, value); cell.Doubt != "" {
 			t.Errorf("%s %q is doubted: %s", title, value, cell.Doubt)
 		}
+	}
+	if cell := doubt("dept", "=VLOOKUP(A2,B:C,2,0)"); !strings.Contains(cell.Doubt, "formula") {
+		t.Errorf("a formula's doubt is %q", cell.Doubt)
+	}
+	if cell := mustRead(t, []byte("Name,SamAccountName\njdoe,jdoe")).Rows[0].Cells()[0]; !strings.Contains(cell.Doubt, "login") {
+		t.Errorf("a login as a name has the doubt %q", cell.Doubt)
 	}
 	if cell := doubt("sms", "447700900001.0"); cell.Doubt == "" || strings.Contains(cell.Doubt, "4477009") {
 		t.Errorf("a masked number's doubt is %q", cell.Doubt)

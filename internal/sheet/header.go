@@ -17,6 +17,8 @@ type column struct {
 	index    int
 	title    string
 	isHidden bool
+	// isBareName is set, once the header is settled, for a title that only says "Name".
+	isBareName bool
 	// whyUnread is set for a column that has a meaning and is not used all the same.
 	whyUnread string
 }

@@ -44,7 +44,7 @@ func (s *headerSearch) offer(rec *record) error {
 // extend takes the row under the header as its second row, if it is one.
 func (s *headerSearch) extend(rec *record) (taken bool, err error) {
 	next := s.kind.parseHeader(rec)
-	if len(s.parts) > 1 && next.hasOneOf(oldWords) && next.hasOneOf(newWords) {
+	if len(s.parts) > 1 && s.best.isQualifiedBy(next, oldWords) && s.best.isQualifiedBy(next, newWords) {
 		return true, fmt.Errorf(`row %d is a third row of titles: make the header one row, with titles such as "New Department"`, rec.line)
 	}
 	if len(s.parts) > 1 || next.meansSameAs(s.best) || !s.best.isContinuedBy(next) {

@@ -4,8 +4,6 @@ import (
 	"fmt"
 	"slices"
 	"strings"
-
-	"symadmin/internal/profile"
 )
 
 // settle leaves one column for each field, and says why the others go unread. It is given the first row of data.
@@ -32,6 +30,9 @@ func (h header) settle(sample *record) (header, error) {
 		if best := h.best(c.meaning); c.isRead() && best.index != c.index {
 			return h, fmt.Errorf("in row %d, %s and %s stand for the same field: remove or rename one", h.line, best, c)
 		}
+		if at := slices.IndexFunc(h.columns, c.mayReplace); at >= 0 {
+			return h, fmt.Errorf(`in row %d, %s may hold the new values for %s: if so call it "New %s", and otherwise remove it`, h.line, c, h.columns[at], h.columns[at].field.Label)
+		}
 	}
 	if !h.isUsable() {
 		return h, fmt.Errorf("in row %d, every column of values is hidden: unhide those that are to be applied", h.line)
@@ -49,45 +50,20 @@ func (h header) best(m meaning) (best column) {
 	return best
 }
 
-// otherHalf says which half of a name a bare "Name" is, by its own title and that of the half beside it.
-var otherHalf = map[[2]string]string{
-	{"name", "vorname"}:     profile.LastName,
-	{"name", "vornamen"}:    profile.LastName,
-	{"nom", "prenoms"}:      profile.LastName,
-	{"nom", "prenom"}:       profile.LastName,
-	{"nombre", "apellido"}:  profile.FirstName,
-	{"nombre", "apellidos"}: profile.FirstName,
-}
+// hintWords, beside a field's title, suggest that a column which is not understood has the wanted values.
+var hintWords = strings.Fields("new neu neue nouveau nouvelle nuevo nueva proposed revised corrected correct requested approved")
 
-func isBareName(title string) bool { return isOneOf([]string{"name", "nom", "nombre"}, title) }
-
-// settleBareName decides whether a column that is only called "Name" holds all of the name or half.
-func (h header) settleBareName(sample *record) error {
-	columnOf := func(field string) column { return h.best(meaningOfField(field, exact)) }
-	for i, c := range h.columns {
-		key := titleKey(c.title)
-		if !c.isRead() || c.isHidden || !isBareName(c.title) {
-			continue
-		}
-		first, last := columnOf(profile.FirstName), columnOf(profile.LastName)
-		half, isHalf := otherHalf[[2]string{key, titleKey(first.title + last.title)}]
-		switch {
-		case isHalf:
-			h.columns[i].meaning = meaningOfField(half, loose)
-		case columnOf(profile.DisplayName).rank > c.rank, first.isKnown() && last.isKnown():
-		case sample.holdsPartOf(c, first), sample.holdsPartOf(c, last):
-		case first.isKnown() || last.isKnown() || key != "name":
-			return fmt.Errorf(`in row %d, %s may hold the whole name or a part of it: call it "display name", "first name" or "last name"`, h.line, c)
-		}
-	}
-	return nil
-}
-
-// holdsPartOf reports whether the cell under part is how the one under whole starts or ends.
-func (r *record) holdsPartOf(whole, part column) bool {
-	if !part.isKnown() || max(whole.index, part.index) >= len(r.cells) {
+// mayReplace reports whether an unknown title, such as "New Department (from 1 Jan)", looks like the successor of a column that is read.
+func (c column) mayReplace(read column) bool {
+	if c.isKnown() || !read.isRead() || read.role != fieldValue || read.rank >= marked || len(c.title) > maxTitleBytes {
 		return false
 	}
-	name, half := r.cells[whole.index].text, r.cells[part.index].text
-	return half != "" && (strings.HasPrefix(name, half+" ") || strings.HasSuffix(name, " "+half))
+	if titleKey(withoutFiller(c.title)) == "new" {
+		return c.index == read.index+1
+	}
+	key, own := titleKey(c.title), titleKey(read.title)
+	return slices.ContainsFunc(hintWords, func(word string) bool {
+		// "Mobile requested" holds a yes or a no.
+		return strings.HasPrefix(key, word+own) || key == own+word && word != "requested" && word != "approved"
+	})
 }

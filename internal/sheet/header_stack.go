@@ -7,7 +7,7 @@ import (
 )
 
 // A group of columns under one of these titles is about another person, or the user's home.
-var someoneElse = regexp.MustCompile(`^home(address)?$|^privat$|manager|supervisor|reportsto|assistant|approver|sponsor|emergency|vorgesetzt|responsable|jefe`) //nolint:misspell // French and Spanish
+var someoneElse = regexp.MustCompile(`^home(address)?$|^private?$|manager|supervisor|reportsto|assistant|approver|sponsor|emergency|vorgesetzt|responsable|jefe`) //nolint:misspell // French and Spanish
 
 var filler = regexp.MustCompile(`(?i) (values?|data|details|Werte?|Daten|valeurs?|valor(es)?)$`)
 
@@ -16,7 +16,7 @@ func withoutFiller(title string) string { return filler.ReplaceAllString(title, 
 
 // isContinuedBy reports whether the row under a header is a second row of titles: labels, or Old and New under a merged title.
 func (h header) isContinuedBy(next header) bool {
-	hasOld, hasNew := next.hasOneOf(oldWords), next.hasOneOf(newWords)
+	hasOld, hasNew := h.isQualifiedBy(next, oldWords), h.isQualifiedBy(next, newWords)
 	namesSomeone := next.count(func(c column) bool { return h.at(c.index).role.identifies() && c.title != "" && !c.role.identifies() }) > 0
 	fillsGap := next.count(func(c column) bool { return c.title != "" && h.at(c.index).title == "" }) > 0
 	labelsKey := next.count(func(c column) bool { return h.at(c.index).role.identifies() && c.role.identifies() }) > 0
@@ -24,15 +24,28 @@ func (h header) isContinuedBy(next header) bool {
 	return isLabels || hasOld && hasNew || !namesSomeone && (hasOld || hasNew || fillsGap)
 }
 
-func (h header) hasOneOf(words []string) bool {
-	return h.count(func(c column) bool { return isOneOf(words, withoutFiller(c.title)) }) > 0
+// isQualifiedBy reports whether the next row has one of the words under a known title or a gap. Under "Status", "New" is only data.
+func (h header) isQualifiedBy(next header, words []string) bool {
+	return next.count(func(c column) bool {
+		above := h.at(c.index)
+		return (above.isKnown() || above.title == "") && isOneOf(words, withoutFiller(c.title))
+	}) > 0
+}
+
+// captionWords mean old or new over a column, but are as common in a caption: "Staff list | Updated | 12 Dec".
+var captionWords = strings.Fields("updated revised corrected now original was from to")
+
+// isCaptionOf reports whether a row is rather the name and date of a report whose header needs no second row.
+func (h header) isCaptionOf(lower header) bool {
+	hasTwins := lower.count(func(c column) bool { return c.isKnown() && lower.best(c.meaning).index != c.index }) > 0
+	return h.count(func(c column) bool { return strings.HasSuffix(c.title, ":") }) > 0 ||
+		lower.isUsable() && !hasTwins && h.at(0).title != "" && h.count(func(c column) bool { return isOneOf(captionWords, c.title) }) > 0
 }
 
 // mayGroup reports whether a row above the header may hold titles for groups of its columns, and is not the report's name.
 func (h header) mayGroup(lower header) bool {
 	hasTitle := func(c column) bool { return c.title != "" }
-	isCaption := h.count(func(c column) bool { return strings.HasSuffix(c.title, ":") }) > 0
-	return !isCaption && (h.count(hasTitle) > 1 || slices.IndexFunc(h.columns, hasTitle) > slices.IndexFunc(lower.columns, hasTitle))
+	return !h.isCaptionOf(lower) && (h.count(hasTitle) > 1 || slices.IndexFunc(h.columns, hasTitle) > slices.IndexFunc(lower.columns, hasTitle))
 }
 
 // over reads two rows as one header. A title also stands over the untitled columns to its right, as a merged cell is saved.
@@ -78,6 +91,6 @@ func (k Kind) jointMeaning(group, own column, spans bool) (m meaning, isJoint bo
 		return k.meaningOf("new " + group.title), true
 	}
 	// "Code" and "Name" under "Department" are parts of it.
-	isPart := spans && group.isKnown() && (!own.isKnown() || isBareName(own.title))
+	isPart := spans && group.isKnown() && (!own.isKnown() || bareName(own.title) != "")
 	return meaning{}, isPart || someoneElse.MatchString(titleKey(group.title)) && own.isKnown()
 }

@@ -39,6 +39,8 @@ type formatSection struct {
 var (
 	unknownFormat = numberFormat{sections: []formatSection{{shows: asUnknown}}}
 	indexedColour = regexp.MustCompile(`^(?i)color ?\d+$`)
+	// The parser loses the character before General, which for a whole number means the same as 0.
+	general = regexp.MustCompile(`(?i)general`)
 	// A currency's sign is dropped, but [$+44] is part of the number.
 	dialCodeAsCurrency = regexp.MustCompile(`^\[\$[^-\]]*[+\d]`)
 )
@@ -61,7 +63,7 @@ func parseNumberFormat(code string) numberFormat {
 		return unknownFormat
 	}
 	parser := nfp.NumberFormatParser()
-	sections := parser.Parse(maskFixedText(code))
+	sections := parser.Parse(general.ReplaceAllString(maskFixedText(code), "0"))
 	if len(sections) == 0 {
 		return unknownFormat
 	}
@@ -93,8 +95,6 @@ func parseSection(tokens []nfp.Token) (s formatSection) {
 		case nfp.TokenTypeCondition:
 			s.condition = parseCondition(token)
 			isUnknown = isUnknown || s.condition == nil
-		case nfp.TokenTypeGeneral:
-			layout, hasPlace = layout+"0", true
 		case nfp.TokenTypeZeroPlaceHolder, nfp.TokenTypeHashPlaceHolder, nfp.TokenTypeDigitalPlaceHolder:
 			layout, hasPlace = layout+strings.ReplaceAll(token.TValue, "?", "#"), true
 			isUnknown = isUnknown || strings.Trim(token.TValue, "0#?") != ""

@@ -20,7 +20,7 @@ const (
 var (
 	scientific = regexp.MustCompile(`^[+-]?\d+([.,]\d+)?[eE]\+?\d+$`)
 	// The error values of Excel in its commonest languages, of Google Sheets and of LibreOffice.
-	errorValue = regexp.MustCompile(`^(#(N/[AD]|NV|N/B|Н/Д|GETTING_DATA|#{2,}|[¡¿]?[\p{Lu}_]{3,}(/0)?[!?])|Err:\d{3})$`)
+	errorValue = regexp.MustCompile(`^(#(N/A .+|Error|N/[AD]|NV|N/B|Н/Д|GETTING_DATA|#{2,}|[¡¿]?[\p{Lu}_]{3,}(/0)?[!?])|Err:\d{3})$`)
 )
 
 // readRow checks a record and takes all but its id from it.
@@ -47,10 +47,10 @@ func (h *header) readRow(rec *record) Row {
 // wholeNameProblem catches a whole name in a bare "Name" column that was taken for one half.
 func (h header) wholeNameProblem(rec *record) string {
 	half, other := h.best(meaningOfField(profile.LastName, exact)), h.best(meaningOfField(profile.FirstName, exact))
-	if isBareName(other.title) {
+	if other.isBareName {
 		half, other = other, half
 	}
-	if !isBareName(half.title) || !rec.holdsPartOf(half, other) {
+	if !half.isBareName || !rec.holdsPartOf(half, other) {
 		return ""
 	}
 	whole := rec.cells[half.index].text
@@ -87,8 +87,10 @@ func (r *Row) Cells() []Cell {
 		if !cell.Clear {
 			cell.Text, cell.Doubt = unguard(value), c.doubt(value)
 		}
-		if c.field.Name == profile.DisplayName && isBareName(c.title) {
-			cell.BareName = c.String()
+		if c.field.Name == profile.DisplayName && c.isBareName {
+			if cell.BareName = c.String(); text.SameInAnyCase(value, r.Username) {
+				cell.Doubt = cell.BareName + ` holds this user's login, not their whole name: remove the column, or call it "display name" if that is meant`
+			}
 		}
 		cells = append(cells, cell)
 	}

@@ -15,12 +15,12 @@ const signs = "¡¢£¤¥¦§¨ª«¬¯°±²³¶¸¹º¼½¾¿‚„†‡‰ˆ
 var (
 	signInWord = regexp.MustCompile(`\p{Latin}[` + signs + `]\p{Latin}|\p{Ll}[³¹](\s|$)|(^|\s)[£¯ª¼]\p{Ll}{2}|\pL[‚‹]|Ÿ\p{Ll}`)
 	// Most of a misread Japanese or Chinese word is signs and control codes.
-	signsTogether = regexp.MustCompile(`[†‡‰ˆ˜•][^\x00-\x7f\x{a0}]|[^\x00-\x7f\x{a0}][†‡‰ˆ˜]|[¢¤¦¨¬¯±²³¶¸¹¼¾‚]{2}|[\x{80}-\x{84}\x{86}-\x{9f}]`)
+	signsTogether = regexp.MustCompile(`[†‡‰ˆ˜][^\x00-\x7f\x{a0}]|•[^\x00-\x7f\x{a0}À-Þ]|[^\x00-\x7f\x{a0}][†‡‰ˆ˜]|[¢¤¦¨¬¯±²³¶¸¹¼¾‚]{2}|[\x{80}-\x{84}\x{86}-\x{9f}]`)
 	// What Windows-1252 makes of Cyrillic or Greek, and of the commonest Slavic names: Èâàíîâ, Petroviæ, Kamiñski, Dvoøák, Èerný.
 	foreignWord = regexp.MustCompile(`(^|\PL)[À-ÖØ-öø-ÿ]{4,}($|\PL)|\pLiæ($|\PL)|ñsk|[øØ][a-z]*[áíý]|[èÈ][a-z]*[áý]|[áí]è|ù[žš]`)
-	// What stands for a letter in HTML, in JSON or Python, and in an export by csvde.
-	escapedLetter = regexp.MustCompile(`&(#\d+|#x[[:xdigit:]]+|amp|apos|quot|nbsp|szlig|[a-zA-Z](uml|acute|grave|circ|tilde|cedil|ring|slash));|` +
-		`\\u[[:xdigit:]]{4}|\\x[89a-f][0-9a-f]|^X'[[:xdigit:]]+'$`)
+	// What stands for a letter in HTML, in JSON, Python, R or a URL, and in an export by csvde.
+	escapedLetter = regexp.MustCompile(`&(#\d+|#x[[:xdigit:]]+|amp|apos|quot|nbsp|szlig|[a-zA-Z](uml|acute|grave|circ|tilde|cedil|ring|slash|caron));|` +
+		`\\u[[:xdigit:]]{4}|<U\+[[:xdigit:]]{4}>|%[C-E][0-9A-F]%[89AB][0-9A-F]|\\x[89a-f][0-9a-f]|^X'[[:xdigit:]]+'$`)
 	// question is one that its mark ends, where it can hardly stand for a lost letter.
 	question = regexp.MustCompile(`(?i)(¿|\b(what|who|why|how|where|when|which)\b)[^?]*\?($|[^\pL?])`)
 )
@@ -37,7 +37,7 @@ func whySpoilt(s string) string {
 	if strings.Contains(s, "\x1b") {
 		return "which has escape codes in it, such as a terminal's colour codes: export it to a file as UTF-8, or name its encoding with encoding=NAME"
 	}
-	if strings.ContainsAny(s, `&\'`) && escapedLetter.MatchString(s) {
+	if strings.ContainsAny(s, `&\'<%`) && !strings.Contains(s, "://") && escapedLetter.MatchString(s) {
 		return "which has a code in place of a letter: export it again as plain UTF-8 (for csvde, add -u), or type it again"
 	}
 	if isASCII(s) {
@@ -50,7 +50,7 @@ func whySpoilt(s string) string {
 		}
 	}
 	// Mª is short for María.
-	if fitsWindows1252(s) && (signInWord.MatchString(strings.ReplaceAll(s, "Mª", "M")) || signsTogether.MatchString(s) || foreignWord.MatchString(s)) {
+	if fitsWindows1252(s) && (signInWord.MatchString(amount.ReplaceAllString(strings.ReplaceAll(s, "Mª", "M"), " ")) || signsTogether.MatchString(s) || foreignWord.MatchString(s)) {
 		return "which looks like text that was opened in the wrong encoding: send the original file with encoding=NAME, or type it again"
 	}
 	return ""
@@ -88,7 +88,7 @@ func undoMisreading(s string, page *charmap.Charmap) (string, bool) {
 	for _, r := range meant {
 		switch {
 		case r < utf8.RuneSelf:
-		case r >= 0xa0 && r <= 0x17f, r >= 0x218 && r <= 0x21b, r >= 0x1e00 && r <= 0x1eff, r >= 0x2010 && r <= 0x2122:
+		case r >= 0xa0 && r <= 0x17f, r >= 0x218 && r <= 0x21b, r >= 0x1e00 && r <= 0x1eff, r >= 0x2010 && r <= 0x2122, r == utf8.RuneError:
 			latin++
 		case unicode.IsLetter(r):
 			others++

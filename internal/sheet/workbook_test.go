@@ -70,6 +70,8 @@ func TestWorkbookCells(t *testing.T) {
 		"condition not met":   {`<c s="1"><v>1131234567</v></c>`, `[&lt;=99999999]####\-####;\(00\)\ ####\-####`, phone + "(11) 3123-4567"},
 		"second condition":    {`<c s="1"><v>123456</v></c>`, `[&gt;999999]0;[&gt;9999]000\ 000;0`, phone + "123 456"},
 		"text before General": {`<c s="1"><v>7700900001</v></c>`, `"0"General`, phone + "07700900001"},
+		"unquoted code":       {`<c s="1"><v>2079460103</v></c>`, `+44 General`, phone + "+44 2079460103"},
+		"unquoted plus":       {`<c s="1"><v>442079460103</v></c>`, `+General`, phone + "+442079460103"},
 		"a fixed zero":        {`<c s="1"><v>7700900001</v></c>`, `"+44 (0)"0000\ 000000`, phone + "+44 (0)7700 900001"},
 		"a zero in the code":  {`<c s="1"><v>2101234567</v></c>`, `"+30 "General`, phone + "+30 2101234567"},
 		"escaped zeros":       {`<c s="1"><v>441234567</v></c>`, `\0\0\4\1\ 0`, phone + "0041 441234567"},
