@@ -150,6 +150,23 @@ func (d *Directory) Search(ctx context.Context, caller *Caller, query string, li
 		}
 		return matches, false, nil
 	}
+	// The pod may mind how accents are stored.
+	for _, form := range text.Forms(query) {
+		found, cut, err := d.search(ctx, caller, form, limit)
+		if err != nil {
+			return nil, false, err
+		}
+		more = more || cut
+		for _, account := range found {
+			if !slices.ContainsFunc(matches, func(a *podapi.Account) bool { return a.System.ID == account.System.ID }) {
+				matches = append(matches, account)
+			}
+		}
+	}
+	return matches[:min(len(matches), limit)], more || len(matches) > limit, nil
+}
+
+func (d *Directory) search(ctx context.Context, caller *Caller, query string, limit int) (matches []*podapi.Account, more bool, err error) {
 	for skip := 0; skip < maxSearched; {
 		people, err := d.pod.Search(ctx, query, skip, searchPage)
 		if err != nil {

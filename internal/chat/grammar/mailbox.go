@@ -20,7 +20,10 @@ const plainName = `(?:[^<>@=;,"“”\n]+,)?[^<>@=;,"“”\n]*(?:, *(?:[A-Z]{2,
 var mailbox = regexp.MustCompile(`^(?:["“”][^"“”\n]*["“”]|([^\s<>]+@[^\s<>,;]+|` + plainName + `)) *<(?:mailto:)?([^\s<>@]+)(@[^\s<>@]+)>`)
 
 // particles start a surname in lower case.
-var particles = strings.Fields("al da das de del della den der des di do dos du el la le ten ter van von zu")
+var particles = strings.Fields("abu al bin bint da das de del della den der des di do dos du el la le ten ter van von zu")
+
+// elided is a surname such as d'Arcy or al-Hassan.
+var elided = regexp.MustCompile(`^\p{Ll}{1,2}['’-]\p{Lu}`)
 
 // mailboxAt returns the address in a "Jane Doe <jane@acme.example>" that starts at i, and where that ends.
 func (p *parser) mailboxAt(i int) (address string, end int, found bool) {
@@ -41,5 +44,10 @@ func startsWithUser(name, localPart string) bool {
 		return false
 	}
 	first, _ := utf8.DecodeRuneInString(words[0])
-	return (unicode.IsLower(first) || unicode.IsDigit(first)) && !strings.Contains(text.Key(localPart), text.Key(words[0]))
+	if !unicode.IsLower(first) && !unicode.IsDigit(first) || elided.MatchString(words[0]) {
+		return false
+	}
+	// It is part of the name only where all of that is in lower case, as in "jane doe <jane.doe@…>".
+	second, _ := utf8.DecodeRuneInString(words[1])
+	return unicode.IsUpper(second) || !strings.Contains(text.Key(localPart), text.Key(words[0]))
 }

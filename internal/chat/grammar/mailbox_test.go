@@ -17,6 +17,8 @@ func TestAListFromAMailClientIsAListOfUsers(t *testing.T) {
 		`bob, 1003 zoe@a.example Jane Doe <jane@a.example> reason=left`:   "bob|1003|zoe@a.example|jane@a.example",
 		`de la Cruz, Ana <ac@a.example>; van Dijk, Bob <bd@a.example>`:    "ac@a.example|bd@a.example",
 		`Li, Bo, CFA <bo@a.example>; Doe, J (UK, Rates) <j@a.example>`:    "bo@a.example|j@a.example",
+		`jane, Janet Dole <janet@a.example>`:                              "jane|janet@a.example",
+		`jane doe <jane.doe@a.example>; d'Arcy, Jo <jd@a.example>`:        "jane.doe@a.example|jd@a.example",
 		`al, Jane Doe <jane@a.example>`:                                   "al|jane@a.example",
 		`bob, Jane Doe <jane@a.example>`:                                  "bob|jane@a.example",
 		`zoe@a.example <jane@a.example>`:                                  "zoe@a.example|jane@a.example",
