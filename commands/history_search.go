@@ -18,6 +18,8 @@ const (
 	maxEntriesSearched, maxEntriesScreened = 30_000, 1000
 	// A Change with more entries than longChange is left out of the next pages once it has its line.
 	longChange, maxLeftOut = 20, 20
+	// maxRefusedRows of a sheet get a line each, beside the line that counts them.
+	maxRefusedRows = 3
 )
 
 // searchHistory reads the chain backwards, and folds what the caller may see into lines.
@@ -74,7 +76,7 @@ type historyLines struct {
 	byChange map[string]*reply.HistoryLine
 	entries  map[string]int // by Change, so far
 	long     []string
-	// counted is the latest message whose refused rows have one line with their number.
+	// counted is the latest message whose refused rows are too many to have a line each.
 	counted string
 }
 
@@ -92,7 +94,7 @@ func (l *historyLines) add(entry *record.Entry) {
 			l.long = append(l.long, entry.Change)
 		}
 	default:
-		if entry.Count > 0 {
+		if entry.Count > maxRefusedRows {
 			l.counted = entry.MessageID
 		}
 		line = &reply.HistoryLine{Entry: *entry}

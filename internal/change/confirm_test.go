@@ -114,8 +114,9 @@ func TestASheetsRefusedRowsShareALineOfHistory(t *testing.T) {
     desk: {users: [helpdesk], only: {department: [Sales]}, allow: [read, audit, bulk, "update:title"]}
 `
 	play(t, policy, func(s scene) {
-		s.Expect(s.pastes(helpdesk, []string{"username", "title"}, []string{"jane", "VP"}, []string{"carlos", "VP"}, []string{"admin2", "VP"}), "CHG-1 waits")
-		s.hides(s.says(admin, "/history since=1d", "refused ×2"), "carlos")
+		s.Expect(s.pastes(helpdesk, []string{"username", "title"}, []string{"jane", "VP"}, []string{"carlos", "VP"}, []string{"admin2", "VP"},
+			[]string{"kenji", "VP"}, []string{"zoe", "VP"}), "CHG-1 waits")
+		s.hides(s.says(admin, "/history since=1d", "refused ×4"), "carlos")
 		s.says(admin, "/history carlos", "refused")
 
 		// A wrong guess at a masked number must look like a right one, which has no edit.
