@@ -61,7 +61,7 @@ func TestUnnamedEncodingsAreRefusedAndNamedOnesRead(t *testing.T) {
 func TestWesternWordsPassAsWindows1252(t *testing.T) {
 	for _, value := range []string{"Müller-Lüdenscheidt", "Größe", "Lefèvre", "François", "Muñoz", "São João", "Conceição", "Simões", "Søren Kjær", "Åsa", "Niccolò", "Forlì",
 		"Citroën", "Jääskeläinen", "O’Neill", "Cœur", "à Paris", "« Ventes »", "n°5", "1º", "£5m", "Zürich–Genève", "Ève", "Bodø", "Tromsø", "Guimarães", "Inês", "Enquêtes", "ÉTÉ", "Acme®", "MacÉoin",
-		"Þór", "Guðrún", "Guðmundur Sigurðsson", "Gökçe", "Paris 8ème", "1ère classe", "Finance (£m)", "MªJosé", "Sales•EMEA"} {
+		"Þór", "Guðrún", "Guðmundur Sigurðsson", "Gökçe", "Paris 8ème", "1ère classe", "Finance (£m)", "MªJosé", "Sales•EMEA", "Sales—east"} {
 		wantLines(t, describe(mustRead(t, []byte("id;surname\n1;"+encode(t, charmap.Windows1252, value)))), "1 lastName="+value)
 	}
 }

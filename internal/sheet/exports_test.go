@@ -56,7 +56,8 @@ func TestColumnsOfOtherPrograms(t *testing.T) {
 		"old and new as data":      {"Username,Department,Status,Change\njane,Rates,Current,New", "jane department=Rates"},
 		"a new surname":            {"Benutzername;Vorname;Name;Name neu\njane;Jane;Doe;Schmidt", "jane firstName=Jane lastName=Schmidt"},
 		"a required surname":       {"Name (required);Vorname (required);E-Mail\nDoe;Jane;j@a.example", "j@a.example lastName=Doe firstName=Jane"},
-		"a yes beside a field":     {"Username,Mobile,Mobile Requested\njane,+44,Yes", "jane mobilePhoneNumber=+44"},
+		"a requested value":        {"Username,Dept,Department (requested),New Department Head,Title,Title correct?\njane,Ops,Rates,Bob,VP,yes", "jane department=Rates title=VP"},
+		"updated beside a manager": {"Staff,Updated,Manager,\nUsername,Department,Name,Mobile\njane,Rates,Bob Li,+1", "jane department=Rates"},
 		"caption above the header": {"Department:,Sales\nName,Email\nJane Doe,j@a.example", "j@a.example displayName=Jane Doe"},
 	} {
 		t.Run(name, func(t *testing.T) { wantLines(t, describe(mustRead(t, []byte(c.file))), c.want) })
@@ -71,7 +72,7 @@ func TestAmbiguousColumnsAreRefused(t *testing.T) {
 		"Username,Department,\n,2025,2026\njane,A,B":                               `I do not know "Department / 2025" or "Department / 2026"`,
 		"Report\nKürzel;Kostenstelle\njd;17":                                       `no header in its first 50 rows (row 2 starts "Kürzel", "Kostenstelle")`,
 		"Username,Job,,\n,Department,,Title\n,Old,New,\njane,A,B,VP":               "row 3 is a third row of titles",
-		"username,Department,New Department (from 1 Jan)\njane,A,B":                `column C (New Department (from 1 Jan)) may hold the new values for column B (Department): if so call it "New Department"`,
+		"username,Department,New Department (from 1 Jan)\njane,A,B":                `column C (New Department (from 1 Jan)) may hold the new values for column B (Department): remove it, or if it does, call it "New Department"`,
 		"username,Department,Requested Department,Approved Department\njane,A,B,C": "may hold the new values",
 		"username,Title,Title - Corrected\njane,A,B":                               "may hold the new values",
 		"username,Title,New value\njane,A,B":                                       "may hold the new values",
@@ -105,7 +106,7 @@ func TestPlaceholdersAreDoubted(t *testing.T) {
 	for title, values := range map[string][]string{
 		"title":   {"NULL", "(null)", "N/A", "n/a", "None", "nan", "0", "-", `\N`, "System.String[]", "System.Object[]", "[object Object]", "<NA>", "Mrs", "Prof. Dr.", "Sir", "TBD", "no change", "00:00:00"},
 		"Poste":   {"4521", "P-0017"},
-		"phone":   {"447700900001.0", "-7922", "447700900001,00", "447700900001.000", "447,700,900,001", "Microsoft.ActiveDirectory.Management.ADPropertyValueCollection", "['+44 20']"},
+		"phone":   {"447700900001.0", "-7922", "447700900001,00", "447700900001.000", "447,700,900,001", "Yes", "Microsoft.ActiveDirectory.Management.ADPropertyValueCollection", "['+44 20']"},
 		"surname": {"NULL", "NaN"},
 	} {
 		for _, value := range values {

@@ -2,6 +2,7 @@ package sheet
 
 import (
 	"fmt"
+	"regexp"
 	"slices"
 	"strings"
 )
@@ -31,7 +32,7 @@ func (h header) settle(sample *record) (header, error) {
 			return h, fmt.Errorf("in row %d, %s and %s stand for the same field: remove or rename one", h.line, best, c)
 		}
 		if at := slices.IndexFunc(h.columns, c.mayReplace); at >= 0 {
-			return h, fmt.Errorf(`in row %d, %s may hold the new values for %s: if so call it "New %s", and otherwise remove it`, h.line, c, h.columns[at], h.columns[at].field.Label)
+			return h, fmt.Errorf(`in row %d, %s may hold the new values for %s: remove it, or if it does, call it "New %s"`, h.line, c, h.columns[at], h.columns[at].field.Label)
 		}
 	}
 	if !h.isUsable() {
@@ -53,17 +54,22 @@ func (h header) best(m meaning) (best column) {
 // hintWords, beside a field's title, suggest that a column which is not understood has the wanted values.
 var hintWords = strings.Fields("new neu neue nouveau nouvelle nuevo nueva proposed revised corrected correct requested approved")
 
+// aside is what may follow a title without changing what it is about.
+var aside = regexp.MustCompile(`(?i)([(\[\d]|\b(from|as of|effective|ab)\b).*`)
+
 // mayReplace reports whether an unknown title, such as "New Department (from 1 Jan)", looks like the successor of a column that is read.
 func (c column) mayReplace(read column) bool {
-	if c.isKnown() || !read.isRead() || read.role != fieldValue || read.rank >= marked || len(c.title) > maxTitleBytes {
+	if c.isKnown() || !read.isRead() || read.role != fieldValue || strings.HasSuffix(c.title, "?") || len(c.title) > maxTitleBytes {
 		return false
 	}
 	if titleKey(withoutFiller(c.title)) == "new" {
 		return c.index == read.index+1
 	}
-	key, own := titleKey(c.title), titleKey(read.title)
+	key, shortKey := titleKey(c.title), titleKey(aside.ReplaceAllString(c.title, ""))
 	return slices.ContainsFunc(hintWords, func(word string) bool {
-		// "Mobile requested" holds a yes or a no.
-		return strings.HasPrefix(key, word+own) || key == own+word && word != "requested" && word != "approved"
+		after, leads := strings.CutPrefix(shortKey, word)
+		before, ends := strings.CutSuffix(key, word)
+		// "Title approved" holds a yes or a no.
+		return leads && spellings[after].field == read.field || ends && word != "approved" && spellings[before].field == read.field
 	})
 }

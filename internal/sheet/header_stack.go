@@ -32,20 +32,19 @@ func (h header) isQualifiedBy(next header, words []string) bool {
 	}) > 0
 }
 
-// captionWords mean old or new over a column, but are as common in a caption: "Staff list | Updated | 12 Dec".
-var captionWords = strings.Fields("updated revised corrected now original was from to")
+// captionWords mean "new" over a column, but are as common in a caption: "Staff list | Updated | 12 Dec".
+var captionWords = strings.Fields("updated revised corrected now to")
 
-// isCaptionOf reports whether a row is rather the name and date of a report whose header needs no second row.
-func (h header) isCaptionOf(lower header) bool {
-	hasTwins := lower.count(func(c column) bool { return c.isKnown() && lower.best(c.meaning).index != c.index }) > 0
-	return h.count(func(c column) bool { return strings.HasSuffix(c.title, ":") }) > 0 ||
-		lower.isUsable() && !hasTwins && h.at(0).title != "" && h.count(func(c column) bool { return isOneOf(captionWords, c.title) }) > 0
+// isOnlyCaptioned reports a caption's word over the only column of usernames or of addresses, which must not make that a change of identity.
+func (h header) isOnlyCaptioned(group, own column) bool {
+	return own.role.identifies() && isOneOf(captionWords, group.title) && h.count(func(c column) bool { return c.role == own.role }) == 1
 }
 
 // mayGroup reports whether a row above the header may hold titles for groups of its columns, and is not the report's name.
 func (h header) mayGroup(lower header) bool {
 	hasTitle := func(c column) bool { return c.title != "" }
-	return !h.isCaptionOf(lower) && (h.count(hasTitle) > 1 || slices.IndexFunc(h.columns, hasTitle) > slices.IndexFunc(lower.columns, hasTitle))
+	isCaption := h.count(func(c column) bool { return strings.HasSuffix(c.title, ":") }) > 0
+	return !isCaption && (h.count(hasTitle) > 1 || slices.IndexFunc(h.columns, hasTitle) > slices.IndexFunc(lower.columns, hasTitle))
 }
 
 // over reads two rows as one header. A title also stands over the untitled columns to its right, as a merged cell is saved.
@@ -61,7 +60,7 @@ func (h header) over(lower header) header {
 		}
 		c := own
 		switch spans := above.title == "" || h.at(i+1).title == "" && lower.at(i+1).title != ""; {
-		case group.title == "", isCaption && own.title == "":
+		case group.title == "", isCaption && (own.title == "" || lower.isOnlyCaptioned(group, own)):
 		case own.title == "":
 			c = above
 		default:

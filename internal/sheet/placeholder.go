@@ -31,6 +31,7 @@ var (
 	wholeFraction = regexp.MustCompile(`^[+-]?\d{5,}[.,]00?$|^\d{9,}[.,]0+$|^\d+\.0$`)
 	// Or separated its thousands.
 	thousands = regexp.MustCompile(`^\d{1,3}(,\d{3}){2,}$`)
+	yesOrNo   = regexp.MustCompile(`^(?i)(y|n|yes|no|ja|nein|oui|non|s[ií])$`)
 	// A formula that was exported as text.
 	formula = regexp.MustCompile(`^=[A-Z][A-Z.]+\(.*\)$`)
 	// A spreadsheet takes +44-20-7946 for a sum.
@@ -62,6 +63,8 @@ func (c column) doubt(s string) string {
 		what = "which a program has turned into a decimal number, losing any + or 0 before it: " + formatAsText
 	case c.field.Phone && thousands.MatchString(s):
 		what = "which a program has taken for a quantity, losing any + or 0 before it: " + formatAsText
+	case c.field.Phone && yesOrNo.MatchString(s):
+		what = "which is an answer and not a number: remove or rename the column"
 	case formula.MatchString(s):
 		what = "which is a formula and not its result: paste the column as values"
 	case c.field.Name == "title" && honorific.MatchString(s):
@@ -78,5 +81,5 @@ func (c column) doubt(s string) string {
 
 // mayBeDoubted reports whether some column would doubt the value.
 func mayBeDoubted(s string) bool {
-	return isPlaceholder(s) || wholeFraction.MatchString(s) || honorific.MatchString(s) || postNumber.MatchString(s) || thousands.MatchString(s)
+	return isPlaceholder(s) || wholeFraction.MatchString(s) || honorific.MatchString(s) || postNumber.MatchString(s) || thousands.MatchString(s) || yesOrNo.MatchString(s)
 }

@@ -47,9 +47,9 @@ var (
 	oldWords = strings.Fields("old from before current previous prior former existing original was alt alte alter altes bisher bisherige bisheriger aktuell aktuelle " +
 		"vorher ancien ancienne actuel actuelle avant anterior actual antes")
 	// "Target department" is the wanted one, but "Target email" only says whose it is.
-	newValueWords = strings.Fields("target desired ziel cible")
+	newValueWords = strings.Fields("target desired requested ziel cible")
 	// "Title updated" holds a date or a yes.
-	onlyBefore = strings.Fields("updated revised corrected target desired")
+	onlyBefore = strings.Fields("updated revised corrected")
 )
 
 var (

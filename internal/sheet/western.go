@@ -25,7 +25,7 @@ var (
 	// Where these stand, the byte was a letter of another code page: Petroviæ, Kamiñski, Nìmec, Gyõr, Èapek, Wiœniewski, Bãlan.
 	misplacedLetter = regexp.MustCompile(`iæ($|\PL)|ñ($|[^aeiouáéíóú])|[ìù]\pL|õ($|[^e])|^è[^vmr]|[ia]è($|\PL)|è[aeiou]|œ($|[^uil])|ã[^oesi\PL]`)
 	// Signs have their places too: a quote opens or closes a word, and most others never touch a letter.
-	misplacedSign = regexp.MustCompile(`\pL[“„«¿¡]\pL|[”»…®™©°²]\pL|[^M][ºª]\pL|^[ºª]\pL|[€£¥§×½¼¾±¢¤¦¨¬¯³¶¸¹÷‚‹›]\pL|\pL[¥¼¾±¢¤¦¨¬¯³¶¸¹÷‚„¿¡£§]|[†‡‰ˆ˜ƒŸ\x{80}-\x{9f}\x{fffd}]|[^c\P{Ll}][À-ÖØ-ÞŠŽŒ]|[¢¤¥¦¨¬¯±²³¶¸¹¼¾¿¡÷•]{2}|\pL[•—]\p{Ll}|\p{Lu}[ŠŽŒ]\p{Ll}`)
+	misplacedSign = regexp.MustCompile(`\pL[“„«¿¡]\pL|[”»…®™©°²]\pL|[^M][ºª]\pL|^[ºª]\pL|[€£¥§×½¼¾±¢¤¦¨¬¯³¶¸¹÷‚‹›]\pL|\pL[¥¼¾±¢¤¦¨¬¯³¶¸¹÷‚„¿¡£§]|[†‡‰ˆ˜ƒŸ\x{80}-\x{9f}\x{fffd}]|[^c\P{Ll}][À-ÖØ-ÞŠŽŒ]|[¢¤¥¦¨¬¯±²³¶¸¹¼¾¿¡÷•]{2}|\pL•\p{Ll}|^\pL{1,2}—\p{Ll}|—n$|\p{Lu}[ŠŽŒ]\p{Ll}`)
 	// A currency does touch the letter of an amount, as in £m.
 	amount = regexp.MustCompile(`[€£¥](?i:k|mn?|bn)($|\PL)`)
 )
