@@ -10,7 +10,7 @@ import (
 )
 
 // maxCodesTried bounds the groups of digits in one message that are tried as its sender's code, since each may match by chance.
-const maxCodesTried = 32
+const maxCodesTried = 16
 
 // recogniseCodes notes the code that was given as one, and any right one in the rest of the text.
 func (h *Handler) recogniseCodes(event *record.Event, given, rest string) {

@@ -44,6 +44,9 @@ func findUser(ctx context.Context, r *request) error {
 		return err
 	}
 	matches, more, err := r.directory.Search(ctx, r.caller, query, maxMatches)
+	if err == nil && len(matches) == 0 && strings.Contains(query, ",") {
+		matches, more, err = r.directory.Search(ctx, r.caller, strings.ReplaceAll(query, ",", ""), maxMatches)
+	}
 	if err != nil {
 		return change.Unreadable("the directory", err)
 	}

@@ -16,9 +16,11 @@ var password = regexp.MustCompile(`(?i)((?:^|\s)[\w-]*(?:password|passwd|pwd)\s*
 const removedWord = "[removed]"
 
 var (
-	passwordWord = regexp.MustCompile(`(?i)(?:^|\s)(?:password|passwd|pwd)(?:\s|$)`)
-	// nameWord could be the rest of someone's name.
-	nameWord = regexp.MustCompile(`^[\pL\pM'’. -]*$`)
+	passwordWord = regexp.MustCompile(`(?i)^(?:password|passwd|pwd)$`)
+	// token is a word, or a pair with its quoted value.
+	token = regexp.MustCompile(`\w+=["“][^"”]*["”]|\S+`)
+	// harmless is a word without digits or symbols, which could be part of a name, or what any write takes.
+	harmless = regexp.MustCompile(`(?i)^(?:[a-z'.,-]|[^[:ascii:]])*$|^(?:reason|ticket|at)[=:]|^\W*dry.?run$`)
 )
 
 // withoutPasswords returns the text of a command less what looks like a password.
@@ -26,28 +28,28 @@ func withoutPasswords(in grammar.Invocation, c *command) string {
 	if holdsPassword(in, c.syntax()) {
 		in.Rest.Text = password.ReplaceAllString(in.Rest.Text, "${1}"+removedWord)
 	}
-	for _, word := range wherePasswordsGo(in, c) {
-		if !word.Mention && !nameWord.MatchString(word.Text) {
-			in.Rest.Text = strings.ReplaceAll(in.Rest.Text, word.Text, removedWord)
-		}
+	if !mayEndInPassword(in, c) {
+		return in.Rest.Text
 	}
-	return in.Rest.Text
+	seen := 0
+	return token.ReplaceAllStringFunc(in.Rest.Text, func(word string) string {
+		if seen++; seen == 1 || harmless.MatchString(word) {
+			return word
+		}
+		return removedWord
+	})
 }
 
-// wherePasswordsGo lists the words that follow the user of a reset, or the word "password" in an update.
-func wherePasswordsGo(in grammar.Invocation, c *command) []grammar.Word {
-	if c != resetPasswordCommand && (c != updateCommand || !passwordWord.MatchString(in.Rest.Text)) {
-		return nil
+// mayEndInPassword is true of a reset that has more than its user, and of "/set jane password …". Neither can run.
+func mayEndInPassword(in grammar.Invocation, c *command) bool {
+	switch c {
+	case resetPasswordCommand:
+		args, problem := grammar.Parse(in, c.syntax())
+		return problem != nil || len(args.Words) > 1
+	case updateCommand:
+		return !strings.Contains(in.Rest.Text, "=") && slices.ContainsFunc(strings.Fields(in.Rest.Text), passwordWord.MatchString)
 	}
-	args, _ := grammar.Parse(in, c.syntax())
-	last := 0
-	if c == updateCommand {
-		last = slices.IndexFunc(args.Words, func(w grammar.Word) bool { return passwordWord.MatchString(w.Text) })
-	}
-	if last < 0 || len(args.Words) == 0 {
-		return nil
-	}
-	return args.Words[last+1:]
+	return false
 }
 
 // lostPassword reports whether a command's text held a password, so that what is left must not be offered to paste.

@@ -128,7 +128,7 @@ Permissions are granted by the policy: see [configuration.md](configuration.md).
   Everyday verbs, such as ´/deactivate´ and ´/unlock´, lead to the command that does the job, as does a name in two words (´/update user´).
   What follows ´/set-password´ or ´/password´ is not kept.
 - Anything else that a person says one-to-one, or with a mention of the bot, gets a short answer and is not stored. ´help´ there is
-  ´/help´. A command without its slash comes back to paste, in a room too. Another bot gets none of these answers.
+  ´/help´. A command without its slash comes back to paste, in a room too unless it reads like talk. Another bot gets none of these answers.
 - Asking again for a Change of yours that still waits shows the first again.
   If the first waits for your one-time code, a right ´code=´ releases it, with the later reason.
   With a length, such as ´until=2d´, that holds for five minutes.

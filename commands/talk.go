@@ -45,14 +45,12 @@ func (h *Handler) recogniseTalk(event *record.Event, e podapi.Event, typed messa
 		if topic := h.commands.meant(firstWord(in.Rest.Text)); topic != nil && firstWord(in.Rest.Text) != "me" {
 			event.Command.Text = topic.name
 		}
-	case v.secret, v.why != "" && c == nil:
-		if addressed {
-			event.Command.Name = in.Name
-		}
-	case c != nil && readsAsCommand(in, c, addressed):
+	case c != nil && !v.secret && readsAsCommand(in, c, addressed):
 		event.Command.Name, in.Rest.Table = in.Name, nil
 		setRest(event.Command, in.Rest)
 		return true
+	case v.secret, v.ours && v.why != "":
+		event.Command.Name = in.Name
 	}
 	return addressed
 }
@@ -69,14 +67,11 @@ func readsAsCommand(in grammar.Invocation, c *command, addressed bool) bool {
 	if corrected.Name == "" || problem != nil || lostPassword(withoutPasswords(in, c)) {
 		return false
 	}
-	namesChange := strings.Contains(c.args, "CHG-n") && startsWithChange(args.Words)
-	if namesChange && addressed {
-		return true
-	}
 	if slices.ContainsFunc(args.Words, func(w grammar.Word) bool { return slices.Contains(prose, strings.ToLower(w.Text)) }) {
 		return false
 	}
-	unmistakable := len(args.Pairs) > 0 || args.Reason != "" || namesChange && len(args.Words) == 1
+	_, isRef := parseRef(joinWords(args.Words))
+	unmistakable := len(args.Pairs) > 0 || args.Reason != "" || isRef && strings.Contains(c.args, "CHG-n")
 	switch {
 	case !addressed:
 		// "Update user guide" is talk, so here the name must have its hyphen.
@@ -86,14 +81,8 @@ func readsAsCommand(in grammar.Invocation, c *command, addressed bool) bool {
 	}
 	// After a word as plain as "new" or "set", two more in lower case are more likely a sentence than a name.
 	v := verbNamed(typedName)
-	fullName := len(args.Words) == 2 && takesUser(c) && (v.spellings == "" || v.ours || c == findCommand)
+	fullName := len(args.Words) == 2 && takesUser(c) && c != resetPasswordCommand && (v.spellings == "" || v.ours || c == findCommand)
 	return unmistakable || fullName || len(args.Words) == 0 || startsWithName(args.Words, c)
-}
-
-func startsWithChange(words []grammar.Word) bool {
-	_, whole := parseRef(joinWords(words))
-	_, first := parseRef(joinWords(words[:min(1, len(words))]))
-	return whole || first
 }
 
 func takesUser(c *command) bool {

@@ -46,7 +46,8 @@ func TestACodeInAPastedTableIsUsedUp(t *testing.T) {
 
 func TestAMistypedCodeIsUsedUpAndNotRepeated(t *testing.T) {
 	play(t, codesForTitles, func(s scene) {
-		for _, slip := range []string{"/update-user @bob title=VP cod=C7", "/update-user @bob title=VP code=CC", "/update-user @bob title=VP code=C77", "/confirm chg-1C"} {
+		for _, slip := range []string{"/update-user @bob title=VP cod=C7", "/update-user @bob title=VP code=CC", "/update-user @bob title=VP code=C77", "/confirm chg-1C",
+			"/disable-user C" + strings.Repeat(" 349026222342678", 5)} {
 			time.Sleep(time.Minute)
 			code := s.codeOf(sandbox.Admin)
 			s.hides(s.says(sandbox.Admin, strings.ReplaceAll(slip, "C", code)), code)

@@ -198,6 +198,9 @@ func TestPastedPasswordsReachNoStore(t *testing.T) {
 			s.Expect(s.pastes(admin, []string{"username", title, "title"}, []string{"jane", "hunter2secret", "VP"}), "exposed")
 		}
 		s.says(admin, "/reset-password jane hunter2secret", "takes one user")
+		for _, rest := range []string{"hunter2=", `"hunter2`, "reason=INC1 hunter2", "--hunter2", "new=hunter2", "2 hunter22", `reason="INC 1" hunter2`} {
+			s.hides(s.says(admin, "/reset-password jane "+rest, "Not run"), "hunter")
+		}
 		s.says(admin, "/reset-password Jane Doe", "/reset-password jane")
 		s.says(admin, "/update-user jane reason=\"email and password lost\"\ntitle=VP", "applied")
 		s.hides(s.pastes(admin, []string{"username", "title"}, []string{"jane", "Password Administrator"}), "exposed")

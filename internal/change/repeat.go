@@ -36,15 +36,17 @@ func (g *Gate) answerRepeat(ctx context.Context, d *Draft) (repeated bool, _ err
 		d.Note("It keeps its first reason. To give another, /cancel it and ask anew")
 	}
 	first.Notes = d.change.Notes
+	// The card shows what would be written, and the draft's dates may be a little later.
+	rows := func(visit func(*record.Row) error) error { return g.Store.EachRow(ctx, first.ID, visit) }
 	if !first.Job {
-		// The card shows what would be written, and the draft's dates may be a little later.
 		row, err := g.Store.OnlyRow(ctx, first.ID)
 		if err != nil {
 			return true, err
 		}
-		d.rows.first.Actions = row.Actions
+		// The draft's own row has the notes.
+		d.rows.first.Actions, rows = row.Actions, d.rows.each
 	}
-	card := g.Say.Card(ctx, first, d.rows.each, false).To(d.event.Stream, first.Subject())
+	card := g.Say.Card(ctx, first, rows, false).To(d.event.Stream, first.Subject())
 	return true, g.Store.Write(ctx, func(tx *store.Tx) {
 		d.noteForm(tx, first)
 		tx.Answer(d.event, card)

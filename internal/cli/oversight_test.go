@@ -104,7 +104,7 @@ func TestCSVExportHasTheFirstPolicy(t *testing.T) {
 
 func TestCheckCountsApproversAsTheGateDoes(t *testing.T) {
 	s := newSite(t, "", nil)
-	const desk = "policy:\n  groups:\n    desk: {users: [helpdesk], allow: [read, privileged], request: ['role:L1_SUPPORT']}\n"
+	const desk = "policy:\n  groups:\n    desk: {users: [helpdesk], allow: [read], request: ['role:L1_SUPPORT']}\n    seniors: {users: [helpdesk], allow: [privileged]}\n"
 	s.configure(desk + "    leads: {users: [admin, admin2], allow: [read], approve: ['role:L1_SUPPORT']}\n")
 	s.symadmin("check").want(t, 0, "nobody can approve its request for role:L1_SUPPORT…privileged")
 	s.configure(desk + "    leads: {users: [admin, admin2], allow: [read], approve: ['role:L1_SUPPORT', privileged]}\n")

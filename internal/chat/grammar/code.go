@@ -2,6 +2,7 @@ package grammar
 
 import (
 	"regexp"
+	"slices"
 	"strings"
 
 	"symadmin/internal/profile"
@@ -64,21 +65,41 @@ func (p *parser) codeAt(i int) (end int, code string) {
 // Digits returns a code as it was meant, without the space that an app shows in it.
 func Digits(typed string) string { return nonDigits.ReplaceAllString(fold(typed), "") }
 
-// PossibleCodes lists what could be a code in any text: the last limit groups of six digits, and any after the word "code".
+const codeLength = 6
+
+// PossibleCodes lists what could be a code in any text: up to limit numbers of six digits, as many
+// stretches of longer numbers, where a slip may have put one, and whatever follows the word "code".
 func PossibleCodes(s string, limit int) []string {
 	s = fold(s)
-	codes := sixDigits(s)
 	// A code is mostly typed last.
-	return append(codes[max(len(codes)-limit, 0):], sixDigits(namedCode.FindString(s))...)
+	last := func(codes []string) []string { return codes[max(len(codes)-limit, 0):] }
+	codes := slices.Concat(last(wholeCodes(s)), last(stretches(s)), stretches(namedCode.FindString(s)))
+	slices.Sort(codes)
+	return slices.Compact(codes)
 }
 
-// sixDigits lists every six digits in a row, also within a longer number, where a slip may have put a code.
-func sixDigits(s string) (groups []string) {
-	const length = 6
+// wholeCodes lists the numbers of six digits, also those in two groups of three.
+func wholeCodes(s string) (codes []string) {
 	for _, run := range digitRun.FindAllString(s, -1) {
-		for digits := nonDigits.ReplaceAllString(run, ""); len(digits) >= length; digits = digits[1:] {
-			groups = append(groups, digits[:length])
+		groups := nonDigits.Split(run, -1)
+		for i, group := range groups {
+			if len(group) == codeLength/2 && i+1 < len(groups) {
+				group += groups[i+1]
+			}
+			if len(group) == codeLength {
+				codes = append(codes, group)
+			}
 		}
 	}
-	return groups
+	return codes
+}
+
+// stretches lists every six digits in a row.
+func stretches(s string) (codes []string) {
+	for _, run := range digitRun.FindAllString(s, -1) {
+		for digits := nonDigits.ReplaceAllString(run, ""); len(digits) >= codeLength; digits = digits[1:] {
+			codes = append(codes, digits[:codeLength])
+		}
+	}
+	return codes
 }

@@ -26,8 +26,8 @@ func TestCutCode(t *testing.T) {
 }
 
 func TestPossibleCodes(t *testing.T) {
-	got := PossibleCodes("code=999 888; 123456, x654321y 111.222, 1234567; 12345", 4)
-	if want := []string{"654321", "111222", "123456", "234567", "999888"}; !slices.Equal(got, want) {
+	got := PossibleCodes("code=999 888; 555555, x654321y 111.222, 12345678; 12345", 2)
+	if want := []string{"111222", "234567", "345678", "654321", "999888"}; !slices.Equal(got, want) {
 		t.Errorf("got %q", got)
 	}
 }

@@ -47,7 +47,7 @@ func startsWithUser(name, localPart string) bool {
 	if !unicode.IsLower(first) && !unicode.IsDigit(first) || elided.MatchString(words[0]) {
 		return false
 	}
-	// It is part of the name only where all of that is in lower case, as in "jane doe <jane.doe@…>".
+	// "jane doe <jane.doe@…>" is one user, and "jane, Janet Dole <janet@…>" two.
 	second, _ := utf8.DecodeRuneInString(words[1])
-	return unicode.IsUpper(second) || !strings.Contains(text.Key(localPart), text.Key(words[0]))
+	return len(words) > 2 && unicode.IsUpper(second) || !strings.Contains(text.Key(localPart), text.Key(words[0]))
 }

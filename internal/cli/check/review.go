@@ -143,7 +143,7 @@ func (r *review) fewestApprovers(g *policy.Group, needs []policy.Permission) (na
 			if !g.Reaches(target.System.ID, target) || need == policy.Read || need == policy.Audit {
 				continue
 			}
-			for _, together := range approvedWith(g, need) {
+			for _, together := range r.approvedWith(g, need) {
 				if approvers, crowd := r.approvers(g, together, target); !crowd && len(approvers) < 2 && (!scarce || len(approvers) < len(names)) {
 					names, scarce = approvers, true
 				}
@@ -154,18 +154,18 @@ func (r *review) fewestApprovers(g *policy.Group, needs []policy.Permission) (na
 }
 
 // approvedWith lists the sets of permissions that one approver must cover when the group asks for need.
-func approvedWith(g *policy.Group, need policy.Permission) [][]policy.Permission {
-	held := slices.Concat(g.Allow, g.Request)
+func (r *review) approvedWith(g *policy.Group, need policy.Permission) [][]policy.Permission {
+	isPrivileged := func(m directory.Member) bool { return m.Rights.CanUse(policy.Privileged) }
 	sets := [][]policy.Permission{{need}}
 	switch {
 	case need == policy.Privileged:
 		// It is never asked for alone, but with some write to a protected account.
-		for _, p := range g.Allow {
+		for _, p := range slices.Concat(g.Allow, g.Request) {
 			for _, write := range slices.DeleteFunc(p.Expand(), func(p policy.Permission) bool { return !p.Writes() }) {
 				sets = append(sets, []policy.Permission{need, write})
 			}
 		}
-	case need.TakesPrivileged() && slices.ContainsFunc(held, covering(policy.Privileged)):
+	case need.TakesPrivileged() && slices.ContainsFunc(r.roster[g.Name], isPrivileged):
 		sets[0] = append(sets[0], policy.Privileged)
 	}
 	return sets
