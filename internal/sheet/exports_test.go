@@ -52,6 +52,7 @@ func TestColumnsOfOtherPrograms(t *testing.T) {
 		"someone else's columns":   {"Employee,,Manager,\nEmail,Title,Name,Email\nj@a.example,VP,Bob Li,b@a.example", "j@a.example title=VP"},
 		"the user's home":          {",Home,,Job\nUsername,Phone,Location,Title\njane,+1,Kew,VP", "jane title=VP"},
 		"caption with a date":      {"Staff list,Updated,12 Dec\nEmail,Username,Department\nj@a.example,jdoe,Rates", "jdoe j@a.example department=Rates"},
+		"caption with a period":    {"Effective,From,1 Jan\nUsername,Title,Department\njane,VP,Rates", "jane title=VP department=Rates"},
 		"was and now":              {"User,Was,Now\nUsername,Title,Title\njane,VP,MD", "jane title=MD"},
 		"old and new as data":      {"Username,Department,Status,Change\njane,Rates,Current,New", "jane department=Rates"},
 		"a new surname":            {"Benutzername;Vorname;Name;Name neu\njane;Jane;Doe;Schmidt", "jane firstName=Jane lastName=Schmidt"},

@@ -40,6 +40,12 @@ func (h header) isOnlyCaptioned(group, own column) bool {
 	return own.role.identifies() && isOneOf(captionWords, group.title) && h.count(func(c column) bool { return c.role == own.role }) == 1
 }
 
+// introducesDate reports a caption's "From" before its "1 Jan".
+func (h header) introducesDate(c column) bool {
+	next := h.at(c.index + 1).title
+	return next != "" && isDigits(next[:1]) && (isOneOf(oldWords, c.title) || isOneOf(newWords, c.title))
+}
+
 // mayGroup reports whether a row above the header may hold titles for groups of its columns, and is not the report's name.
 func (h header) mayGroup(lower header) bool {
 	hasTitle := func(c column) bool { return c.title != "" }
@@ -60,7 +66,7 @@ func (h header) over(lower header) header {
 		}
 		c := own
 		switch spans := above.title == "" || h.at(i+1).title == "" && lower.at(i+1).title != ""; {
-		case group.title == "", isCaption && (own.title == "" || lower.isOnlyCaptioned(group, own)):
+		case group.title == "", isCaption && (own.title == "" || lower.isOnlyCaptioned(group, own) || h.introducesDate(group)):
 		case own.title == "":
 			c = above
 		default:
