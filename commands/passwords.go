@@ -19,8 +19,8 @@ var (
 	passwordWord = regexp.MustCompile(`(?i)^(?:password|passwd|pwd)$`)
 	// token is a word, or a pair with its quoted value.
 	token = regexp.MustCompile(`\w+=["“][^"”]*["”]|\S+`)
-	// harmless is a word without digits or symbols, which could be part of a name, or what any write takes.
-	harmless = regexp.MustCompile(`(?i)^(?:[a-z'.,-]|[^[:ascii:]])*$|^(?:reason|ticket|at)[=:]|^\W*dry.?run$`)
+	// harmless is a word without digits or symbols, which could be part of a name, or what any write takes. password= has lost its value by then.
+	harmless = regexp.MustCompile(`(?i)^(?:[a-z'.,-]|[^[:ascii:]])*$|^(?:reason|ticket|at|password)[=:]|^\W*dry.?run$`)
 )
 
 // withoutPasswords returns the text of a command less what looks like a password.

@@ -79,19 +79,13 @@ func readsAsCommand(in grammar.Invocation, c *command, addressed bool) bool {
 	case exact && strings.Contains(c.name, "-"):
 		return unmistakable || len(args.Words) <= fewWords
 	}
-	// After a word as plain as "new" or "set", two more in lower case are more likely a sentence than a name.
-	v := verbNamed(typedName)
-	fullName := len(args.Words) == 2 && takesUser(c) && c != resetPasswordCommand && (v.spellings == "" || v.ours || c == findCommand)
-	return unmistakable || fullName || len(args.Words) == 0 || startsWithName(args.Words, c)
-}
-
-func takesUser(c *command) bool {
-	return strings.Contains(c.args, "WHO") && c != createCommand || c == findCommand
+	return unmistakable || len(args.Words) == 0 || startsWithName(args.Words, c)
 }
 
 // startsWithName reports whether c takes a user and the words could be one, and perhaps a role. A sentence goes on in plain lower case.
 func startsWithName(words []grammar.Word, c *command) bool {
-	return takesUser(c) && len(words) > 0 && len(words) <= fewWords && !slices.ContainsFunc(words[1:], func(w grammar.Word) bool {
+	takesUser := strings.Contains(c.args, "WHO") && c != createCommand || c == findCommand
+	return takesUser && len(words) > 0 && len(words) <= fewWords && !slices.ContainsFunc(words[1:], func(w grammar.Word) bool {
 		return !w.Mention && !strings.ContainsFunc(w.Text, func(r rune) bool { return !unicode.IsLower(r) })
 	})
 }

@@ -83,7 +83,7 @@ func staleDisplayName(account *podapi.Account, edits []record.Edit) []string {
 
 // wholeName matches a name and what stands on each side of it. East Asian names have no space between their parts.
 func wholeName(name profile.Value) *regexp.Regexp {
-	const edge = `([\s,()/\-\p{Han}\p{Hiragana}\p{Katakana}\p{Hangul}])`
+	const edge = `([\s,()/\p{Han}\p{Hiragana}\p{Katakana}\p{Hangul}])`
 	return regexp.MustCompile(`(?i)` + edge + regexp.QuoteMeta(name.String()) + edge)
 }
 
