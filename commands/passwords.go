@@ -42,15 +42,14 @@ func withoutPasswords(in grammar.Invocation, c *command) string {
 
 // mayEndInPassword is true of a reset that has more than its user, and of "/set jane password …". Neither can run.
 func mayEndInPassword(in grammar.Invocation, c *command) bool {
-	switch c {
-	case resetPasswordCommand:
-		args, problem := grammar.Parse(in, c.syntax())
-		return problem != nil || len(args.Words) > 1
-	case updateCommand:
-		return !strings.Contains(in.Rest.Text, "=") && slices.ContainsFunc(strings.Fields(in.Rest.Text), passwordWord.MatchString)
+	if c != resetPasswordCommand && (c != updateCommand || !slices.ContainsFunc(token.FindAllString(in.Rest.Text, -1), passwordWord.MatchString)) {
+		return false
 	}
-	return false
+	args, problem := grammar.Parse(in, c.syntax())
+	return problem != nil || len(args.Words) > 1 && (c == resetPasswordCommand || slices.ContainsFunc(args.Words, isPasswordWord))
 }
+
+func isPasswordWord(w grammar.Word) bool { return passwordWord.MatchString(w.Text) }
 
 // lostPassword reports whether a command's text held a password, so that what is left must not be offered to paste.
 func lostPassword(typed string) bool {

@@ -201,6 +201,10 @@ func TestPastedPasswordsReachNoStore(t *testing.T) {
 		for _, rest := range []string{"hunter2=", `"hunter2`, "reason=INC1 hunter2", "--hunter2", "new=hunter2", "2 hunter22", `reason="INC 1" hunter2`} {
 			s.hides(s.says(admin, "/reset-password jane "+rest, "Not run"), "hunter")
 		}
+		for _, rest := range []string{"password hunter2 reason=INC1", "password hunter2=", "title=VP password hunter2"} {
+			s.hides(s.says(admin, "/update-user jane "+rest, "Not run"), "hunter")
+		}
+		s.says(admin, "/update-user jane bob title='The password team 2'", "The password team 2")
 		s.says(admin, "/reset-password Jane Doe", "/reset-password jane")
 		s.says(admin, "/update-user jane reason=\"email and password lost\"\ntitle=VP", "applied")
 		s.hides(s.pastes(admin, []string{"username", "title"}, []string{"jane", "Password Administrator"}), "exposed")

@@ -57,7 +57,7 @@ func TestColumnsOfOtherPrograms(t *testing.T) {
 		"old and new as data":      {"Username,Department,Status,Change\njane,Rates,Current,New", "jane department=Rates"},
 		"a new surname":            {"Benutzername;Vorname;Name;Name neu\njane;Jane;Doe;Schmidt", "jane firstName=Jane lastName=Schmidt"},
 		"a required surname":       {"Name (required);Vorname (required);E-Mail\nDoe;Jane;j@a.example", "j@a.example lastName=Doe firstName=Jane"},
-		"a requested value":        {"Username,Dept,Department (requested),New Department Head,Title,Title correct?\njane,Ops,Rates,Bob,VP,yes", "jane department=Rates title=VP"},
+		"a requested value":        {"Username,Dept,Requested Department,Mobile Requested,New Department Head,Title,Title correct?\njane,Ops,Rates,Yes,Bob,VP,yes", "jane department=Rates title=VP"},
 		"updated beside a manager": {"Staff,Updated,Manager,\nUsername,Department,Name,Mobile\njane,Rates,Bob Li,+1", "jane department=Rates"},
 		"caption above the header": {"Department:,Sales\nName,Email\nJane Doe,j@a.example", "j@a.example displayName=Jane Doe"},
 	} {
@@ -77,6 +77,7 @@ func TestAmbiguousColumnsAreRefused(t *testing.T) {
 		"username,Department,Requested Department,Approved Department\njane,A,B,C": "may hold the new values",
 		"username,Title,Title - Corrected\njane,A,B":                               "may hold the new values",
 		"username,Title,New value\njane,A,B":                                       "may hold the new values",
+		"username,Title,Title Requested\njane,VP,Yes":                              "may hold the new values",
 		"username,Old Department\njane,Sales":                                      "no column of values",
 		"username,password,title\njane,Pa\xb3\xeas1,\"x":                           "a word that no Western language has",
 	} {

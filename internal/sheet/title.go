@@ -48,8 +48,8 @@ var (
 		"vorher ancien ancienne actuel actuelle avant anterior actual antes")
 	// "Target department" is the wanted one, but "Target email" only says whose it is.
 	newValueWords = strings.Fields("target desired requested ziel cible")
-	// "Title updated" holds a date or a yes.
-	onlyBefore = strings.Fields("updated revised corrected")
+	// "Title updated" and "Title requested" may hold a date or a yes.
+	onlyBefore = strings.Fields("updated revised corrected requested")
 )
 
 var (

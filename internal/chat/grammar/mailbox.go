@@ -49,5 +49,6 @@ func startsWithUser(name, localPart string) bool {
 	}
 	// "jane doe <jane.doe@…>" is one user, and "jane, Janet Dole <janet@…>" two.
 	second, _ := utf8.DecodeRuneInString(words[1])
-	return len(words) > 2 && unicode.IsUpper(second) || !strings.Contains(text.Key(localPart), text.Key(words[0]))
+	standsApart := len(words) > 2 || strings.HasPrefix(name, words[0]+",")
+	return standsApart && unicode.IsUpper(second) || !strings.Contains(text.Key(localPart), text.Key(words[0]))
 }

@@ -20,6 +20,7 @@ func TestAListFromAMailClientIsAListOfUsers(t *testing.T) {
 		`jane, Janet Dole <janet@a.example>`:                              "jane|janet@a.example",
 		`jane doe <jane.doe@a.example>; d'Arcy, Jo <jd@a.example>`:        "jane.doe@a.example|jd@a.example",
 		`bob Smith <bob@a.example>`:                                       "bob@a.example",
+		`jane, Janet <janet@a.example>`:                                   "jane|janet@a.example",
 		`al, Jane Doe <jane@a.example>`:                                   "al|jane@a.example",
 		`bob, Jane Doe <jane@a.example>`:                                  "bob|jane@a.example",
 		`zoe@a.example <jane@a.example>`:                                  "zoe@a.example|jane@a.example",
