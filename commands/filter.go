@@ -15,10 +15,10 @@ import (
 const statusFilter = "status"
 
 func filterName(typed string) (string, error) {
-	if text.Key(typed) == statusFilter {
+	switch text.Key(typed) {
+	case statusFilter:
 		return statusFilter, nil
-	}
-	if key := text.Key(typed); key == "role" || key == "roles" {
+	case "role", "roles":
 		return "", errors.New("a role cannot be a filter: filter by a profile field, or by status")
 	}
 	name, err := fieldName(typed)

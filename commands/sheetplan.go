@@ -175,8 +175,7 @@ func whyNotWholeName(cell sheet.Cell, account *podapi.Account) string {
 	}
 	for _, field := range []string{profile.LastName, profile.Username} {
 		if text.SameInAnyCase(cell.Text, profile.Read(account, field)) {
-			return fmt.Sprintf(`%s holds this user's %s, not their whole name: remove the column, or call it "display name" if that is meant`,
-				cell.BareName, strings.ToLower(profile.Named(field).Label))
+			return cell.NotWholeName(strings.ToLower(profile.Named(field).Label))
 		}
 	}
 	return ""

@@ -89,7 +89,7 @@ func (r *Row) Cells() []Cell {
 		}
 		if c.field.Name == profile.DisplayName && c.isBareName {
 			if cell.BareName = c.String(); text.SameInAnyCase(value, r.Username) {
-				cell.Doubt = cell.BareName + ` holds this user's username or login, not their whole name: remove the column, or call it "display name" if that is meant`
+				cell.Doubt = cell.NotWholeName("username or login")
 			}
 		}
 		cells = append(cells, cell)

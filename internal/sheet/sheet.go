@@ -61,6 +61,11 @@ type Cell struct {
 	BareName string
 }
 
+// NotWholeName words the doubt about a bare Name cell that holds something else of its user's, such as "last name".
+func (c Cell) NotWholeName(holds string) string {
+	return c.BareName + " holds this user's " + holds + `, not their whole name: remove the column, or call it "display name" if that is meant`
+}
+
 // File is a sheet as it was sent.
 type File struct {
 	Name     string // only for errors

@@ -51,3 +51,11 @@ func FitsPhone(rows [][]Node) bool {
 	}
 	return total <= phoneWidth
 }
+
+// TableOrList is a table if that fits a phone, and otherwise a list.
+func TableOrList(header []string, rows ...[]Node) Node {
+	if FitsPhone(rows) {
+		return Table(header, rows...)
+	}
+	return Narrow(Table(header, rows...))
+}

@@ -115,11 +115,7 @@ func (w Writer) sampleTable(c *record.Change, first sample, state record.RowStat
 		}
 		return ml.P(ml.Bold(title+": "), ml.Text(strings.Join(names, ", ")))
 	}
-	table := ml.Table([]string{"Row", "User", title}, rows...)
-	if !ml.FitsPhone(rows) {
-		return ml.Narrow(table)
-	}
-	return table
+	return ml.TableOrList([]string{"Row", "User", title}, rows...)
 }
 
 func (w Writer) plan(c *record.Change, first sample) ml.Node {

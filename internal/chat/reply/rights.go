@@ -58,9 +58,5 @@ func groupTable(account *podapi.Account, rights *policy.Rights, self string) ml.
 	if len(rows) == 0 {
 		return ml.Node{}
 	}
-	table := ml.Table([]string{"Group, and why", "Rights"}, rows...)
-	if !ml.FitsPhone(rows) {
-		return ml.Narrow(table)
-	}
-	return table
+	return ml.TableOrList([]string{"Group, and why", "Rights"}, rows...)
 }

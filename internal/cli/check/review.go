@@ -137,16 +137,20 @@ func covering(need policy.Permission) func(policy.Permission) bool {
 
 // fewestApprovers finds the need and the kind of target in the group's reach with the fewest approvers, if that is under two.
 func (r *review) fewestApprovers(g *policy.Group, needs []policy.Permission) (names []string, scarce bool) {
+	var sets [][]policy.Permission
+	for _, need := range needs {
+		if need != policy.Read && need != policy.Audit {
+			sets = append(sets, r.approvedWith(g, need)...)
+		}
+	}
 	for _, kind := range slices.Sorted(maps.Keys(r.kinds)) {
 		target := r.kinds[kind]
-		for _, need := range needs {
-			if !g.Reaches(target.System.ID, target) || need == policy.Read || need == policy.Audit {
-				continue
-			}
-			for _, together := range r.approvedWith(g, need) {
-				if approvers, crowd := r.approvers(g, together, target); !crowd && len(approvers) < 2 && (!scarce || len(approvers) < len(names)) {
-					names, scarce = approvers, true
-				}
+		if !g.Reaches(target.System.ID, target) {
+			continue
+		}
+		for _, together := range sets {
+			if approvers, crowd := r.approvers(g, together, target); !crowd && len(approvers) < 2 && (!scarce || len(approvers) < len(names)) {
+				names, scarce = approvers, true
 			}
 		}
 	}
